@@ -1,0 +1,1 @@
+"""The judge. It works from the case and the schedule alone, and calls no solver."""

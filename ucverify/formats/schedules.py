@@ -1,0 +1,127 @@
+"""Schedules, commitments and line flows, from files, DataFrames and arrays."""
+
+import math
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ucverify.formats.case_files import read_single_sheet
+from ucverify.formats.files import write_atomically
+from ucverify.formats.hour_grid import HourGrid, read_hour_grid
+from ucverify.formats.sheet import WORKBOOK_SUFFIXES, csv_text, key, label, make_sheet, write_workbook
+from ucverify.model.arrays import Bools, Floats
+from ucverify.model.case import Case
+from ucverify.model.errors import InputError
+from ucverify.model.schedule import Schedule
+
+ON_AT_ZERO = "on"
+_LARGEST_MW = 1e12
+
+
+def read_schedule(source: Any, case: Case, tolerance: float) -> Schedule:
+    """A table of MW, or of 0 and 1. An output within `tolerance` of 0 means off, unless the unit can run there."""
+    names = [each.name for each in case.generators]
+    values, marked_on, says_mw = _read_values(source, names, len(case.units), case.hours, "unit")
+    thermal = values[: len(case.units)]
+    if not says_mw and np.isin(values[~np.isnan(values)], (0, 1)).all():
+        return Schedule((thermal == 1) | marked_on[: len(case.units)])
+    _require_all_rows(source, names, values)
+    p_min = np.array([[unit.p_min] for unit in case.units])
+    always = np.array([[unit.must_run and unit.p_min <= tolerance] for unit in case.units])
+    on = np.where(p_min > tolerance, np.abs(thermal) > tolerance, thermal != 0)
+    return Schedule(on | always | marked_on[: len(case.units)], values)
+
+
+def read_outputs(source: Any, case: Case) -> Floats:
+    """A table that is known to hold MW."""
+    names = [each.name for each in case.generators]
+    return _read_values(source, names, len(names), case.hours, "unit")[0]
+
+
+def read_flows(source: Any, case: Case) -> Floats:
+    if not case.lines:
+        raise InputError(f"flows were given, but case {case.name} has no network in force")
+    return _read_values(source, [line.name for line in case.lines], len(case.lines), case.hours, "line")[0]
+
+
+def write_schedule(path: Path, case: Case, on: Bools, output: Floats) -> None:
+    # The header tells a schedule that happens to hold only 0 and 1 MW from a commitment.
+    rows: list[list[Any]] = [["unit (MW)" if np.isin(output, (0, 1)).all() else "unit", *range(1, case.hours + 1)]]
+    for position, generator in enumerate(case.generators):
+        running = on[position] if position < len(on) else np.zeros(case.hours, dtype=bool)
+        rows.append([generator.name, *(ON_AT_ZERO if is_on and mw == 0 else float(mw) for is_on, mw in zip(running, output[position]))])
+    if path.suffix.lower() in WORKBOOK_SUFFIXES:
+        write_workbook(path, {"schedule": rows})
+    else:
+        write_atomically(path, csv_text(rows))
+
+
+def _origin(source: Any) -> str:
+    return str(source) if isinstance(source, str | os.PathLike) else "the table"
+
+
+def _require_all_rows(source: Any, names: list[str], values: Floats) -> None:
+    if absent := [f"{_origin(source)}: renewable {name} is missing" for name, row in zip(names, values) if np.isnan(row[0])]:
+        raise InputError(*absent)
+
+
+def _read_values(source: Any, names: list[str], required: int, hours: int, element: str) -> tuple[Floats, Bools, bool]:
+    """Values (NaN in absent rows), the cells that say `on`, and whether the header says MW."""
+    if isinstance(source, str | os.PathLike):
+        sheet = read_single_sheet(Path(source), "schedule" if element == "unit" else "flows")
+    elif hasattr(source, "columns") and not _is_unlabelled(source):
+        sheet = make_sheet("the table", enumerate(_frame_rows(source, element), 1), ".")
+    else:
+        values = _array_values(source, len(names), required, hours)
+        return values, np.zeros(values.shape, dtype=bool), False
+    grid = read_hour_grid(sheet, names, required, hours, element)
+    return *_grid_values(grid, (len(names), hours)), "mw" in grid.corner.split("_")
+
+
+def _is_unlabelled(frame: Any) -> bool:
+    return all(list(axis) == list(range(len(axis))) for axis in frame.axes)
+
+
+def _frame_rows(frame: Any, element: str) -> list[list[Any]]:
+    rows = frame.to_numpy().tolist()
+    if key(str(frame.columns[0])).removesuffix("_mw") in (element, "hour"):
+        return [list(frame.columns), *rows]
+    corner = frame.index.name or element
+    if frame.index.name is None and frame.columns.name == element:
+        corner = "hour"
+    return [[corner, *frame.columns], *([name, *row] for name, row in zip(frame.index, rows))]
+
+
+def _array_values(source: Any, rows: int, required: int, hours: int) -> Floats:
+    try:
+        given = np.array(source, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"the table is not a rectangular array of numbers but a {type(source).__name__}") from None
+    if given.shape not in ((rows, hours), (required, hours)):
+        raise InputError(f"the table has shape {given.shape}, where the case needs {(rows, hours)}: one column for each hour")
+    if len(bad := np.argwhere(~(np.abs(given) < _LARGEST_MW))):
+        raise InputError(f"the table, row {bad[0][0] + 1}, hour {bad[0][1] + 1}: {given[tuple(bad[0])]} is not a finite number of MW")
+    return np.vstack([given, np.full((rows - len(given), hours), np.nan)])
+
+
+def _grid_values(grid: HourGrid, shape: tuple[int, int]) -> tuple[Floats, Bools]:
+    values, marked_on = np.full(shape, np.nan), np.zeros(shape, dtype=bool)
+    problems = []
+    for position, cells in grid.cells.items():
+        for hour, (cell, row, column) in enumerate(cells):
+            word = cell.casefold() if isinstance(cell, str) else ""
+            if word in (ON_AT_ZERO, "off", "-", "–", "—"):
+                values[position, hour], marked_on[position, hour] = 0.0, word == ON_AT_ZERO
+                continue
+            try:
+                value = float(word == "true") if word in ("true", "false") else grid.sheet.number(cell)
+                if not math.fabs(value) < _LARGEST_MW:
+                    raise ValueError(f"'{label(cell)}' is not a finite number of MW")
+                values[position, hour] = value
+            except ValueError as error:
+                problems.append(f"{grid.sheet.place(row, label(column))}: {error}")
+    if problems:
+        raise InputError(*problems)
+    return values, marked_on

@@ -1,0 +1,1 @@
+"""The default solver: ring operators around a dynamic-programming local search."""

@@ -1,0 +1,1 @@
+"""The adaptive GA of chapter 6 of the thesis."""

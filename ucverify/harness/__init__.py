@@ -1,0 +1,1 @@
+"""Finds solvers, runs them, has the audit judge them, and compares them."""

@@ -1,0 +1,1 @@
+"""Hand-written interior-point methods, and the dispatch built on them."""

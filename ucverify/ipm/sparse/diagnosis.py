@@ -1,0 +1,53 @@
+"""Two auxiliary linear programs, always solvable, for when the main problem yields no proof."""
+
+import numpy as np
+from scipy import sparse
+
+from ucverify.ipm.sparse.evidence import Evidence
+from ucverify.ipm.sparse.iterate import TOLERANCE, Settings, run
+from ucverify.ipm.sparse.problem import Problem
+from ucverify.ipm.sparse.scaling import Point
+
+
+def is_feasible(evidence: Evidence) -> bool | None:
+    """Minimises the total violation. Its duals are the Farkas proof. None if neither is shown."""
+    problem = evidence.problem
+    size, identity = len(problem.linear), sparse.eye_array(len(problem.limits), format="csr")
+    rows = sparse.hstack([problem.rows, -identity, identity[:, : problem.equalities]], format="csr")
+    added = rows.shape[1] - size
+    elastic = Problem(
+        sparse.csr_array((size + added, size + added)),
+        np.append(np.zeros(size), np.ones(added)),
+        rows,
+        problem.limits,
+        problem.equalities,
+        np.append(problem.lower, np.zeros(added)),
+        np.append(problem.upper, np.full(added, np.inf)),
+    )
+
+    def decides(point: Point) -> bool:
+        return evidence.primal_residual(point.x[:size]) < TOLERANCE * 1e-3 or evidence.proves_infeasible(point.row_duals)
+
+    outcome = run(Evidence(elastic), Settings(), decides)
+    if outcome.status != "optimal" or outcome.point is None:
+        return None
+    return not evidence.proves_infeasible(outcome.point.row_duals)
+
+
+def has_descent_ray(evidence: Evidence) -> bool:
+    """Minimises the slope over the directions in a unit box that no constraint or curvature stops."""
+    problem = evidence.problem
+    lower, upper = np.where(np.isinf(problem.lower), -1.0, 0.0), np.where(np.isinf(problem.upper), 1.0, 0.0)
+    if (lower == upper).all():
+        return False
+    curved = problem.hessian[np.diff(problem.hessian.indptr) > 0]
+    directions = Problem(
+        sparse.csr_array(problem.hessian.shape),
+        problem.linear,
+        sparse.vstack([curved, problem.rows], format="csr"),
+        np.append(np.zeros(curved.shape[0]), np.where(np.isfinite(problem.limits), 0.0, np.inf)),
+        curved.shape[0] + problem.equalities,
+        lower,
+        upper,
+    )
+    return run(Evidence(directions), Settings(max_iterations=60), lambda point: evidence.proves_descent_forever(point.x)).status == "optimal"

@@ -1,0 +1,83 @@
+"""What a point proves about the problem as it was given: optimality, infeasibility or unboundedness."""
+
+import numpy as np
+
+from ucverify.ipm.sparse.problem import Problem
+from ucverify.ipm.sparse.scaling import Point
+from ucverify.model.answers import Iteration
+from ucverify.model.arrays import Floats
+
+_ROUND_OFF = 1e-15
+
+
+def _largest(values: Floats) -> float:
+    return float(np.abs(values).max(initial=0.0))
+
+
+class Evidence:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self._limits = np.where(np.isfinite(problem.limits), problem.limits, 0.0)
+        self._lower = np.where(np.isfinite(problem.lower), problem.lower, 0.0)
+        self._upper = np.where(np.isfinite(problem.upper), problem.upper, 0.0)
+        self._row_sizes, self._column_sizes = abs(problem.rows), abs(problem.columns)
+        self._hessian_sizes = abs(problem.hessian)
+        self._row_floor = np.abs(self._limits) + np.minimum(self._row_sizes.sum(axis=1), 1.0) + 1e-300
+        self._column_floor = np.abs(problem.linear) + min(max(_largest(problem.linear), _largest(problem.hessian.data)) or 1.0, 1.0)
+
+    def primal_residual(self, x: Floats) -> float:
+        return _largest(self.problem.row_violations(x) / (self._row_floor + self._row_sizes @ np.abs(x)))
+
+    def measure(self, point: Point) -> Iteration:
+        """Each residual is relative to the terms of its own row or column, so that large ones hide no small ones.
+
+        The gap adds up, without cancellation, all that separates the primal from the dual objective.
+        """
+        problem, (x, row_duals, bound_duals) = self.problem, point
+        size_of_x, curvature = np.abs(x), problem.hessian @ x
+        objective = float(x @ (0.5 * curvature + problem.linear))
+        row_terms = self._row_sizes @ size_of_x
+        excess = problem.rows @ x - self._limits
+        row_products = np.abs(row_duals) @ np.maximum(np.abs(excess) - _ROUND_OFF * row_terms, 0.0)
+        excess[problem.equalities :] = np.where(np.isfinite(problem.limits), np.maximum(excess, 0.0), 0.0)[problem.equalities :]
+        stationarity = curvature + problem.linear + problem.columns @ row_duals + bound_duals
+        column_terms = self._column_floor + self._hessian_sizes @ size_of_x + self._column_sizes @ np.abs(row_duals)
+        bound_products = bound_duals @ (np.where(bound_duals > 0, self._upper, self._lower) - x)
+        gap = row_products + bound_products + abs(stationarity @ x)
+        return Iteration(objective, _largest(excess / (self._row_floor + row_terms)), _largest(stationarity / column_terms), float(gap / (1 + abs(objective))))
+
+    def proves_infeasible(self, row_duals: Floats) -> bool:
+        """Farkas: this combination of the rows cannot be met anywhere within the bounds.
+
+        Where a variable has no bound, its coefficient must vanish to round-off.
+        """
+        problem = self.problem
+        weights = row_duals / (_largest(row_duals) or 1.0)
+        weights[problem.equalities :] = np.maximum(weights[problem.equalities :], 0.0)
+        for negligible in (0.0, 1e-11, 1e-8):
+            weights = np.where(np.abs(weights) > negligible, weights, 0.0)
+            combined = problem.columns @ weights
+            corner = np.where(combined > 0, self._lower, self._upper)
+            margin = combined @ corner - weights @ self._limits
+            if not margin > 1e-9 * (np.abs(weights) @ self._row_floor + np.abs(combined) @ np.abs(corner)):
+                return False
+            unbounded = np.isinf(np.where(combined > 0, problem.lower, problem.upper))
+            if (np.abs(combined) <= 1e-9 * (self._column_sizes @ np.abs(weights)))[unbounded].all():
+                return True
+        return False
+
+    def proves_descent_forever(self, direction: Floats) -> bool:
+        """The objective falls along this ray, which has no curvature and leaves no constraint."""
+        problem = self.problem
+        ray = direction / (_largest(direction) or 1.0)
+        ray[(np.isfinite(problem.lower) & (ray < 0)) | (np.isfinite(problem.upper) & (ray > 0))] = 0.0
+        for negligible in (0.0, 1e-11, 1e-8):
+            ray = np.where(np.abs(ray) > negligible, ray, 0.0)
+            if not problem.linear @ ray < -1e-7 * (np.abs(problem.linear) @ np.abs(ray)):
+                return False
+            drift = np.where(np.isfinite(problem.limits), problem.rows @ ray, 0.0)
+            drift[problem.equalities :] = np.maximum(drift[problem.equalities :], 0.0)
+            stays_inside = (np.abs(drift) <= 1e-9 * (self._row_sizes @ np.abs(ray))).all()
+            if stays_inside and (np.abs(problem.hessian @ ray) <= 1e-9 * (self._hessian_sizes @ np.abs(ray))).all():
+                return True
+        return False

@@ -1,0 +1,1 @@
+"""Frozen data with its validation. No physics lives here: each witness works that out alone."""

@@ -1,0 +1,75 @@
+"""What solvers return. Nothing here is believed until the audit has seen it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol
+
+from ucverify.model.arrays import Bools, Floats
+from ucverify.model.case import Case
+from ucverify.model.schedule import Multipliers, Weights
+
+STATUSES = ("optimal", "feasible", "infeasible", "unbounded", "no_solution", "failed")
+DEFAULT_GAP = 1e-6
+
+
+class Progress(NamedTuple):
+    """One point of a solver's convergence curve."""
+
+    seconds: float
+    step: int
+    cost: float | None
+    mutation_rate: float | None = None
+    local_search: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Answer:
+    """A commitment solver's result. `commitment` (0/1) and `output` (MW) are tables of unit by hour."""
+
+    commitment: Any = None
+    output: Any = None
+    status: str = "feasible"
+    cost: float | None = None
+    bound: float | None = None
+    message: str = ""
+    history: tuple[Progress, ...] = ()
+    interrupted: bool = False
+
+
+class Iteration(NamedTuple):
+    """One interior-point iteration; residuals and gap are relative, on the unscaled problem."""
+
+    objective: float
+    primal_residual: float
+    dual_residual: float
+    gap: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class DispatchAnswer:
+    """A dispatcher's result for a fixed commitment. `solver` names who really produced it."""
+
+    status: str
+    solver: str
+    output: Floats | None = None
+    flows: Floats | None = None
+    multipliers: Multipliers | None = None
+    message: str = ""
+    history: tuple[Iteration, ...] = ()
+
+
+class Shortfall(NamedTuple):
+    """MW by which a constraint must give way. `kind` is shortage, surplus, reserve, line or ramp."""
+
+    kind: str
+    element: str
+    hour: int
+    amount: float
+
+
+# Called with the case, and with whichever of seed, time_limit, gap and variant it names.
+Solver = Callable[..., Any]
+
+
+class Dispatcher(Protocol):
+    def __call__(self, case: Case, on: Bools, variant: str | None, weights: Weights) -> DispatchAnswer: ...

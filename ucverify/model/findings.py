@@ -1,0 +1,63 @@
+"""What the audit establishes about a schedule."""
+
+from dataclasses import dataclass
+
+from ucverify.model.arrays import Floats
+
+FILE_TOLERANCE = 0.1  # MW; printed tables are rounded
+SOLVER_TOLERANCE = 1e-5  # MW
+
+
+@dataclass(frozen=True)
+class Violation:
+    """A broken constraint. `hour` counts from 1; `amount` is in MW, hours or degrees, as `message` says."""
+
+    kind: str
+    element: str
+    hour: int
+    amount: float
+    message: str
+
+    def __str__(self) -> str:
+        return f"hour {self.hour}: {self.message}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Audit:
+    violations: tuple[Violation, ...]
+    largest_residual: float  # MW, including what the tolerance forgives
+    fuel_cost: float
+    start_cost: float
+    stop_cost: float
+    flows: Floats  # line by hour
+    reserve: Floats  # available, by hour
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations
+
+    @property
+    def cost(self) -> float:
+        return self.fuel_cost + self.start_cost + self.stop_cost
+
+
+@dataclass(frozen=True, kw_only=True)
+class Certificate:
+    """KKT residuals of a dispatch, and a Lagrangian bound on every dispatch of its commitment.
+
+    `objective` and `bound` leave out start-up and shut-down costs, which the commitment fixes.
+    """
+
+    objective: float
+    bound: float | None
+    gap: float | None
+    primal_residual: float  # MW
+    stationarity: float  # $/MWh
+    complementarity: float  # $
+
+
+def relative_gap(cost: float | None, bound: float | None) -> float | None:
+    """(cost − bound) / bound. Bounds under one dollar count as one, so that a free case has a gap too."""
+    if cost is None or bound is None:
+        return None
+    return (cost - bound) / max(abs(bound), 1.0)

@@ -1,0 +1,35 @@
+"""Commitments, outputs and multipliers. The last axis is always the hour."""
+
+from dataclasses import dataclass
+
+from ucverify.model.arrays import Bools, Floats
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """`on` has a row for each unit, `output` (MW) one for each generator; None makes it a bare commitment."""
+
+    on: Bools
+    output: Floats | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Multipliers:
+    """Lagrange multipliers of a dispatch. Signed ones are positive where the upper limit binds."""
+
+    prices: Floats  # by bus, $/MWh
+    lines: Floats  # by line, signed, $/MW of flow
+    angles: Floats  # by line, signed, $/radian of angle difference
+    ramps: Floats  # by unit, signed, $/MW of change from the hour before
+    reserve: Floats  # $/MW
+
+
+@dataclass(frozen=True)
+class Weights:
+    """The dispatch minimises losses·(MW lost in the lines) + fuel·(fuel cost): α and β of (3.30)."""
+
+    losses: float = 0.0
+    fuel: float = 1.0
+
+
+FUEL_ONLY = Weights()

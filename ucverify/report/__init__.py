@@ -1,0 +1,1 @@
+"""Stored results to HTML, Markdown, CSV, LaTeX and figures."""
