@@ -18,7 +18,7 @@ from ucverify.model.findings import Certificate, relative_gap
 from ucverify.model.schedule import FUEL_ONLY, Multipliers, Weights
 from ucverify.model.unit import Unit
 
-_AT_A_KINK = 1e-4  # MW within which an output counts as standing at a limit or a knot
+_PROBES = np.logspace(-9, 0, 10)[:, None]  # MW
 
 
 class _Tally:
@@ -73,10 +73,10 @@ class _Subproblem(NamedTuple):
         return np.where(falls_forever, -np.inf, lowest)
 
     def stationarity(self, mw: Floats) -> float:
-        """The steepest descent that the limits leave open."""
-        upward = np.where(mw + _AT_A_KINK < self.high, -self.slope(mw + _AT_A_KINK), 0.0)
-        downward = np.where(mw - _AT_A_KINK > self.low, self.slope(mw - _AT_A_KINK), 0.0)
-        return float(np.maximum(upward, downward).max(initial=0.0))
+        """The least ε such that, ε MW to either side, a limit is reached or the descent is under ε $/MWh."""
+        upward = np.where(mw + _PROBES < self.high, -self.slope(mw + _PROBES), 0.0)
+        downward = np.where(mw - _PROBES > self.low, self.slope(mw - _PROBES), 0.0)
+        return float(np.maximum(np.maximum(upward, downward), _PROBES).min(axis=0).max(initial=0.0))
 
 
 def certify(case: Case, on: Bools, output: Floats, multipliers: Multipliers, weights: Weights = FUEL_ONLY) -> Certificate:

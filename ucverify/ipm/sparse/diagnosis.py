@@ -28,10 +28,11 @@ def is_feasible(evidence: Evidence) -> bool | None:
     def decides(point: Point) -> bool:
         return evidence.primal_residual(point.x[:size]) < TOLERANCE * 1e-3 or evidence.proves_infeasible(point.row_duals)
 
-    outcome = run(Evidence(elastic), Settings(), decides)
-    if outcome.status != "optimal" or outcome.point is None:
-        return None
-    return not evidence.proves_infeasible(outcome.point.row_duals)
+    for settings in (Settings(), Settings(regularisation=1e-13)):
+        outcome = run(Evidence(elastic), settings, decides)
+        if outcome.status == "optimal" and outcome.point is not None:
+            return not evidence.proves_infeasible(outcome.point.row_duals)
+    return None
 
 
 def has_descent_ray(evidence: Evidence) -> bool:

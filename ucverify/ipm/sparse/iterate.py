@@ -15,8 +15,8 @@ from ucverify.ipm.sparse.steps import METHODS
 from ucverify.model.answers import Iteration
 
 TOLERANCE = 1e-8
+_UNSTABLE = 1e-3  # a solve this far off is repeated with more regularisation
 _POLISH = 1e-3  # the loop goes on to this fraction of the tolerance while each step still gains much
-_PATIENCE = 25  # iterations without progress
 
 
 @dataclass(frozen=True)
@@ -24,8 +24,9 @@ class Settings:
     method: str = "predictor-corrector"
     start: str = "mehrotra"
     max_iterations: int = 200
-    regularisation: float = 1e-10
+    regularisation: float = 1e-11
     pivoting: bool = False
+    patience: int = 20  # iterations without progress
 
 
 class Outcome(NamedTuple):
@@ -37,7 +38,8 @@ class Outcome(NamedTuple):
 
 
 def error_of(measured: Iteration) -> float:
-    return float(np.max(measured[1:]))
+    """Feasibility is held 1000 times tighter: where multipliers are huge, a tiny violation buys a lot of cost."""
+    return float(np.max([1e3 * measured.primal_residual, measured.dual_residual, measured.gap]))
 
 
 def run(evidence: Evidence, settings: Settings, enough: Callable[[Point], bool] | None = None) -> Outcome:
@@ -71,16 +73,16 @@ def run(evidence: Evidence, settings: Settings, enough: Callable[[Point], bool] 
             state = np.array([*measured[1:], iterate.slack @ iterate.dual])
             since_record = 0 if (state[state > 1e-14] < 0.8 * record[state > 1e-14]).any() else since_record + 1
             record = np.minimum(record, state) if since_record == 0 else record
-            if since_record > _PATIENCE:
+            if since_record > settings.patience:
                 break
             residuals, previous = newton.residuals(iterate, scaled_point), point
             for _ in range(5):
                 newton.factorise(iterate)
                 following = METHODS[settings.method](newton, iterate, residuals)
-                if newton.system.error < 1.0:
+                if newton.system.instability < _UNSTABLE:
                     break
-                newton.system.regularisation *= 100
-            newton.system.regularisation = max(settings.regularisation, newton.system.regularisation / 10)
+                newton.system.regularisation *= 30
+            newton.system.regularisation = max(settings.regularisation, newton.system.regularisation / 3)
             iterate = following
     except RuntimeError:  # a singular factorisation
         pass

@@ -34,7 +34,7 @@ class LinearSystem:
         self._diagonal = np.zeros(size)
         self._factor: qdldl.Solver | None = None
         self.regularisation = regularisation
-        self.error = 0.0  # of the latest solve, relative to its right side
+        self.instability = 0.0  # the part of the latest solve's error that the regularisation does not explain
 
     def factorise(self, variable_weights: Floats, row_weights: Floats) -> None:
         self._diagonal = np.concatenate([self._hessian_diagonal + variable_weights, -row_weights])
@@ -55,6 +55,7 @@ class LinearSystem:
         solution = self._factor.solve(right)
         residual = self._residual(right, solution)
         error = np.abs(residual).max()
+        self.instability = np.abs(residual - self.regularisation * self._signs * solution).max() / scale
         for _ in range(_REFINEMENTS):
             if error <= accuracy * scale:
                 break
@@ -65,7 +66,6 @@ class LinearSystem:
                 solution, error = refined, after
             if not after < before / 3:
                 break
-        self.error = error / scale
         return solution[: self._variables], solution[self._variables :]
 
     def _residual(self, right: Floats, solution: Floats) -> Floats:

@@ -98,5 +98,5 @@ def _decide(evidence: Evidence, settings: Settings) -> Outcome:
         return first._replace(status="infeasible")
     if feasible and (first.status == "ray" or has_descent_ray(evidence)):
         return first._replace(status="unbounded")
-    careful = run(evidence, replace(settings, regularisation=1e-17, pivoting=True))
+    careful = run(evidence, replace(settings, regularisation=1e-17, pivoting=True, patience=100, max_iterations=2 * settings.max_iterations))
     return careful if careful.status in ("optimal", "infeasible") else first._replace(status="failed")

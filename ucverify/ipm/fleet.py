@@ -1,0 +1,118 @@
+"""The generators as tables of numbers, with the rules applied."""
+
+import math
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ucverify.model.arrays import Bools, Floats, Records
+from ucverify.model.case import Case
+from ucverify.model.rules import Rules
+from ucverify.model.unit import Unit
+
+# Between `start` and `end` MW the cost is constant + slope·P + ½·curvature·P².
+SEGMENT = np.dtype([("owner", "i8"), ("start", "f8"), ("end", "f8"), ("constant", "f8"), ("slope", "f8"), ("curvature", "f8")])
+GENERATOR = np.dtype(
+    [
+        ("p_min", "f8"),
+        ("p_max", "f8"),
+        ("ramp_up", "f8"),
+        ("ramp_down", "f8"),
+        ("first_mw", "f8"),  # the most in a first on-hour
+        ("last_mw", "f8"),  # and in a last one
+        ("reserve_ramp", "f8"),  # the same three limits, on output plus reserve
+        ("first_ceiling", "f8"),
+        ("last_ceiling", "f8"),
+        ("initial_mw", "f8"),  # NaN if off or not given
+        ("first_segment", "i8"),
+        ("end_segment", "i8"),
+        ("island", "i8"),
+        ("thermal", "?"),
+        ("initially_on", "?"),
+    ],
+    align=True,
+)
+
+
+class Limits(NamedTuple):
+    """Generator by hour. `ceiling` limits output plus reserve. All are 0 for a unit that is off."""
+
+    running: Bools
+    low: Floats
+    high: Floats
+    ceiling: Floats
+
+
+class Fleet:
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        self.generators: Records = np.zeros(len(case.generators), GENERATOR)
+        segments: list[tuple[float, ...]] = []
+        for owner, generator in enumerate(case.generators):
+            if isinstance(generator, Unit):
+                pieces, limits = _cost_pieces(generator), _unit_limits(generator, case.rules)
+            else:
+                pieces, limits = [(0.0, max(generator.max_mw), 0.0, 0.0, 0.0)], (0.0, max(generator.max_mw), *[math.inf] * 7, math.nan)
+            state = (True, generator.initially_on) if isinstance(generator, Unit) else (False, True)
+            self.generators[owner] = (*limits, len(segments), len(segments) + len(pieces), 0, *state)
+            segments += [(owner, *piece) for piece in pieces]
+        self.segments: Records = np.array(segments, SEGMENT)
+        # Otherwise the reserve depends on the commitment alone.
+        self.reserve_in_dispatch = case.rules.reserve == "ramp-limited" or bool(case.renewables)
+
+    def limits(self, on: Bools) -> Limits:
+        """What each generator may do in each hour, before the ramps between two on-hours."""
+        units, renewables = self.generators[: len(on), None], self.case.renewables
+        starts = ~np.hstack([units["initially_on"], on[:, :-1]])
+        stops = ~np.hstack([on[:, 1:], np.ones((len(on), 1), dtype=bool)])
+
+        def capped(first: str, last: str) -> Floats:
+            return np.minimum(np.where(starts, units[first], units["p_max"]), np.where(stops, units[last], units["p_max"]))
+
+        low = np.repeat(units["p_min"], on.shape[1], axis=1)
+        high, ceiling = capped("first_mw", "last_mw"), capped("first_ceiling", "last_ceiling")
+        low[:, :1] = np.fmax(low[:, :1], units["initial_mw"] - units["ramp_down"])
+        high[:, :1] = np.fmin(high[:, :1], units["initial_mw"] + units["ramp_up"])
+        ceiling[:, :1] = np.fmin(ceiling[:, :1], units["initial_mw"] + units["reserve_ramp"])
+        high = np.where(np.isclose(high, low, rtol=0, atol=1e-9), low, high)
+        return Limits(
+            np.vstack([on, np.ones((len(renewables), on.shape[1]), dtype=bool)]),
+            np.vstack([np.where(on, low, 0.0), *(each.min_mw for each in renewables)]),
+            np.vstack([np.where(on, high, 0.0), *(each.max_mw for each in renewables)]),
+            np.vstack([np.where(on, ceiling, 0.0), np.zeros((len(renewables), on.shape[1]))]),
+        )
+
+    def stops_too_soon(self, on: Bools) -> bool:
+        """Whether a unit stops in hour 1 from an initial output that is too high for that."""
+        units = self.generators[: len(on)]
+        return bool((~on[:, 0] & (units["initial_mw"] > units["last_mw"] + 1e-9)).any())
+
+
+def _cost_pieces(unit: Unit) -> list[tuple[float, ...]]:
+    curve = unit.cost_curve
+    if len(curve) < 2:
+        fixed = curve[0][1] if curve else unit.cost_fixed
+        return [(unit.p_min, unit.p_max, fixed, unit.cost_linear, 2 * unit.cost_quadratic)]
+    knots = [-math.inf, *(mw for mw, _ in curve[1:-1]), math.inf]
+    pieces: list[tuple[float, ...]] = []
+    for (start, end), ((left_mw, left_cost), (right_mw, right_cost)) in zip(pairwise(knots), pairwise(curve)):
+        slope = (right_cost - left_cost) / (right_mw - left_mw)
+        if end >= unit.p_min and start <= unit.p_max:
+            pieces.append((max(start, unit.p_min), min(end, unit.p_max), left_cost - slope * left_mw, slope, 0.0))
+    return pieces
+
+
+def _unit_limits(unit: Unit, rules: Rules) -> tuple[float, ...]:
+    up, down, first, last = unit.ramp_up, unit.ramp_down, unit.start_limit, unit.stop_limit
+    if rules.ramp == "none":
+        up = down = first = last = math.inf
+    last_ceiling = last
+    if rules.ramp == "strict":
+        first, last = min(first, up), min(last, down)
+    elif rules.ramp == "above-minimum":
+        first, last = min(first, max(unit.p_min, 0) + up), min(last, max(unit.p_min, 0) + down)
+    first, last, last_ceiling = (min(each, unit.p_max) for each in (first, last, last_ceiling))
+    reserve = (up, first, last_ceiling) if rules.reserve == "ramp-limited" else (math.inf, unit.p_max, unit.p_max)
+    initial = unit.initial_mw if unit.initially_on and unit.initial_mw is not None else math.nan
+    return (unit.p_min, unit.p_max, up, down, first, last, *reserve, initial)

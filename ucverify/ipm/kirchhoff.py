@@ -1,0 +1,87 @@
+"""The network as the thesis writes it: the node law Df = Ep − l (3.25) and the loop law Tf = 0 (3.26)."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+from scipy.sparse.linalg import splu
+
+from ucverify.ipm.loops import LoopFinder
+from ucverify.model.arrays import Floats
+from ucverify.model.case import Case
+from ucverify.model.errors import InputError
+
+
+class Kirchhoff:
+    """Each line has one variable v, with flow = carries·v and angle difference = drop·v + shift.
+
+    v is the flow, except on a line without susceptance, where it stands for the angle alone.
+    """
+
+    def __init__(self, case: Case) -> None:
+        self._case_name = case.name
+        buses, count = len(case.bus_index), len(case.lines)
+        ends = [(case.bus_index[line.from_bus], case.bus_index[line.to_bus]) for line in case.lines]
+        data = [(line.r, line.x, line.tap, line.shift_deg, line.limit_mw, line.angle_min_deg, line.angle_max_deg) for line in case.lines]
+        r, x, tap, shift, limit, angle_min, angle_max = np.array(data, dtype=float).reshape(-1, 7).T
+        if case.rules.dc_model == "matpower":
+            self.carries, reactance, shift = np.ones(count, dtype=bool), x * tap, np.radians(shift)
+        else:
+            self.carries, shift = (x != 0) | (r == 0), np.zeros(count)
+            reactance = np.where(self.carries, (r**2 + x**2) / np.where(x != 0, x, 1.0), 1.0)
+        self._drop = reactance / case.base_mva
+        self.loss_factor = self.carries * r / case.base_mva
+        bus_of_end = np.array(ends, dtype=int).reshape(-1)
+        self.node_law = sparse.csr_array((np.outer(self.carries, [1.0, -1.0]).ravel(), (bus_of_end, np.repeat(np.arange(count), 2))), shape=(buses, count))
+        joins_islands = self._find_loops(buses, ends, shift)
+
+        angles = np.radians([angle_min, angle_max]) - shift
+        by_angle = np.sort(angles / np.where(self._drop == 0, 1.0, self._drop), axis=0)
+        unlimited = np.array([[-np.inf], [np.inf]])
+        allows_zero = (angles[0] <= 0) & (angles[1] >= 0)
+        by_angle = np.where(self._drop == 0, np.where(allows_zero, unlimited, [[1.0], [-1.0]]), by_angle)
+        by_angle = np.where(joins_islands, unlimited, by_angle)
+        self._rating = np.where(self.carries, limit, np.inf)
+        self.low, self.high = np.maximum(-self._rating, by_angle[0]), np.minimum(self._rating, by_angle[1])
+
+    def _find_loops(self, buses: int, ends: list[tuple[int, int]], shift: Floats) -> Floats:
+        """Sets the loop law and the islands. Returns which lines join two islands without carrying anything."""
+        finder = LoopFinder(buses, ends)
+        # Growing the graph outwards closes each loop while it is still short.
+        rank = np.argsort(reverse_cuthill_mckee((abs(self.node_law) @ abs(self.node_law).T + sparse.eye_array(buses)).tocsr(), True)[::-1])
+        order = np.array(sorted(range(len(ends)), key=lambda line: max(rank[ends[line][0]], rank[ends[line][1]])), dtype=int)
+        shorted = self._drop[order] == 0
+        loops = finder.add(order[shorted].tolist()) + finder.add(order[~shorted & self.carries[order]].tolist())
+        joins_islands = np.zeros(len(ends), dtype=bool)
+        for line in np.flatnonzero(~self.carries).tolist():
+            loop = finder.loop_through(line)
+            joins_islands[line] = not loop
+            loops.append(loop or [(line, 1)])
+        self.island = np.unique([finder.island_of(bus) for bus in range(buses)], return_inverse=True)[1]
+
+        entries = [(row, line, direction) for row, loop in enumerate(loops) for line, direction in loop]
+        row, line_of, direction = np.array(entries, dtype=int).reshape(-1, 3).T
+        largest = np.zeros(len(loops))
+        np.maximum.at(largest, row, np.abs(self._drop[line_of]))
+        # Around a loop without impedance, flows divide as if every line had the same tiny reactance.
+        scale = np.where(largest > 0, largest, 1.0)
+        weight = np.where(largest[row] > 0, self._drop[line_of] / scale[row], 1.0)
+        self.loop_law = sparse.csr_array((direction * weight, (row, line_of)), shape=(len(loops), len(ends)))
+        self.loop_target = -np.bincount(row, direction * shift[line_of], len(loops)) / scale
+        return joins_islands
+
+    def responses(self, injections: Floats, *, with_shifts: bool) -> Floats:
+        """v for each column of injections. The first bus of each island takes up its balance."""
+        if not len(self.carries):
+            return np.zeros((0, injections.shape[1]))
+        kept = np.ones(len(self.island), dtype=bool)
+        kept[np.unique(self.island, return_index=True)[1]] = False
+        targets = np.outer(self.loop_target * with_shifts, np.ones(injections.shape[1]))
+        try:
+            return splu(sparse.vstack([self.node_law[kept], self.loop_law], format="csc")).solve(np.vstack([injections[kept], targets]))
+        except RuntimeError:
+            raise InputError(f"case {self._case_name}: the reactances around a loop cancel, so the flows are undetermined") from None
+
+    def split_multipliers(self, on_v: Floats) -> tuple[Floats, Floats]:
+        """Multipliers on the bounds of v, as those of the rating and of the angle limit that set them."""
+        is_rating = np.where(on_v > 0, (self.high == self._rating)[:, None], (self.low == -self._rating)[:, None])
+        return on_v * is_rating, on_v * ~is_rating / np.where(self._drop == 0, np.inf, self._drop)[:, None]
