@@ -1,0 +1,34 @@
+"""The elastic re-solve: the fewest MW by which an infeasible case's constraints must give way."""
+
+import time
+from dataclasses import replace
+
+from reference_models.commitment_model import CommitmentModel
+from reference_models.grouping import identical_units, single_units
+from reference_models.milp import Milp, Status
+from ucverify.model.answers import Shortfall
+from ucverify.model.arrays import Bools
+from ucverify.model.case import Case
+
+# Unserved load would relieve the reserve and the lines too, so it weighs more: it is named only when
+# nothing else will do.
+_WEIGHTS = {"reserve": 1.0, "line": 1.0, "shortage": 50.0, "surplus": 50.0}
+
+
+def find_shortfalls(case: Case, on: Bools | None, time_limit: float) -> tuple[list[Shortfall], bool]:
+    """For the given commitment, or the best one. Also returns whether the total is proven least."""
+    if on is not None:
+        case = replace(case, units=tuple(replace(unit, min_up=1, min_down=1) for unit in case.units))
+    model = CommitmentModel(case, identical_units(case) if on is None else single_units(case), elastic=True)
+    if on is not None:
+        for block, row in zip(model.blocks, on):
+            for variable, running in zip(block.on, row.tolist()):
+                variable.bounds = (int(running), int(running))
+    milp = Milp(model.model, sum(_WEIGHTS[kind] * slack for kind, _, _, slack in model.slacks), {})
+    milp.make_integer()
+    status, solution = milp.run(time.perf_counter() + time_limit), milp.solution()
+    if solution is None:
+        return [], False
+    value = milp.reader(solution)
+    shortfalls = [Shortfall(kind, element, hour + 1, float(value(slack))) for kind, element, hour, slack in model.slacks if value(slack) > 1e-6]
+    return shortfalls, status == Status.kOptimal

@@ -1,0 +1,84 @@
+"""A linear Pyomo model inside HiGHS.
+
+The model is compiled to a matrix once. Later rounds add rows to HiGHS directly, which Pyomo's own
+interface would make slower than the solves.
+"""
+
+import time
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import highspy
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+from scipy import sparse
+
+from ucverify.model.arrays import Floats, Ints
+
+Status = highspy.HighsModelStatus
+INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)  # every variable is bounded
+
+
+class Milp:
+    def __init__(self, model: Any, objective: Any, withheld: dict[Any, int]) -> None:
+        """Rows in `withheld` stay out until `add_violated_rows` finds one with the same number violated."""
+        model.cost.deactivate()
+        model.linear_objective = pyo.Objective(expr=objective)
+        form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
+        self._column = {id(variable): at for at, variable in enumerate(form.columns)}
+        self._rows, sense = sparse.csr_array(form.A), np.array([row.bound_type for row in form.rows])
+        self._low, self._high = np.where(sense > 0, -np.inf, form.rhs), np.where(sense < 0, np.inf, form.rhs)
+        self._family = np.array([withheld.get(row.constraint, -1) for row in form.rows])
+        self.integers = np.flatnonzero([variable.is_integer() for variable in form.columns]).astype(np.int32)
+        self.highs = highspy.Highs()
+        self.highs.silent()
+        lower, upper = np.array([variable.bounds for variable in form.columns], dtype=float).T
+        self.add_columns(form.c.toarray()[0], lower, np.where(np.isnan(upper), np.inf, upper))
+        self.highs.changeObjectiveOffset(float(form.c_offset[0]))
+        present = self._family < 0
+        self.add_rows(self._rows[present], self._low[present], self._high[present])
+
+    def columns(self, variables: Iterable[Any]) -> Ints:
+        return np.array([self._column[id(variable)] for variable in variables], dtype=int)
+
+    def reader(self, solution: Floats) -> Callable[[Any], float]:
+        return lambda variable: solution[self._column[id(variable)]]
+
+    def add_columns(self, cost: Floats, lower: Floats, upper: Floats) -> Ints:
+        first = self.highs.getNumCol()
+        self.highs.addCols(len(cost), cost, lower, upper, 0, [], [], [])
+        return np.arange(first, first + len(cost))
+
+    def add_rows(self, rows: sparse.csr_array, low: Floats, high: Floats) -> None:
+        if self.highs.addRows(len(low), low, high, rows.nnz, rows.indptr[:-1], rows.indices, rows.data) == highspy.HighsStatus.kError:
+            raise RuntimeError("HiGHS refused the model's rows")
+
+    def violated_families(self, solution: Floats) -> Ints:
+        activity = self._rows @ solution[: self._rows.shape[1]]
+        return np.unique(self._family[(self._family >= 0) & (np.maximum(self._low - activity, activity - self._high) > 1e-7)])
+
+    def add_violated_rows(self, solution: Floats) -> bool:
+        entering = np.isin(self._family, self.violated_families(solution))
+        self.add_rows(self._rows[entering], self._low[entering], self._high[entering])
+        self._family[entering] = -1
+        return bool(entering.any())
+
+    def make_integer(self) -> None:
+        self.highs.changeColsIntegrality(len(self.integers), self.integers, np.ones(len(self.integers), dtype=np.uint8))
+        self.highs.clearSolver()
+
+    def set_options(self, **options: Any) -> None:
+        for name, value in options.items():
+            if self.highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+                raise RuntimeError(f"HiGHS refused the option {name}={value}")
+
+    def run(self, deadline: float, *, relaxed: bool = False) -> Any:
+        """HiGHS holds an LP to the time of all its solves together, and a MILP to this one's."""
+        self.set_options(time_limit=max(deadline - time.perf_counter(), 0.01) + (self.highs.getRunTime() if relaxed else 0))
+        self.highs.run()
+        return self.highs.getModelStatus()
+
+    def solution(self) -> Floats | None:
+        found = self.highs.getInfo().primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+        return np.array(self.highs.getSolution().col_value) if found else None
