@@ -1,5 +1,7 @@
 """Seeded random cases with congested meshes, tight ramps and every start-up form and rule."""
 
+import itertools
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -75,3 +77,11 @@ def _network(rng: np.random.Generator, values: dict[str, Any], buses: int) -> Ne
     flows, _ = PowerFlow(case).solve(bus_injections(case, np.outer(share / share.sum(), case.demand)))
     ratings = np.abs(flows).max(axis=1) * rng.uniform(1.05, 1.8, len(ends)) + 0.03 * max(case.demand)
     return Network(buses=nodes, lines=tuple(Line(**each, limit_mw=round(rating)) for each, rating in zip(data, ratings)))
+
+
+def study_cases(first_seed: int = 0) -> Iterator[Case]:
+    """An endless series with 5 to 30 units and 3 to 48 hours; two in three have a network."""
+    for seed in itertools.count(first_seed):
+        rng = np.random.default_rng([seed, 1])
+        units, hours = int(rng.integers(5, 31)), int(rng.choice([3, 6, 12, 24, 24, 36, 48]))
+        yield random_case(seed, units, hours, buses=int(rng.integers(4, 20)) if seed % 3 else 0)

@@ -20,10 +20,9 @@ from ucverify.model.answers import Answer, Progress
 from ucverify.model.arrays import Floats
 from ucverify.model.case import Case
 from ucverify.model.findings import relative_gap
-import os,sys
-E=lambda k,d: float(os.environ.get(k,d))
-_FIRST_TANGENTS = int(E('FT',4))
-_FIRST_GAP = E('FG',1e-3)
+
+_FIRST_TANGENTS = 4
+_FIRST_GAP = 1e-3
 _RELAXED_ROUNDS = 8
 _PRICED_EACH_ROUND = 3
 
@@ -46,7 +45,6 @@ class OuterApproximation:
         self._interrupted = False
         self._milp.highs.cbMipImprovingSolution += self._on_solution
         self._milp.highs.cbMipInterrupt += self._on_poll
-        self._milp.set_options(**eval(os.environ.get('OPT','{}')))
 
     def interrupt(self) -> None:
         self._interrupted = True
@@ -62,6 +60,8 @@ class OuterApproximation:
         while True:
             milp.set_options(mip_rel_gap=0.9 * round_gap, mip_abs_gap=0.9 * min(round_gap, 1e-6))
             if self._best is not None:
+                # With a good start in hand, the sub-MIP heuristics cost more time than they save.
+                milp.set_options(**{f"mip_heuristic_run_{each}": False for each in ("rins", "rens", "root_reduced_cost")})
                 milp.highs.setSolution(len(milp.integers), milp.integers, np.rint(self._best_solution[milp.integers]))
             status = milp.run(self._deadline)
             if status in INFEASIBLE and self._best is None:
@@ -70,7 +70,6 @@ class OuterApproximation:
                 return self._answer(f"HiGHS stopped with: {milp.highs.modelStatusToString(status)}")
             self._bound = max(self._bound, milp.highs.getInfo().mip_dual_bound)
             refined = self._learn_from_round()
-            if E('V',0): print(round(time.perf_counter()-self._started,1),round_gap,self._bound,self._best and self._best.cost,milp.highs.getNumRow(),milp.highs.getInfo().mip_node_count,file=sys.stderr)
             if self._is_proven() or status != Status.kOptimal or time.perf_counter() > self._deadline or self._interrupted:
                 return self._answer()
             if not refined and round_gap < self._gap / 100:
@@ -88,7 +87,7 @@ class OuterApproximation:
             if status != Status.kOptimal or solution is None or self._interrupted:
                 break
             self._bound = self._milp.highs.getObjectiveValue()
-            added = self._cuts.add(self._cuts.points_of_solution(solution), E('NG',100) * self._negligible(self._bound))
+            added = self._cuts.add(self._cuts.points_of_solution(solution), self._negligible(self._bound))
             if not (self._milp.add_violated_rows(solution) or added):
                 break
         return status

@@ -5,7 +5,7 @@ import numpy as np
 from ucverify.ipm.compiled.assembly import Window
 from ucverify.ipm.compiled.box_qp import INFEASIBLE, OPTIMAL
 from ucverify.ipm.compiled.inspection import inspect
-from ucverify.ipm.compiled.jit import kernel
+from ucverify.ipm.compiled.jit import entry_kernel
 from ucverify.ipm.compiled.plant import Board, Plant, lay_out
 from ucverify.ipm.compiled.window import solve_window
 from ucverify.ipm.fleet import Fleet, Limits
@@ -17,7 +17,7 @@ from ucverify.model.schedule import Multipliers
 _TOLERANCE = 1e-11
 
 
-@kernel
+@entry_kernel
 def solve_hour(plant: Plant, board: Board, hour: int, running: Bools) -> int:
     """From scratch, within the slots' limits. Returns a BoxQP status; the answer is on the board."""
     for line in board.lines[hour]:

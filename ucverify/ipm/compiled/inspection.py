@@ -1,13 +1,13 @@
 """Prices a board's outputs, measures what they violate, and puts those constraints under watch."""
 
-from ucverify.ipm.compiled.jit import kernel
+from ucverify.ipm.compiled.jit import entry_kernel, kernel
 from ucverify.ipm.compiled.plant import Board, Plant, fuel_cost
 
 NEGLIGIBLE = 5e-7  # MW
 WATCH_SPAN = 6  # solves for which a constraint stays in the problem after it last bound
 
 
-@kernel
+@entry_kernel
 def inspect(plant: Plant, board: Board, hour: int, coupled: bool) -> int:
     """Sets the hour's fuel and shortfall. Returns how many constraints it newly put under watch."""
     slots, islands, flows = board.slots[hour], board.islands[hour], board.flows

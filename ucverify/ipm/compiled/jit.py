@@ -4,6 +4,7 @@ import hashlib
 import os
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -30,26 +31,39 @@ def _cache_folder(source_folder: Path) -> str:
     return str(Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("ucverify")) / digest)
 
 
-def _compile(function: Any, *, allocates: bool) -> Any:
-    # Without the runtime, numba leaves out the reference counting that would dominate small kernels.
-    dispatcher = numba.njit(nogil=True, error_model="numpy", fastmath={"contract", "reassoc"}, no_cfunc_wrapper=True, _nrt=allocates)(function)
+def _compile(function: Any, *, entry: bool = False, allocates: bool = False, inline: str = "never") -> Any:
+    # Without its runtime (_nrt), numba leaves out the reference counting that would dominate small kernels.
+    options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc"}, "no_cfunc_wrapper": True}
+    dispatcher = numba.njit(**options, no_cpython_wrapper=not entry, _nrt=allocates, inline=inline)(function)
+    if numba.config.DISABLE_JIT:
+        return dispatcher
+    # Otherwise each constant argument, such as 0 or True, gets a compilation of its own.
+    template_for = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, kws: template_for(tuple(map(numba.types.unliteral, args)), kws)
     users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _cache_folder(Path(function.__code__.co_filename).parent)
-    try:
+    with suppress(RuntimeError):  # no folder is writable
         dispatcher.enable_caching()
-    except (RuntimeError, AttributeError):  # no folder is writable, or compilation is switched off
-        pass
-    finally:
-        numba.config.CACHE_DIR = users_folder
+    numba.config.CACHE_DIR = users_folder
     return dispatcher
 
 
+def entry_kernel(function: Function) -> Function:
+    """A kernel that Python calls. The other kinds can be called from kernels only, and compile sooner."""
+    return _compile(function, entry=True)
+
+
 def kernel(function: Function) -> Function:
-    """Compile a function that creates no array."""
-    return _compile(function, allocates=False)
+    return _compile(function)
 
 
 def allocating_kernel(function: Function) -> Function:
+    """The only kind that may create arrays."""
     return _compile(function, allocates=True)
+
+
+def inlined_kernel(function: Function) -> Function:
+    """For a thin layer over large kernels, which numba would optimise all over again for every layer."""
+    return _compile(function, inline="always")
 
 
 class _CompileWatch(event.Listener):

@@ -59,12 +59,14 @@ def _read_prices(plant: Plant, board: Board, window: Window, problem: BoxQP) -> 
     for hour in range(window.first, window.end):
         summary, slots = board.hours[hour], board.slots[hour]
         summary.reserve_price = rows[summary.row].y if summary.row >= 0 else 0.0
-        summary.watch = _aged(summary.watch, summary.reserve_price)
+        if window.coupled:
+            summary.watch = _aged(summary.watch, summary.reserve_price)
         for island in range(board.islands.shape[1]):
             board.islands[hour, island].price = rows[summary.first_row + island].y
         for g in range(len(slots)):
             slots[g].price = board.islands[hour, plant.generators[g].island].price
-            slots[g].watch = _aged(slots[g].watch, rows[slots[g].row].y if slots[g].row >= 0 else 0.0)
+            if window.coupled:
+                slots[g].watch = _aged(slots[g].watch, rows[slots[g].row].y if slots[g].row >= 0 else 0.0)
         for k in range(board.lines.shape[1]):
             line = board.lines[hour, k]
             line.price = -rows[line.row].y if line.row >= 0 else 0.0

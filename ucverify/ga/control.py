@@ -1,0 +1,55 @@
+"""Runs a search so that a time limit or Ctrl-C ends it with its best schedule intact."""
+
+import math
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
+
+import numpy as np
+
+from ucverify.ga.chance import seed_kernels
+from ucverify.ipm.compiled.jit import COMPILE_WATCH
+from ucverify.model.answers import Answer, Progress
+
+
+class Control:
+    """Kernels poll `stop`. They release the GIL, so the main thread is free to set it."""
+
+    def __init__(self, seed: int, time_limit: float | None) -> None:
+        self.stop = np.zeros(1, dtype=np.int64)
+        self.rng = np.random.default_rng(seed)
+        self._time_limit = time_limit or math.inf
+        self._started = time.perf_counter()
+        self._history: list[Progress] = []
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._started
+
+    def record(self, step: int, cost: float | None, mutation_rate: float, *, local_search: bool = False) -> None:
+        self._history.append(Progress(self.seconds, step, cost, mutation_rate, local_search))
+
+    def run(self, warm_up: Callable[[], object], search: Callable[[], Answer]) -> Answer:
+        """`warm_up` calls every kernel once. If that compiles them, the clock starts afterwards."""
+        compilations = COMPILE_WATCH.compilations
+        seed_kernels(0)
+        warm_up()
+        if COMPILE_WATCH.compilations > compilations:
+            self._started = time.perf_counter()
+
+        def seeded_search() -> Answer:
+            seed_kernels(int(self.rng.integers(2**32)))
+            return search()
+
+        interrupted = False
+        with ThreadPoolExecutor(1) as pool:
+            running = pool.submit(seeded_search)
+            try:
+                while not running.done() and self.seconds < self._time_limit:
+                    wait([running], timeout=min(0.2, self._time_limit - self.seconds))
+            except KeyboardInterrupt:
+                interrupted = True
+            finally:
+                self.stop[0] = 1
+            return replace(running.result(), history=tuple(self._history), interrupted=interrupted)

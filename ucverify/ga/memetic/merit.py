@@ -1,0 +1,73 @@
+"""Dispatch at equal incremental cost: exact for an hour in which no line binds, and faster than any IPM."""
+
+from ucverify.ipm.compiled.jit import kernel
+from ucverify.ipm.compiled.plant import Plant
+from ucverify.model.arrays import Ints, Records
+
+
+@kernel
+def dispatch_by_merit(plant: Plant, merit: Ints, events: Records, slots: Records, island: int, load: float, penalty: float) -> float:
+    """Sets the outputs and prices of one island. Returns the price, which is ±penalty if it cannot balance."""
+    need = load
+    for g in range(len(slots)):
+        if plant.generators[g].island == island:
+            slots[g].output = slots[g].low if slots[g].on else 0.0
+            need -= slots[g].output
+    price, reached = (-penalty, 0) if need < 0 else _raise_price(plant, merit, events, slots, island, need, penalty)
+    for k in merit[:reached]:
+        segment = plant.segments[k]
+        slot = slots[segment.owner]
+        if segment.curvature > 0 and slot.on and plant.generators[segment.owner].island == island:
+            slot.output = min(max((price - segment.slope) / segment.curvature, slot.low), slot.high)
+    for g in range(len(slots)):
+        if plant.generators[g].island == island:
+            slots[g].price = price
+    return price
+
+
+@kernel
+def _raise_price(plant: Plant, merit: Ints, events: Records, slots: Records, island: int, need: float, penalty: float) -> tuple[float, int]:
+    """Fills linear segments on the way. Returns the price that meets the need, and the segments passed.
+
+    Quadratic segments supply `rate` MW for each dollar; `events`, dearest first, say where that changes.
+    """
+    price, rate, pending = -penalty, 0.0, 0
+    for position in range(len(merit) + 1):
+        segment = plant.segments[merit[min(position, len(merit) - 1)]]
+        slot, at_end = slots[segment.owner], position == len(merit)
+        start, end = max(segment.start, slot.low), min(segment.end, slot.high)
+        if not (at_end or (slot.on and end > start and plant.generators[segment.owner].island == island)):
+            continue
+        target = penalty if at_end else segment.slope + segment.curvature * segment.start
+        while pending:
+            event = events[pending - 1]
+            next_price = min(event.price, target)
+            if rate > 0 and rate * (next_price - price) >= need:
+                return price + need / rate, position
+            need -= rate * (next_price - price)
+            price = next_price
+            if event.price > target:
+                break
+            pending -= 1
+            rate = rate + event.rate if pending else 0.0
+        price = target
+        if at_end:
+            break
+        if segment.curvature > 0:
+            _insert(events, pending, segment.slope + segment.curvature * end, -1 / segment.curvature)
+            _insert(events, pending + 1, segment.slope + segment.curvature * start, 1 / segment.curvature)
+            pending += 2
+        else:
+            slot.output += min(need, end - start)
+            need -= end - start
+            if need <= 0:
+                return price, position
+    return penalty, len(merit)
+
+
+@kernel
+def _insert(events: Records, count: int, price: float, rate: float) -> None:
+    while count and events[count - 1].price < price:
+        events[count] = events[count - 1]
+        count -= 1
+    events[count].price, events[count].rate = price, rate

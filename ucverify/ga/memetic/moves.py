@@ -1,0 +1,70 @@
+"""Changes to one unit's row in the trial."""
+
+import numpy as np
+
+from ucverify.ga.hashing import scramble
+from ucverify.ga.memetic.hourly import refresh_hour
+from ucverify.ga.memetic.row_program import best_row
+from ucverify.ga.memetic.state import TRIAL, Search, Span
+from ucverify.ga.memetic.tables import Tables
+from ucverify.ipm.compiled.jit import inlined_kernel, kernel
+from ucverify.ipm.compiled.plant import Plant
+from ucverify.model.arrays import Floats
+
+
+@kernel
+def net_cost(plant: Plant, tables: Tables, hour: int, unit: int, level: int, price: float) -> tuple[float, float]:
+    """min fuel(P) − price·P within the level's limits, and the P that attains it."""
+    if level == 0:
+        return 0.0, 0.0
+    low = tables.boxes[hour, unit].low
+    high = max(low, min(tables.boxes[hour, unit].high, tables.caps[unit, level].high))
+    k, last = plant.generators[unit].first_segment, plant.generators[unit].end_segment - 1
+    while k < last and (plant.segments[k].end < low or (plant.segments[k].end < high and plant.segments[k].slope < price)):
+        k += 1
+    segment = plant.segments[k]
+    slope = segment.slope - price
+    wanted = -slope / segment.curvature if segment.curvature > 0 else segment.end if slope < 0 else segment.start
+    mw = min(max(wanted, low), high)
+    return segment.constant + mw * (slope + 0.5 * segment.curvature * mw), mw
+
+
+@kernel
+def ceiling_at(tables: Tables, hour: int, unit: int, level: int) -> float:
+    return min(tables.boxes[hour, unit].ceiling, tables.caps[unit, level].ceiling)
+
+
+@kernel
+def hold_proposal(search: Search) -> None:
+    """Sets the program's latest row aside for `adopt_row`."""
+    for stage in search.scratch.stages:
+        stage.best_level = stage.level
+
+
+@inlined_kernel
+def adopt_row(search: Search, unit: int, switching: float, refresh: bool) -> None:
+    row = search.state.rows[TRIAL, unit]
+    row.signature, row.switching = search.tables.units[unit].kind, switching
+    for hour in range(len(search.tables.needs)):
+        cell, level = search.state.cells[TRIAL, hour, unit], search.scratch.stages[hour].best_level
+        row.signature += search.tables.needs[hour].code * np.uint64(level > 0)
+        if cell.level != level:
+            cell.level = level
+            if refresh:
+                refresh_hour(search, hour)
+    row.signature = scramble(row.signature)
+
+
+@inlined_kernel
+def grant_wish(search: Search, unit: int, wish: Floats, free: Span, refresh: bool) -> bool:
+    """Adopts the allowed row nearest to a wish, which is positive in hours wanted on. False if none is allowed."""
+    choices = search.scratch.choices
+    for hour in range(len(wish)):
+        choices[hour, 0].value = wish[hour]
+        for level in range(1, search.tables.units[unit].levels):
+            choices[hour, level].value = 0.0
+    least, switching = best_row(search.tables, search.scratch, unit, search.state.cells[TRIAL, :, unit], free, 0.0)
+    if least < np.inf:
+        hold_proposal(search)
+        adopt_row(search, unit, switching, refresh)
+    return least < np.inf

@@ -1,0 +1,54 @@
+"""The population, and crossover between its members."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ucverify.model.arrays import Bools, Floats, Ints
+
+
+class Individual(NamedTuple):
+    """`cost` includes penalties when not `feasible`."""
+
+    on: Bools
+    output: Floats
+    cost: float
+    feasible: bool
+
+    @property
+    def rank(self) -> tuple[bool, float]:
+        return not self.feasible, self.cost
+
+
+class Population:
+    def __init__(self, kinds: Ints, size: int) -> None:
+        self._kinds, self._size = kinds, size
+        self.members: list[Individual] = []
+
+    def _aligned(self, on: Bools) -> Bools:
+        """Identical units in a standard order, so that equal commitments look equal and parents line up."""
+        aligned = np.empty_like(on)
+        aligned[np.argsort(self._kinds, kind="stable")] = on[np.lexsort((*on.T[::-1], on.sum(axis=1), self._kinds))]
+        return aligned
+
+    def admit(self, newcomer: Individual) -> None:
+        """A full population drops its worst member; a twin only ever replaces its twin."""
+        pattern = self._aligned(newcomer.on)
+        twins = [member for member in self.members if (self._aligned(member.on) == pattern).all()]
+        others = [member for member in self.members if all(member is not twin for twin in twins)]
+        self.members = sorted([*others, min([*twins, newcomer], key=lambda each: each.rank)], key=lambda each: each.rank)[: self._size]
+
+    def homogeneity(self) -> float:
+        """The share of hours in which the other members commit just what the best one does."""
+        best, *others = (self._aligned(member.on) for member in self.members)
+        return float(np.mean([(other == best).all(axis=0) for other in others])) if others else 1.0
+
+    def breed(self, rng: np.random.Generator, *, ring: bool) -> Bools:
+        """Ring crossover takes an arc of hours from the second parent; the classical one cuts the genes once."""
+        slots = np.arange(len(self.members), 0, -1.0)
+        chosen = rng.choice(len(slots), 2, replace=len(slots) < 2, p=slots / slots.sum())
+        mother, father = (self._aligned(self.members[at].on) for at in sorted(chosen))
+        if not ring:
+            return np.where(np.arange(mother.size).reshape(mother.shape) < rng.integers(mother.size), mother, father)
+        hours = mother.shape[1]
+        return np.where((np.arange(hours) - rng.integers(hours)) % hours <= rng.integers(max(hours // 2, 1)), father, mother)

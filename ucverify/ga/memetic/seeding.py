@@ -1,0 +1,66 @@
+"""First individuals, from Lagrangian relaxation of the demand and the reserve."""
+
+from collections import deque
+
+import numpy as np
+
+from ucverify.ga.memetic.moves import ceiling_at, net_cost
+from ucverify.ga.memetic.row_program import best_row
+from ucverify.ga.memetic.state import TRIAL, Search, Span
+from ucverify.ipm.compiled.jit import entry_kernel
+from ucverify.model.arrays import Bools, Floats
+
+_ITERATIONS, _KEPT_ITERATIONS = 150, 40
+
+
+@entry_kernel
+def respond_to_prices(search: Search, prices: Floats, on: Bools, supplied: Floats) -> None:
+    """Each unit takes its most profitable row. Both arrays of floats hold energy, then reserve, by hour."""
+    plant, tables, hours = search.plant, search.tables, on.shape[1]
+    for unit in range(len(on)):
+        for hour in range(hours):
+            for level in range(tables.units[unit].levels):
+                value = net_cost(plant, tables, hour, unit, level, prices[0, hour])[0]
+                search.scratch.choices[hour, level].value = value - prices[1, hour] * ceiling_at(tables, hour, unit, level)
+        best_row(tables, search.scratch, unit, search.state.cells[TRIAL, :, unit], Span(0, hours), 1.0)
+        for hour in range(hours):
+            level = search.scratch.stages[hour].level
+            on[unit, hour] = level > 0
+            supplied[0, hour] += net_cost(plant, tables, hour, unit, level, prices[0, hour])[1]
+            supplied[1, hour] += ceiling_at(tables, hour, unit, level)
+
+
+def priority_list_prices(search: Search) -> Floats:
+    """For each hour, the full-load average cost of the last unit that a priority list would commit."""
+    generators, needs = search.plant.generators[: len(search.tables.units)], search.tables.needs
+    last = search.plant.segments[generators["end_segment"] - 1]
+    capacity = np.maximum(generators["p_max"], 1e-9)
+    average = last["constant"] / capacity + last["slope"] + 0.5 * last["curvature"] * capacity
+    order = np.argsort(np.where(generators["p_max"] > 0, average, -np.inf))
+    marginal = np.searchsorted(capacity[order].cumsum(), np.maximum(needs["demand"] - needs["renewable"], 1e-6))
+    return average[order[np.minimum(marginal, len(order) - 1)]]
+
+
+def relaxed_commitments(search: Search, price_scale: float) -> Bools:
+    """The last commitments of a price search. Together they are close to the convex relaxation."""
+    needs, units = search.tables.needs, len(search.tables.units)
+    prices = np.stack([priority_list_prices(search), np.zeros(len(needs))])
+    least_renewable = search.tables.boxes["low"][:, units:].sum(axis=1)
+    momentum, steps = np.zeros_like(prices), np.full_like(prices, 0.03 * price_scale)
+    commitments: deque[Bools] = deque(maxlen=_KEPT_ITERATIONS)
+    for iteration in range(_ITERATIONS):
+        on, supplied = np.zeros((units, len(needs)), dtype=bool), np.zeros_like(prices)
+        respond_to_prices(search, prices, on, supplied)
+        commitments.append(on)
+        if search.stop[0]:
+            break
+        renewable = np.where(prices.sum(axis=0) > 0, needs["renewable"], least_renewable)
+        missing = np.stack([needs["demand"], needs["demand"] + needs["reserve"]]) - supplied - renewable
+        # Each price has its own step, which grows while the imbalance keeps its sign.
+        floor = 0.01 * price_scale * (1 - iteration / _ITERATIONS) + 0.002 * price_scale
+        steps = np.clip(steps * np.where(missing * momentum > 0, 1.15, 0.7), floor, price_scale)
+        momentum = 0.6 * momentum + 0.4 * missing
+        size = np.abs(momentum) + 0.01 * np.abs(needs["demand"]).mean() + 1e-9
+        prices += steps * momentum / size
+        prices[1] = np.maximum(prices[1], 0.0)
+    return np.array(commitments)

@@ -1,0 +1,28 @@
+"""1-OPT and 2-OPT (6.2.8). The search ends at the first improvement."""
+
+from ucverify.ga.thesis.fitness import Evaluator, evaluate
+from ucverify.ipm.compiled.jit import entry_kernel
+from ucverify.model.arrays import Bools, Ints
+
+
+@entry_kernel
+def improve(evaluator: Evaluator, on: Bools, running: Bools, stop: Ints) -> bool:
+    """Flips one gene; then two units in one hour; then two hours of one unit. Keeps a flip that helps."""
+    units, hours = on.shape
+    to_beat = evaluate(evaluator, on, running)
+    for stage in range(3):
+        for unit in range(units):
+            for hour in range(hours):
+                on[unit, hour] ^= True
+                if stage == 0 and evaluate(evaluator, on, running) < to_beat:
+                    return True
+                partners = on[unit + 1 :, hour] if stage == 1 else on[unit, hour + 1 :]
+                for partner in range(len(partners) if stage and not stop[0] else 0):
+                    partners[partner] ^= True
+                    if evaluate(evaluator, on, running) < to_beat:
+                        return True
+                    partners[partner] ^= True
+                on[unit, hour] ^= True
+                if stop[0]:
+                    return False
+    return False
