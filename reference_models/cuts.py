@@ -13,13 +13,20 @@ class PerspectiveCuts:
 
     def __init__(self, commitment: CommitmentModel, milp: Milp) -> None:
         self._milp, self._hours = milp, commitment.case.hours
-        chosen = [at for at, block in enumerate(commitment.blocks) if block.unit.cost_quadratic and block.span]
-        blocks, self._groups = [commitment.blocks[at] for at in chosen], [commitment.groups[at] for at in chosen]
+        chosen = [
+            at for at, block in enumerate(commitment.blocks) if block.unit.cost_quadratic and block.span
+        ]
+        blocks, self._groups = (
+            [commitment.blocks[at] for at in chosen],
+            [commitment.groups[at] for at in chosen],
+        )
         self._weight = np.repeat([block.unit.cost_quadratic for block in blocks], self._hours)
         self.span = np.repeat([block.span for block in blocks], self._hours)
         self._p = milp.columns(each for block in blocks for each in block.extra)
         self._u = milp.columns(each for block in blocks for each in block.on)
-        self._z = milp.add_columns(np.ones(len(self._p)), np.zeros(len(self._p)), np.full(len(self._p), np.inf))
+        self._z = milp.add_columns(
+            np.ones(len(self._p)), np.zeros(len(self._p)), np.full(len(self._p), np.inf)
+        )
         self._points = [np.zeros(len(self._p))]
 
     def __len__(self) -> int:
@@ -43,7 +50,11 @@ class PerspectiveCuts:
         return np.minimum(solution[self._p] / np.where(running > 1e-4, running, np.nan), self.span)
 
     def points_of_dispatch(self, on: Floats, output: Floats) -> Floats:
-        means = [output[members].sum(axis=0) / np.where(on[members].any(axis=0), on[members].sum(axis=0), np.nan) - unit.p_min for unit, members in self._groups]
+        means = [
+            output[members].sum(axis=0) / np.where(on[members].any(axis=0), on[members].sum(axis=0), np.nan)
+            - unit.p_min
+            for unit, members in self._groups
+        ]
         return np.ravel(means)
 
     def underestimate(self, solution: Floats) -> float:

@@ -22,8 +22,27 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "OSQP": {"eps_abs": 1e-9, "eps_rel": 1e-9, "max_iter": 200_000},
     "SCS": {"eps": 1e-9},
 }
-_PACKAGES = {"GUROBI": "gurobipy", "SCIP": "pyscipopt", "HIGHS": "highspy", "PROXQP": "proxsuite", "COPT": "coptpy"} | {
-    name: name.lower() for name in ("CPLEX", "MOSEK", "XPRESS", "PIQP", "CLARABEL", "OSQP", "SCS", "ECOS", "CVXOPT", "DAQP", "QOCO")
+_PACKAGES = {
+    "GUROBI": "gurobipy",
+    "SCIP": "pyscipopt",
+    "HIGHS": "highspy",
+    "PROXQP": "proxsuite",
+    "COPT": "coptpy",
+} | {
+    name: name.lower()
+    for name in (
+        "CPLEX",
+        "MOSEK",
+        "XPRESS",
+        "PIQP",
+        "CLARABEL",
+        "OSQP",
+        "SCS",
+        "ECOS",
+        "CVXOPT",
+        "DAQP",
+        "QOCO",
+    )
 }
 
 
@@ -32,13 +51,19 @@ def _installed() -> list[str]:
     return cp.installed_solvers()
 
 
-def dispatch(case: Case, on: Bools, variant: str | None = None, weights: Weights = FUEL_ONLY) -> DispatchAnswer:
+def dispatch(
+    case: Case, on: Bools, variant: str | None = None, weights: Weights = FUEL_ONLY
+) -> DispatchAnswer:
     """Without a `variant`: HiGHS, and if that fails, Clarabel under its own name."""
     solver = (variant or "HIGHS").upper()
     if solver not in ("HIGHS", "CLARABEL") and solver not in _installed():
         if solver in _PACKAGES:
-            raise InputError(f"cvxpy:{solver} is not installed; install it with: pip install {_PACKAGES[solver]}")
-        raise InputError(f"cvxpy:{solver} is not a solver that cvxpy has here; {suggest(solver, _installed())} (others install with pip)")
+            raise InputError(
+                f"cvxpy:{solver} is not installed; install it with: pip install {_PACKAGES[solver]}"
+            )
+        raise InputError(
+            f"cvxpy:{solver} is not a solver that cvxpy has here; {suggest(solver, _installed())} (others install with pip)"
+        )
     model = DcOpf(case, on, weights)
     answer = _solve(model, solver)
     if answer.status == "failed" and variant is None:
@@ -61,5 +86,11 @@ def _solve(model: DcOpf, solver: str) -> DispatchAnswer:
         if status in ("infeasible", "unbounded"):
             return DispatchAnswer(status=status, solver=name)
         if status == "optimal":
-            return DispatchAnswer(status=status, solver=name, output=model.output(), flows=model.flows(), multipliers=model.multipliers())
+            return DispatchAnswer(
+                status=status,
+                solver=name,
+                output=model.output(),
+                flows=model.flows(),
+                multipliers=model.multipliers(),
+            )
     return DispatchAnswer(status="failed", solver=name, message=f"{solver} failed ({status})")

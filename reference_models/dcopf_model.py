@@ -46,16 +46,30 @@ class DcOpf:
         cells, owner, hour = np.arange(count), self._owner[:count], self._hour[:count]
         ramps = [ramps_of(unit, case.rules) for unit in case.units]
         up, down, start, stop, stop_total = np.array(ramps, dtype=float)[owner].T
-        data = [(unit.p_min, unit.p_max, np.nan if unit.initial_mw is None else unit.initial_mw) for unit in case.units]
+        data = [
+            (unit.p_min, unit.p_max, np.nan if unit.initial_mw is None else unit.initial_mw)
+            for unit in case.units
+        ]
         p_min, p_max, initial = np.array(data, dtype=float)[owner].T
-        padded = np.column_stack([[unit.initially_on for unit in case.units], on, np.ones(len(on), dtype=bool)])
+        padded = np.column_stack(
+            [[unit.initially_on for unit in case.units], on, np.ones(len(on), dtype=bool)]
+        )
         starts, stops = ~padded[owner, hour], ~padded[owner, hour + 2]
         from_initial = np.where((hour == 0) & ~starts, initial, np.nan)
-        self.contradictory = any((unit.initial_mw or 0) > ramp.stop + 1e-9 and not first for unit, ramp, first in zip(case.units, ramps, on[:, 0]))
+        self.contradictory = any(
+            (unit.initial_mw or 0) > ramp.stop + 1e-9 and not first
+            for unit, ramp, first in zip(case.units, ramps, on[:, 0])
+        )
 
-        total = np.fmin(np.minimum(np.where(starts, start, p_max), np.where(stops, stop_total, p_max)), from_initial + up)
-        low = np.concatenate([np.fmax(p_min, from_initial - down), *(each.min_mw for each in case.renewables)])
-        high = np.concatenate([np.minimum(total, np.where(stops, stop, np.inf)), *(each.max_mw for each in case.renewables)])
+        total = np.fmin(
+            np.minimum(np.where(starts, start, p_max), np.where(stops, stop_total, p_max)), from_initial + up
+        )
+        low = np.concatenate(
+            [np.fmax(p_min, from_initial - down), *(each.min_mw for each in case.renewables)]
+        )
+        high = np.concatenate(
+            [np.minimum(total, np.where(stops, stop, np.inf)), *(each.max_mw for each in case.renewables)]
+        )
         self._at_most("low", -output, -low, np.arange(len(low)))
         self._at_most("high", output, high, np.arange(len(low)))
 
@@ -65,17 +79,34 @@ class DcOpf:
             reserve = cp.Variable(len(self._owner) + 1, nonneg=True)
             spinning = output + reserve
             self._at_most("total", spinning, total, cells)
-            self._at_most("reserve", -self._sum_by(hour, case.hours, cells) @ reserve, -reserve_required, np.arange(case.hours))
+            self._at_most(
+                "reserve",
+                -self._sum_by(hour, case.hours, cells) @ reserve,
+                -reserve_required,
+                np.arange(case.hours),
+            )
         elif case.renewables:
             capacity = np.bincount(hour, p_max, case.hours)
             spare = np.where(reserve_required > 0, capacity - reserve_required, np.inf)
-            self._at_most("reserve", self._sum_by(hour, case.hours, cells) @ output, spare, np.arange(case.hours))
+            self._at_most(
+                "reserve", self._sum_by(hour, case.hours, cells) @ output, spare, np.arange(case.hours)
+            )
         later = cells[~starts & (hour > 0)]
         if len(later):
             places = owner[later] * case.hours + hour[later]
             span = (p_max - p_min)[later]
-            self._at_most("rise", spinning[later] - output[later - 1], np.where(up[later] < span, up[later], np.inf), places)
-            self._at_most("fall", output[later - 1] - output[later], np.where(down[later] < span, down[later], np.inf), places)
+            self._at_most(
+                "rise",
+                spinning[later] - output[later - 1],
+                np.where(up[later] < span, up[later], np.inf),
+                places,
+            )
+            self._at_most(
+                "fall",
+                output[later - 1] - output[later],
+                np.where(down[later] < span, down[later], np.inf),
+                places,
+            )
 
     def _fuel(self) -> Any:
         units, output = self._case.units, self._variables
@@ -90,7 +121,10 @@ class DcOpf:
         curved = [cell for cell in cells if len(lines[owner[cell]]) > 1]
         if curved:
             above = cp.Variable(len(curved))
-            which, cell, intercept, slope = map(np.array, zip(*((at, cell, *line) for at, cell in enumerate(curved) for line in lines[owner[cell]])))
+            which, cell, intercept, slope = map(
+                np.array,
+                zip(*((at, cell, *line) for at, cell in enumerate(curved) for line in lines[owner[cell]])),
+            )
             self._constraints.append(above[which] >= intercept + cp.multiply(slope, output[cell]))
             fuel += cp.sum(above)
         return fuel
@@ -99,12 +133,22 @@ class DcOpf:
         """Returns the losses in MW. Angles are in radians times the MVA base, which keeps them near MW in size."""
         case, hours = self._case, self._case.hours
         buses = len(case.bus_index)
-        supply = self._sum_by(case.generator_buses()[self._owner] * hours + self._hour, buses * hours, np.arange(len(self._owner))) @ self._variables
+        supply = (
+            self._sum_by(
+                case.generator_buses()[self._owner] * hours + self._hour,
+                buses * hours,
+                np.arange(len(self._owner)),
+            )
+            @ self._variables
+        )
         self._flows, losses = None, 0
         if case.lines:
             branches = branches_of(case)
             across = sparse.kron(branches.incidence, sparse.eye_array(hours), format="csr")
-            impedance, shift, angle_min, angle_max = (case.base_mva * np.repeat(each, hours) for each in (branches.impedance, branches.shift, branches.angle_min, branches.angle_max))
+            impedance, shift, angle_min, angle_max = (
+                case.base_mva * np.repeat(each, hours)
+                for each in (branches.impedance, branches.shift, branches.angle_min, branches.angle_max)
+            )
             shorted = np.flatnonzero(impedance == 0)
             angles = cp.Variable(buses * hours)
             difference = across @ angles
@@ -114,14 +158,19 @@ class DcOpf:
                 # A second potential shares the flow equally among parallel lines without impedance.
                 potential, shorts = cp.Variable(buses * hours), branches.incidence[branches.impedance == 0]
                 self._flows += cp.multiply((impedance == 0).astype(float), across @ potential)
-                self._constraints += [difference[shorted] == 0, potential[self._first_of_each(connected_components(shorts.T @ shorts)[1])] == 0]
+                self._constraints += [
+                    difference[shorted] == 0,
+                    potential[self._first_of_each(connected_components(shorts.T @ shorts)[1])] == 0,
+                ]
             rating, places = np.repeat(branches.rating, hours), np.arange(len(impedance))
             self._at_most("forward", self._flows, rating, places)
             self._at_most("backward", -self._flows, rating, places)
             self._at_most("leading", difference, angle_max, places)
             self._at_most("lagging", -difference, -angle_min, places)
             supply -= across.T @ self._flows
-            losses = np.repeat([max(line.r, 0) / case.base_mva for line in case.lines], hours) @ cp.square(self._flows)
+            losses = np.repeat([max(line.r, 0) / case.base_mva for line in case.lines], hours) @ cp.square(
+                self._flows
+            )
         self._balance = supply == case.bus_loads().ravel()
         self._constraints.append(self._balance)
         return losses

@@ -30,5 +30,9 @@ def find_shortfalls(case: Case, on: Bools | None, time_limit: float) -> tuple[li
     if solution is None:
         return [], False
     value = milp.reader(solution)
-    shortfalls = [Shortfall(kind, element, hour + 1, float(value(slack))) for kind, element, hour, slack in model.slacks if value(slack) > 1e-6]
+    shortfalls = [
+        Shortfall(kind, element, hour + 1, float(value(slack)))
+        for kind, element, hour, slack in model.slacks
+        if value(slack) > 1e-6
+    ]
     return shortfalls, status == Status.kOptimal

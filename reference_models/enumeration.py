@@ -18,7 +18,9 @@ MOST_UNITS, MOST_HOURS, MOST_COMMITMENTS = 8, 14, 2_000_000
 
 def solve(case: Case) -> Answer:
     """Commitments are priced in order of their cost without ramps, until that exceeds the best found."""
-    too_large = UnsupportedError(f"enumeration takes at most {MOST_UNITS} units, {MOST_HOURS} hours and {MOST_COMMITMENTS:,} commitments")
+    too_large = UnsupportedError(
+        f"enumeration takes at most {MOST_UNITS} units, {MOST_HOURS} hours and {MOST_COMMITMENTS:,} commitments"
+    )
     if len(case.units) > MOST_UNITS or case.hours > MOST_HOURS:
         raise too_large
     patterns = np.array(list(itertools.product((False, True), repeat=case.hours)))
@@ -48,8 +50,14 @@ def _hourly_costs(case: Case, hour: int) -> Floats:
     """The fuel cost of this hour alone, for each set of running units written as bits."""
     alone = replace(
         case,
-        units=tuple(replace(unit, initial_hours=1, initial_mw=None, min_up=1, stop_cost=0, must_run=unit.p_min < 0) for unit in case.units),
-        renewables=tuple(replace(each, min_mw=each.min_mw[hour : hour + 1], max_mw=each.max_mw[hour : hour + 1]) for each in case.renewables),
+        units=tuple(
+            replace(unit, initial_hours=1, initial_mw=None, min_up=1, stop_cost=0, must_run=unit.p_min < 0)
+            for unit in case.units
+        ),
+        renewables=tuple(
+            replace(each, min_mw=each.min_mw[hour : hour + 1], max_mw=each.max_mw[hour : hour + 1])
+            for each in case.renewables
+        ),
         demand=(case.demand[hour],),
         reserve=(case.reserve[hour],),
         rules=replace(case.rules, ramp="none"),

@@ -9,7 +9,9 @@ from ucverify.model.answers import DEFAULT_GAP, Answer
 from ucverify.model.case import Case
 
 
-def solve(case: Case, *, time_limit: float | None = None, gap: float = DEFAULT_GAP, variant: str | None = None) -> Answer:
+def solve(
+    case: Case, *, time_limit: float | None = None, gap: float = DEFAULT_GAP, variant: str | None = None
+) -> Answer:
     """Outer approximation on HiGHS or, with a `variant` such as scip, the MIQP itself on that solver."""
     if variant is not None:
         return solve_miqp(case, variant.lower(), gap, time_limit)

@@ -32,7 +32,10 @@ def identical_units(case: Case) -> list[Group]:
     groups: dict[Unit, Group] = {}
     for at, unit in enumerate(case.units):
         ramps = ramps_of(unit, case.rules)
-        free = min(ramps.up, ramps.down) >= unit.p_max - unit.p_min and min(ramps.start, ramps.stop) >= unit.p_max
+        free = (
+            min(ramps.up, ramps.down) >= unit.p_max - unit.p_min
+            and min(ramps.start, ramps.stop) >= unit.p_max
+        )
         likeness = replace(unit, name="", bus=unit.bus if case.rules.network else None) if free else unit
         groups.setdefault(likeness, Group(unit, [])).members.append(at)
     return list(groups.values())
@@ -43,7 +46,9 @@ def ungroup(case: Case, groups: list[Group], starts: Ints, stops: Ints) -> Bools
     on = np.zeros((len(case.units), case.hours), dtype=bool)
     for (unit, members), started, stopped in zip(groups, starts, stops):
         hours = np.arange(case.hours)
-        stop_hours = [int(unit.initial_hours)] * (len(members) * (not unit.initially_on)) + np.repeat(hours, stopped).tolist()
+        stop_hours = [int(unit.initial_hours)] * (len(members) * (not unit.initially_on)) + np.repeat(
+            hours, stopped
+        ).tolist()
         resumes = iter(_cheapest_matching(unit, case.rules, np.repeat(hours, started).tolist(), stop_hours))
         running, stopped_units = (deque(members), []) if unit.initially_on else (deque(), list(members))
         for hour in hours:
@@ -55,5 +60,11 @@ def ungroup(case: Case, groups: list[Group], starts: Ints, stops: Ints) -> Bools
 
 def _cheapest_matching(unit: Unit, rules: Rules, start_hours: list[int], stop_hours: list[int]) -> list[int]:
     """For each start, the stop whose unit it takes."""
-    prices = [[startup_price(unit, rules, start - stop) if start - stop >= unit.down_hours else np.inf for stop in stop_hours] for start in start_hours]
+    prices = [
+        [
+            startup_price(unit, rules, start - stop) if start - stop >= unit.down_hours else np.inf
+            for stop in stop_hours
+        ]
+        for start in start_hours
+    ]
     return linear_sum_assignment(prices)[1].tolist() if start_hours else []

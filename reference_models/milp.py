@@ -51,12 +51,19 @@ class Milp:
         return np.arange(first, first + len(cost))
 
     def add_rows(self, rows: sparse.csr_array, low: Floats, high: Floats) -> None:
-        if self.highs.addRows(len(low), low, high, rows.nnz, rows.indptr[:-1], rows.indices, rows.data) == highspy.HighsStatus.kError:
+        if (
+            self.highs.addRows(len(low), low, high, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
+            == highspy.HighsStatus.kError
+        ):
             raise RuntimeError("HiGHS refused the model's rows")
 
     def violated_families(self, solution: Floats) -> Ints:
         activity = self._rows @ solution[: self._rows.shape[1]]
-        return np.unique(self._family[(self._family >= 0) & (np.maximum(self._low - activity, activity - self._high) > 1e-7)])
+        return np.unique(
+            self._family[
+                (self._family >= 0) & (np.maximum(self._low - activity, activity - self._high) > 1e-7)
+            ]
+        )
 
     def add_violated_rows(self, solution: Floats) -> bool:
         entering = np.isin(self._family, self.violated_families(solution))
@@ -65,7 +72,9 @@ class Milp:
         return bool(entering.any())
 
     def make_integer(self) -> None:
-        self.highs.changeColsIntegrality(len(self.integers), self.integers, np.ones(len(self.integers), dtype=np.uint8))
+        self.highs.changeColsIntegrality(
+            len(self.integers), self.integers, np.ones(len(self.integers), dtype=np.uint8)
+        )
         self.highs.clearSolver()
 
     def set_options(self, **options: Any) -> None:
@@ -75,7 +84,9 @@ class Milp:
 
     def run(self, deadline: float, *, relaxed: bool = False) -> Any:
         """HiGHS holds an LP to the time of all its solves together, and a MILP to this one's."""
-        self.set_options(time_limit=max(deadline - time.perf_counter(), 0.01) + (self.highs.getRunTime() if relaxed else 0))
+        self.set_options(
+            time_limit=max(deadline - time.perf_counter(), 0.01) + (self.highs.getRunTime() if relaxed else 0)
+        )
         self.highs.run()
         return self.highs.getModelStatus()
 

@@ -31,12 +31,20 @@ def solve_miqp(case: Case, name: str, gap: float, time_limit: float | None) -> A
     if priced is None:
         return Answer(status="failed" if status == "feasible" else status, bound=bound)
     proven = relative_gap(priced.cost, bound)
-    return Answer(status="optimal" if proven is not None and proven <= gap else "feasible", commitment=priced.on, output=priced.output, cost=priced.cost, bound=bound)
+    return Answer(
+        status="optimal" if proven is not None and proven <= gap else "feasible",
+        commitment=priced.on,
+        output=priced.output,
+        cost=priced.cost,
+        bound=bound,
+    )
 
 
 def _find(name: str) -> tuple[Any, bool]:
     if name == "highs":
-        raise InputError("exact:highs: HiGHS has no MIQP solver; plain `exact` runs it by outer approximation")
+        raise InputError(
+            "exact:highs: HiGHS has no MIQP solver; plain `exact` runs it by outer approximation"
+        )
     logging.getLogger("pyomo").setLevel(logging.ERROR)
     for is_current, factory in ((True, SolverFactory), (False, pyo.SolverFactory)):
         for candidate in (f"{name}_direct", name):
@@ -44,13 +52,28 @@ def _find(name: str) -> tuple[Any, bool]:
                 solver = factory(candidate)
                 if solver.available() if is_current else solver.available(exception_flag=False):
                     return solver, is_current
-    advice = f"install it with: pip install {_PACKAGES[name]}" if name in _PACKAGES else "name one that Pyomo supports, such as scip (pip install pyscipopt)"
+    advice = (
+        f"install it with: pip install {_PACKAGES[name]}"
+        if name in _PACKAGES
+        else "name one that Pyomo supports, such as scip (pip install pyscipopt)"
+    )
     raise InputError(f"exact:{name} is not installed; {advice}")
 
 
-def _solve_current(solver: Any, _: str, model: Any, gap: float, time_limit: float | None) -> tuple[str, float | None]:
-    results = solver.solve(model, rel_gap=gap, time_limit=time_limit, load_solutions=False, raise_exception_on_nonoptimal_result=False)
-    if results.termination_condition in (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded):
+def _solve_current(
+    solver: Any, _: str, model: Any, gap: float, time_limit: float | None
+) -> tuple[str, float | None]:
+    results = solver.solve(
+        model,
+        rel_gap=gap,
+        time_limit=time_limit,
+        load_solutions=False,
+        raise_exception_on_nonoptimal_result=False,
+    )
+    if results.termination_condition in (
+        TerminationCondition.provenInfeasible,
+        TerminationCondition.infeasibleOrUnbounded,
+    ):
         return "infeasible", None
     if results.solution_status not in (SolutionStatus.optimal, SolutionStatus.feasible):
         return "no_solution", results.objective_bound
@@ -58,10 +81,19 @@ def _solve_current(solver: Any, _: str, model: Any, gap: float, time_limit: floa
     return "feasible", results.objective_bound
 
 
-def _solve_older(solver: Any, name: str, model: Any, gap: float, time_limit: float | None) -> tuple[str, float | None]:
-    options = {option: value for option, value in zip(_OLDER_OPTIONS.get(name, ()), (time_limit, gap)) if value is not None}
+def _solve_older(
+    solver: Any, name: str, model: Any, gap: float, time_limit: float | None
+) -> tuple[str, float | None]:
+    options = {
+        option: value
+        for option, value in zip(_OLDER_OPTIONS.get(name, ()), (time_limit, gap))
+        if value is not None
+    }
     results = solver.solve(model, options=options, load_solutions=False)
-    if results.solver.termination_condition in (pyo.TerminationCondition.infeasible, pyo.TerminationCondition.infeasibleOrUnbounded):
+    if results.solver.termination_condition in (
+        pyo.TerminationCondition.infeasible,
+        pyo.TerminationCondition.infeasibleOrUnbounded,
+    ):
         return "infeasible", None
     if not len(results.solution):
         return "no_solution", results.problem.lower_bound

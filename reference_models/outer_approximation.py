@@ -61,8 +61,12 @@ class OuterApproximation:
             milp.set_options(mip_rel_gap=0.9 * round_gap, mip_abs_gap=0.9 * min(round_gap, 1e-6))
             if self._best is not None:
                 # With a good start in hand, the sub-MIP heuristics cost more time than they save.
-                milp.set_options(**{f"mip_heuristic_run_{each}": False for each in ("rins", "rens", "root_reduced_cost")})
-                milp.highs.setSolution(len(milp.integers), milp.integers, np.rint(self._best_solution[milp.integers]))
+                milp.set_options(
+                    **{f"mip_heuristic_run_{each}": False for each in ("rins", "rens", "root_reduced_cost")}
+                )
+                milp.highs.setSolution(
+                    len(milp.integers), milp.integers, np.rint(self._best_solution[milp.integers])
+                )
             status = milp.run(self._deadline)
             if status in INFEASIBLE and self._best is None:
                 return Answer(status="infeasible")
@@ -70,7 +74,12 @@ class OuterApproximation:
                 return self._answer(f"HiGHS stopped with: {milp.highs.modelStatusToString(status)}")
             self._bound = max(self._bound, milp.highs.getInfo().mip_dual_bound)
             refined = self._learn_from_round()
-            if self._is_proven() or status != Status.kOptimal or time.perf_counter() > self._deadline or self._interrupted:
+            if (
+                self._is_proven()
+                or status != Status.kOptimal
+                or time.perf_counter() > self._deadline
+                or self._interrupted
+            ):
                 return self._answer()
             if not refined and round_gap < self._gap / 100:
                 return self._answer("the gap stopped closing, at the limit of HiGHS's tolerances")
@@ -111,7 +120,11 @@ class OuterApproximation:
         solutions = [*self._found, *([] if final is None else [final])][::-1]
         self._found, refined = [], False
         for rank, solution in enumerate(solutions[: _PRICED_EACH_ROUND + 1]):
-            if rank and self._best is not None and (self._is_proven() or time.perf_counter() > self._deadline):
+            if (
+                rank
+                and self._best is not None
+                and (self._is_proven() or time.perf_counter() > self._deadline)
+            ):
                 break
             refined |= self._milp.add_violated_rows(solution)
             on, priced = self._model.commitment(self._milp.reader(solution)), None
@@ -120,22 +133,36 @@ class OuterApproximation:
                 with suppress(PricingError):
                     priced = price(self._case, on)
             if priced is not None:
-                refined |= bool(self._cuts.add(self._cuts.points_of_dispatch(on, priced.output), self._negligible(priced.cost)))
+                refined |= bool(
+                    self._cuts.add(
+                        self._cuts.points_of_dispatch(on, priced.output), self._negligible(priced.cost)
+                    )
+                )
                 if self._best is None or priced.cost < self._best.cost:
                     self._best, self._best_solution = priced, solution
                     self._note(priced.cost)
             if rank == 0:
-                refined |= bool(self._cuts.add(self._cuts.points_of_solution(solution), self._negligible(self._bound)))
+                refined |= bool(
+                    self._cuts.add(self._cuts.points_of_solution(solution), self._negligible(self._bound))
+                )
         return refined
 
     def _is_proven(self) -> bool:
-        gap = relative_gap(self._best.cost, self._bound) if self._best and math.isfinite(self._bound) else None
+        gap = (
+            relative_gap(self._best.cost, self._bound) if self._best and math.isfinite(self._bound) else None
+        )
         return gap is not None and gap <= self._gap
 
     def _answer(self, message: str = "") -> Answer:
         best = self._best
         return Answer(
-            status="optimal" if self._is_proven() else "feasible" if best else "failed" if message else "no_solution",
+            status="optimal"
+            if self._is_proven()
+            else "feasible"
+            if best
+            else "failed"
+            if message
+            else "no_solution",
             commitment=best.on if best else None,
             output=best.output if best else None,
             cost=best.cost if best else None,

@@ -66,13 +66,21 @@ def cost_lines(unit: Unit) -> list[tuple[float, float]]:
     """(intercept, slope) pairs. The fuel cost is their maximum, plus the quadratic term."""
     if not unit.cost_curve:
         return [(unit.cost_fixed, unit.cost_linear)]
-    slopes = [(right[1] - left[1]) / (right[0] - left[0]) for left, right in pairwise(unit.cost_curve)] or [0.0]
+    slopes = [(right[1] - left[1]) / (right[0] - left[0]) for left, right in pairwise(unit.cost_curve)] or [
+        0.0
+    ]
     return [(cost - slope * mw, slope) for (mw, cost), slope in zip(unit.cost_curve, slopes)]
 
 
 def fuel_total(case: Case, on: Bools, output: Floats) -> float:
     return sum(
-        float(running @ (unit.cost_quadratic * mw**2 + np.max([base + slope * mw for base, slope in cost_lines(unit)], axis=0)))
+        float(
+            running
+            @ (
+                unit.cost_quadratic * mw**2
+                + np.max([base + slope * mw for base, slope in cost_lines(unit)], axis=0)
+            )
+        )
         for unit, running, mw in zip(case.units, on, output)
     )
 

@@ -24,7 +24,9 @@ class PricingError(RuntimeError):
 def price(case: Case, on: Bools) -> Priced | None:
     """None if no schedule has this commitment."""
     switching = sum(switching_cost(unit, case.rules, row) for unit, row in zip(case.units, on))
-    capacity = np.array([unit.p_max for unit in case.units]) @ on + np.sum([each.max_mw for each in case.renewables], axis=0)
+    capacity = np.array([unit.p_max for unit in case.units]) @ on + np.sum(
+        [each.max_mw for each in case.renewables], axis=0
+    )
     if math.isinf(switching) or (capacity < np.add(case.demand, case.reserve) - 1e-6).any():
         return None
     for solver in ("CLARABEL", "HIGHS"):

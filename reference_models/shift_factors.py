@@ -31,7 +31,15 @@ def line_limits(case: Case, branches: Branches) -> list[LineLimit]:
     free[np.unique(branches.island, return_index=True)[1]] = False
     incidence, lines = branches.incidence[:, free], len(impedance)
     scale = case.base_mva
-    system = sparse.block_array([[sparse.diags_array(np.where(conducts, scale * impedance, 1.0)), -incidence.multiply(conducts[:, None])], [incidence.T, None]])
+    system = sparse.block_array(
+        [
+            [
+                sparse.diags_array(np.where(conducts, scale * impedance, 1.0)),
+                -incidence.multiply(conducts[:, None]),
+            ],
+            [incidence.T, None],
+        ]
+    )
     injections = np.hstack([np.eye(len(free))[:, case.generator_buses()], -case.bus_loads()])[free]
     generators = len(case.generators)
     shifts = np.outer(-scale * branches.shift * conducts, np.arange(injections.shape[1]) >= generators)
@@ -41,7 +49,12 @@ def line_limits(case: Case, branches: Branches) -> list[LineLimit]:
         (incidence @ solution[lines:], scale * branches.angle_min, scale * branches.angle_max),
     )
     return [
-        LineLimit(line, np.where(np.abs(row[:generators]) < 1e-12, 0.0, row[:generators]), low - row[generators:], high - row[generators:])
+        LineLimit(
+            line,
+            np.where(np.abs(row[:generators]) < 1e-12, 0.0, row[:generators]),
+            low - row[generators:],
+            high - row[generators:],
+        )
         for responses, lows, highs in quantities
         for line, (row, low, high) in enumerate(zip(responses, lows, highs))
         if np.isfinite(low) or np.isfinite(high)

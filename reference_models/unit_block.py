@@ -16,7 +16,9 @@ from ucverify.model.unit import Unit
 
 
 class UnitBlock:
-    def __init__(self, block: Any, unit: Unit, count: int, rules: Rules, hours: int, *, holds_reserve: bool) -> None:
+    def __init__(
+        self, block: Any, unit: Unit, count: int, rules: Rules, hours: int, *, holds_reserve: bool
+    ) -> None:
         self.unit, self.count, self._block, self._hours = unit, count, block, range(hours)
         self.span = unit.p_max - unit.p_min
         ramps = ramps_of(unit, rules)
@@ -24,7 +26,9 @@ class UnitBlock:
         self._first, self._last, self._last_reach = (limit - unit.p_min for limit in ramps[2:])
         block.rows = pyo.ConstraintList()
         self._require = block.rows.add
-        self.on, self.start, self.stop = (self._variables(name, count, pyo.Integers) for name in ("on", "start", "stop"))
+        self.on, self.start, self.stop = (
+            self._variables(name, count, pyo.Integers) for name in ("on", "start", "stop")
+        )
         self.extra = self._variables("extra", count * self.span)
         self.reach = self._variables("reach", count * self.span) if holds_reserve else self.extra
         self._add_states()
@@ -55,23 +59,38 @@ class UnitBlock:
             if unit.must_run:
                 on[hour].setlb(self.count)
 
-    def _cap(self, variable: Any, hour: int, width: float, after_start: list[float], before_stop: list[float]) -> None:
+    def _cap(
+        self, variable: Any, hour: int, width: float, after_start: list[float], before_stop: list[float]
+    ) -> None:
         """variable ≤ width·on, less the given MW in the k-th hour after a start and the k-th before a stop.
 
         Deductions can share an inequality as long as the minimum up time keeps them from coinciding.
         """
         up_hours = self.unit.up_hours
-        starts = [(mw, self.start[hour - k]) for k, mw in enumerate(after_start[: min(up_hours, hour + 1)]) if mw > 0]
-        stops = [(mw, self.stop[hour + 1 + k]) for k, mw in enumerate(before_stop[: min(up_hours, len(self._hours) - hour - 1)]) if mw > 0]
+        starts = [
+            (mw, self.start[hour - k])
+            for k, mw in enumerate(after_start[: min(up_hours, hour + 1)])
+            if mw > 0
+        ]
+        stops = [
+            (mw, self.stop[hour + 1 + k])
+            for k, mw in enumerate(before_stop[: min(up_hours, len(self._hours) - hour - 1)])
+            if mw > 0
+        ]
         if len(starts) + len(stops) <= up_hours:
             versions = [starts + stops]
         elif up_hours == 1:
             (first, start), (last, stop) = starts[0], stops[0]
-            versions = [[(first, start), (max(last - first, 0), stop)], [(last, stop), (max(first - last, 0), start)]]
+            versions = [
+                [(first, start), (max(last - first, 0), stop)],
+                [(last, stop), (max(first - last, 0), start)],
+            ]
         else:
             versions = [starts + stops[: up_hours - len(starts)], stops + starts[: up_hours - len(stops)]]
         for deductions in versions:
-            self._require(variable <= width * self.on[hour] - sum(mw * switch for mw, switch in deductions if mw))
+            self._require(
+                variable <= width * self.on[hour] - sum(mw * switch for mw, switch in deductions if mw)
+            )
 
     def _trajectory(self, limit: float, ramp: float, floor: float, width: float) -> list[float]:
         """How much of the band from `floor` up is out of reach, hour by hour from a start or a stop."""
@@ -79,7 +98,10 @@ class UnitBlock:
         return [min(floor + width - max(limit, 0) - k * ramp, width) for k in range(hours)]
 
     def _add_output_limits(self) -> None:
-        rising, falling = self._trajectory(self._first, self._up, 0, self.span), self._trajectory(self._last, self._down, 0, self.span)
+        rising, falling = (
+            self._trajectory(self._first, self._up, 0, self.span),
+            self._trajectory(self._last, self._down, 0, self.span),
+        )
         separate = self.reach is not self.extra
         for hour in self._hours:
             if separate:
@@ -90,32 +112,49 @@ class UnitBlock:
 
     def _add_ramps(self) -> None:
         unit = self.unit
-        initial = unit.initial_mw - unit.p_min if unit.initially_on and unit.initial_mw is not None and self.count == 1 else None
+        initial = (
+            unit.initial_mw - unit.p_min
+            if unit.initially_on and unit.initial_mw is not None and self.count == 1
+            else None
+        )
         for hour in self._hours:
             before = self.extra[hour - 1] if hour else initial
             if before is None:
                 continue
             stays = self.on[hour] - self.start[hour]
             if self._up < self.span:
-                self._require(self.reach[hour] - before <= self._up * stays + max(self._first, 0) * self.start[hour])
+                self._require(
+                    self.reach[hour] - before <= self._up * stays + max(self._first, 0) * self.start[hour]
+                )
             if self._down < self.span:
-                self._require(before - self.extra[hour] <= self._down * stays + max(self._last, 0) * self.stop[hour])
+                self._require(
+                    before - self.extra[hour] <= self._down * stays + max(self._last, 0) * self.stop[hour]
+                )
         if initial is not None and initial > self._last + 1e-9:
             self.stop[0].setub(0)
 
     def _fuel(self) -> Any:
         """All but cost_quadratic·extra², which the caller adds."""
         unit, lines = self.unit, cost_lines(self.unit)
-        at_minimum = unit.cost_quadratic * unit.p_min**2 + max(base + slope * unit.p_min for base, slope in lines)
+        at_minimum = unit.cost_quadratic * unit.p_min**2 + max(
+            base + slope * unit.p_min for base, slope in lines
+        )
         cost = at_minimum * sum(self.on)
         if len(lines) == 1:
             return cost + (lines[0][1] + 2 * unit.cost_quadratic * unit.p_min) * sum(self.extra)
-        knots = [0.0, *(min(max(mw - unit.p_min, 0), self.span) for mw, _ in unit.cost_curve[1:-1]), self.span]
+        knots = [
+            0.0,
+            *(min(max(mw - unit.p_min, 0), self.span) for mw, _ in unit.cost_curve[1:-1]),
+            self.span,
+        ]
         pieces = []
         for at, ((floor, top), (_, slope)) in enumerate(zip(pairwise(knots), lines)):
             pieces.append(self._variables(f"piece{at}", self.count * (top - floor)))
             cost += slope * sum(pieces[-1])
-            rising, falling = self._trajectory(self._first, self._up, floor, top - floor), self._trajectory(self._last, self._down, floor, top - floor)
+            rising, falling = (
+                self._trajectory(self._first, self._up, floor, top - floor),
+                self._trajectory(self._last, self._down, floor, top - floor),
+            )
             for hour in self._hours:
                 self._cap(pieces[-1][hour], hour, top - floor, rising, falling)
         for hour in self._hours:
@@ -125,12 +164,18 @@ class UnitBlock:
     def _start_up_cost(self, rules: Rules) -> Any:
         """Every start pays the cold price, corrected along an arc from the stop before it if that was recent."""
         unit, hours = self.unit, len(self._hours)
-        stops: dict[int, Any] = dict(enumerate(self.stop)) | ({} if unit.initially_on else {int(unit.initial_hours): self.count})
+        stops: dict[int, Any] = dict(enumerate(self.stop)) | (
+            {} if unit.initially_on else {int(unit.initial_hours): self.count}
+        )
         lengths = {start - stop for stop in stops for start in self._hours if start - stop >= unit.down_hours}
         prices = {length: startup_price(unit, rules, length) for length in lengths}
         cold = prices[max(prices)] if prices else 0.0
         cold_after = max((length + 1 for length, price in prices.items() if price != cold), default=0)
-        arcs = [(stop, start) for stop in stops for start in range(max(stop + unit.down_hours, 0), min(stop + cold_after, hours))]
+        arcs = [
+            (stop, start)
+            for stop in stops
+            for start in range(max(stop + unit.down_hours, 0), min(stop + cold_after, hours))
+        ]
         if not arcs:
             return cold * sum(self.start)
         self._block.arc = pyo.Var(arcs, bounds=(0, self.count))
@@ -150,4 +195,6 @@ class UnitBlock:
                 cooled = [stop for stop in stops if max(stop + cold_after, 0) == hour]
                 inflow = sum(stops[stop] - leaving[stop] for stop in cooled) + (pool[hour - 1] if hour else 0)
                 self._require(pool[hour] == inflow - self.start[hour] + arriving[hour])
-        return cold * sum(self.start) + sum((prices[start - stop] - cold) * arc for (stop, start), arc in self._block.arc.items())
+        return cold * sum(self.start) + sum(
+            (prices[start - stop] - cold) * arc for (stop, start), arc in self._block.arc.items()
+        )

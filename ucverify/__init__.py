@@ -1,1 +1,71 @@
-"""ucverify"""
+"""Is this schedule feasible, is its dispatch optimal, and how far is it from the proven optimum?
+
+The names below are the whole public interface; docs/reference.md describes them. They load on first
+use, so that the command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ucverify.api import assert_schedule, check, compare, dispatch, load_case, solve
+    from ucverify.harness.comparison import Comparison
+    from ucverify.harness.solution import Solution
+    from ucverify.harness.verdict import Verdict
+    from ucverify.ipm.sparse.solver import QPResult, solve_qp
+    from ucverify.model.answers import Answer
+    from ucverify.model.case import Case
+    from ucverify.model.errors import InputError
+    from ucverify.model.network import Bus, Line, Network
+    from ucverify.model.rules import Rules
+    from ucverify.model.unit import Renewable, Unit
+
+__all__ = [
+    "Answer",
+    "Bus",
+    "Case",
+    "Comparison",
+    "InputError",
+    "Line",
+    "Network",
+    "QPResult",
+    "Renewable",
+    "Rules",
+    "Solution",
+    "Unit",
+    "Verdict",
+    "assert_schedule",
+    "check",
+    "compare",
+    "dispatch",
+    "load_case",
+    "solve",
+    "solve_qp",
+]
+
+_HOMES = {
+    "api": ("assert_schedule", "check", "compare", "dispatch", "load_case", "solve"),
+    "harness.comparison": ("Comparison",),
+    "harness.solution": ("Solution",),
+    "harness.verdict": ("Verdict",),
+    "ipm.sparse.solver": ("QPResult", "solve_qp"),
+    "model.answers": ("Answer",),
+    "model.case": ("Case",),
+    "model.errors": ("InputError",),
+    "model.network": ("Bus", "Line", "Network"),
+    "model.rules": ("Rules",),
+    "model.unit": ("Renewable", "Unit"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version(__name__)
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -55,21 +55,36 @@ class _Subproblem(NamedTuple):
     high: Floats
 
     def value(self, mw: Floats) -> Floats:
-        return self.weight * fuel_cost(self.unit, mw) - self.price * mw + self.kink_price * np.maximum(0, self.kink - mw)
+        return (
+            self.weight * fuel_cost(self.unit, mw)
+            - self.price * mw
+            + self.kink_price * np.maximum(0, self.kink - mw)
+        )
 
     def slope(self, mw: Floats) -> Floats:
         return self.weight * marginal_cost(self.unit, mw) - self.price - self.kink_price * (mw < self.kink)
 
     def minimum(self) -> Floats:
         unit, curvature = self.unit, 2 * self.weight * self.unit.cost_quadratic
-        points = [self.low, self.high, self.kink, np.zeros_like(self.low), *(np.full_like(self.low, mw) for mw, _ in unit.cost_curve)]
+        points = [
+            self.low,
+            self.high,
+            self.kink,
+            np.zeros_like(self.low),
+            *(np.full_like(self.low, mw) for mw, _ in unit.cost_curve),
+        ]
         if curvature:
-            points += [(price - self.weight * unit.cost_linear) / curvature for price in (self.price, self.price + self.kink_price)]
+            points += [
+                (price - self.weight * unit.cost_linear) / curvature
+                for price in (self.price, self.price + self.kink_price)
+            ]
         candidates = np.clip(points, self.low, self.high)
         finite = np.isfinite(candidates)
         lowest = np.where(finite, self.value(np.where(finite, candidates, 0.0)), np.inf).min(axis=0)
         far = np.full_like(self.low, 1e18)
-        falls_forever = (np.isinf(self.high) & (self.slope(far) < 0)) | (np.isinf(self.low) & (self.slope(-far) > 0))
+        falls_forever = (np.isinf(self.high) & (self.slope(far) < 0)) | (
+            np.isinf(self.low) & (self.slope(-far) > 0)
+        )
         return np.where(falls_forever, -np.inf, lowest)
 
     def stationarity(self, mw: Floats) -> float:
@@ -79,12 +94,21 @@ class _Subproblem(NamedTuple):
         return float(np.maximum(np.maximum(upward, downward), _PROBES).min(axis=0).max(initial=0.0))
 
 
-def certify(case: Case, on: Bools, output: Floats, multipliers: Multipliers, weights: Weights = FUEL_ONLY) -> Certificate:
+def certify(
+    case: Case, on: Bools, output: Floats, multipliers: Multipliers, weights: Weights = FUEL_ONLY
+) -> Certificate:
     tally = _Tally()
     prices, losses = _network_terms(tally, case, output, multipliers, weights)
-    ceilings = [reserve_ceiling(unit, case.rules, running, mw) for unit, running, mw in zip(case.units, on, output)]
-    reserve = sum(np.where(running, np.minimum(*ceiling) - mw, 0.0) for running, ceiling, mw in zip(on, ceilings, output))
-    reserve_price = -tally.add(-np.maximum(multipliers.reserve, 0), np.asarray(reserve), np.array(case.reserve), np.inf)
+    ceilings = [
+        reserve_ceiling(unit, case.rules, running, mw) for unit, running, mw in zip(case.units, on, output)
+    ]
+    reserve = sum(
+        np.where(running, np.minimum(*ceiling) - mw, 0.0)
+        for running, ceiling, mw in zip(on, ceilings, output)
+    )
+    reserve_price = -tally.add(
+        -np.maximum(multipliers.reserve, 0), np.asarray(reserve), np.array(case.reserve), np.inf
+    )
 
     objective, descent = losses, 0.0
     most = _implied_maximum(case)
@@ -94,10 +118,14 @@ def certify(case: Case, on: Bools, output: Floats, multipliers: Multipliers, wei
         # Below the kink, this hour's output limits the reserve that the unit can give in the next.
         fixed, moving = ceilings[at]
         limits_next = np.append(running[1:] & np.isfinite(moving[1:]) & np.isfinite(fixed[1:]), False)
-        kink = np.where(limits_next, np.append(fixed[1:], 0.0), 0.0) - np.where(limits_next, unit.ramp_up, 0.0)
+        kink = np.where(limits_next, np.append(fixed[1:], 0.0), 0.0) - np.where(
+            limits_next, unit.ramp_up, 0.0
+        )
         kink_price = limits_next * np.append(reserve_price[1:], 0.0)
         high = np.where(np.isinf(high), most, high)
-        part = _Subproblem(unit, weights.fuel, *(each[running] for each in (price, kink, kink_price, low, high)))
+        part = _Subproblem(
+            unit, weights.fuel, *(each[running] for each in (price, kink, kink_price, low, high))
+        )
         tally.require(mw, np.where(running, low, 0.0), np.where(running, high, 0.0))
         tally.stationarity = max(tally.stationarity, part.stationarity(mw[running]))
         objective += weights.fuel * fuel_cost(unit, mw[running]).sum()
@@ -122,7 +150,9 @@ def _implied_maximum(case: Case) -> Floats:
     return np.array(case.demand) - sum(min(unit.p_min, 0.0) for unit in case.units)
 
 
-def _network_terms(tally: _Tally, case: Case, output: Floats, multipliers: Multipliers, weights: Weights) -> tuple[Floats, float]:
+def _network_terms(
+    tally: _Tally, case: Case, output: Floats, multipliers: Multipliers, weights: Weights
+) -> tuple[Floats, float]:
     """The price at each generator that the line multipliers imply, and the weighted losses."""
     grid, injections = PowerFlow(case), bus_injections(case, output)
     flows, angles = grid.solve(injections)
@@ -130,27 +160,42 @@ def _network_terms(tally: _Tally, case: Case, output: Floats, multipliers: Multi
     limit, angle_min, angle_max, resistance = np.reshape(data, (-1, 4)).T[:, :, None]
     line_price = tally.add(multipliers.lines, flows, -limit, limit)
     free = np.where(grid.has_angle, 0.0, np.inf)[:, None]
-    angle_price = tally.add(multipliers.angles, angles, np.radians(angle_min) - free, np.radians(angle_max) + free)
+    angle_price = tally.add(
+        multipliers.angles, angles, np.radians(angle_min) - free, np.radians(angle_max) + free
+    )
     # Losses are convex, so their tangent at these flows is a lower bound too.
     loss_slope = 2 * weights.losses * resistance * flows / case.base_mva
     energy = grid.island_means(multipliers.prices)
     prices = energy - grid.sensitivity(line_price + loss_slope, angle_price)
-    tally.add(-grid.island_sums(energy) / np.bincount(grid.island)[:, None], grid.island_sums(injections), 0.0, 0.0)
+    tally.add(
+        -grid.island_sums(energy) / np.bincount(grid.island)[:, None], grid.island_sums(injections), 0.0, 0.0
+    )
     tally.stationarity = float(np.abs(prices - multipliers.prices).max())
     return prices[case.generator_buses()], float((loss_slope * flows).sum() / 2)
 
 
-def _ramp_terms(tally: _Tally, case: Case, unit: Unit, on: Bools, mw: Floats, multiplier: Floats) -> tuple[Floats, Floats, Floats]:
+def _ramp_terms(
+    tally: _Tally, case: Case, unit: Unit, on: Bools, mw: Floats, multiplier: Floats
+) -> tuple[Floats, Floats, Floats]:
     """The ramp multipliers as used, and the output limits that starts, stops and the initial output set."""
     limits = ramp_limits(unit, case.rules)
     was_on, previous, stops_next = neighbours(unit, on, mw)
     low = np.full(case.hours, float(unit.p_min))
-    high = np.minimum(np.where(was_on, unit.p_max, min(unit.p_max, limits.first)), np.where(stops_next, limits.last, np.inf))
+    high = np.minimum(
+        np.where(was_on, unit.p_max, min(unit.p_max, limits.first)), np.where(stops_next, limits.last, np.inf)
+    )
     if was_on[0] and unit.initial_mw is not None:
-        low[0], high[0] = max(low[0], unit.initial_mw - limits.down), min(high[0], unit.initial_mw + limits.up)
+        low[0], high[0] = (
+            max(low[0], unit.initial_mw - limits.down),
+            min(high[0], unit.initial_mw + limits.up),
+        )
     linked = on & was_on
     linked[0] = False
-    return tally.add(multiplier * linked, np.where(linked, mw - previous, 0.0), -limits.down, limits.up), low, high
+    return (
+        tally.add(multiplier * linked, np.where(linked, mw - previous, 0.0), -limits.down, limits.up),
+        low,
+        high,
+    )
 
 
 def energy_prices(case: Case, prices: Floats) -> Floats:

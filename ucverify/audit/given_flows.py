@@ -19,9 +19,15 @@ def audit_flows(case: Case, flows: Floats, output: Floats | None, tolerance: flo
     ledger, grid = Ledger(tolerance), PowerFlow(case)
     outflow = grid.incidence.T @ flows
     if output is None:
-        low = [[min(unit.p_min, 0)] * case.hours for unit in case.units] + [list(each.min_mw) for each in case.renewables]
-        high = [[max(unit.p_max, 0)] * case.hours for unit in case.units] + [list(each.max_mw) for each in case.renewables]
-        injections = np.clip(outflow, bus_injections(case, np.array(low)), bus_injections(case, np.array(high)))
+        low = [[min(unit.p_min, 0)] * case.hours for unit in case.units] + [
+            list(each.min_mw) for each in case.renewables
+        ]
+        high = [[max(unit.p_max, 0)] * case.hours for unit in case.units] + [
+            list(each.max_mw) for each in case.renewables
+        ]
+        injections = np.clip(
+            outflow, bus_injections(case, np.array(low)), bus_injections(case, np.array(high))
+        )
     else:
         injections = bus_injections(case, output)
 

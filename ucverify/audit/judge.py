@@ -24,7 +24,9 @@ def audit(case: Case, on: Bools, output: Floats, tolerance: float = SOLVER_TOLER
     fuel, starts, stops = [], [], []
     for unit, running, unit_mw in zip(case.units, on, output):
         unit_checks.check_states(ledger, unit, running)
-        unit_checks.check_output(ledger, unit.name, unit_mw, np.where(running, unit.p_min, 0), np.where(running, unit.p_max, 0))
+        unit_checks.check_output(
+            ledger, unit.name, unit_mw, np.where(running, unit.p_min, 0), np.where(running, unit.p_max, 0)
+        )
         unit_checks.check_ramps(ledger, unit, case.rules, running, unit_mw)
         fuel.append(fuel_cost(unit, unit_mw[running]).sum())
         for switch in switches(unit, running):
@@ -33,7 +35,9 @@ def audit(case: Case, on: Bools, output: Floats, tolerance: float = SOLVER_TOLER
             else:
                 stops.append(unit.stop_cost)
     for renewable, unit_mw in zip(case.renewables, output[len(on) :]):
-        unit_checks.check_output(ledger, renewable.name, unit_mw, np.array(renewable.min_mw), np.array(renewable.max_mw))
+        unit_checks.check_output(
+            ledger, renewable.name, unit_mw, np.array(renewable.min_mw), np.array(renewable.max_mw)
+        )
 
     grid, injections = PowerFlow(case), bus_injections(case, output)
     flows, angles = grid.solve(injections)

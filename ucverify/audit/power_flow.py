@@ -19,31 +19,51 @@ class PowerFlow:
 
     def __init__(self, case: Case) -> None:
         buses, lines = len(case.bus_index), case.lines
-        ends = np.array([[case.bus_index[line.from_bus], case.bus_index[line.to_bus]] for line in lines], dtype=int).reshape(-1, 2)
+        ends = np.array(
+            [[case.bus_index[line.from_bus], case.bus_index[line.to_bus]] for line in lines], dtype=int
+        ).reshape(-1, 2)
         self.incidence = sparse.csr_array(
-            (np.tile([1.0, -1.0], len(lines)), (np.repeat(np.arange(len(lines)), 2), ends.ravel())), shape=(len(lines), buses)
+            (np.tile([1.0, -1.0], len(lines)), (np.repeat(np.arange(len(lines)), 2), ends.ravel())),
+            shape=(len(lines), buses),
         )
-        r, x, tap, shift = np.array([[line.r, line.x, line.tap, line.shift_deg] for line in lines], dtype=float).reshape(-1, 4).T
+        r, x, tap, shift = (
+            np.array([[line.r, line.x, line.tap, line.shift_deg] for line in lines], dtype=float)
+            .reshape(-1, 4)
+            .T
+        )
         in_matpower = case.rules.dc_model == "matpower"
         numerator, denominator = (np.ones(len(lines)), x * tap) if in_matpower else (x, r**2 + x**2)
         shorted = denominator == 0
-        self.susceptance = case.base_mva * np.divide(numerator, denominator, out=np.zeros(len(lines)), where=~shorted)
+        self.susceptance = case.base_mva * np.divide(
+            numerator, denominator, out=np.zeros(len(lines)), where=~shorted
+        )
         self._shift_flow = (self.susceptance * np.radians(shift) * in_matpower)[:, None]
         self.island = self._components(self.incidence[(self.susceptance != 0) | shorted])
         within_island = self.island[ends[:, 0]] == self.island[ends[:, 1]]
         self.has_angle = within_island
         zero = sparse.csr_array((len(lines), buses))
-        self._to_flows = sparse.hstack([self.incidence.multiply(self.susceptance[:, None]), self.incidence.multiply(shorted[:, None])]).tocsr()
+        self._to_flows = sparse.hstack(
+            [self.incidence.multiply(self.susceptance[:, None]), self.incidence.multiply(shorted[:, None])]
+        ).tocsr()
         self._to_angles = sparse.hstack([self.incidence.multiply(within_island[:, None]), zero]).tocsr()
         shorts = self.incidence[shorted]
-        system = sparse.vstack([self.incidence.T @ self._to_flows, sparse.hstack([shorts.T @ shorts, sparse.csr_array((buses, buses))])])
+        system = sparse.vstack(
+            [
+                self.incidence.T @ self._to_flows,
+                sparse.hstack([shorts.T @ shorts, sparse.csr_array((buses, buses))]),
+            ]
+        )
         self._unknown = np.ones(2 * buses, dtype=bool)
         self._unknown[np.unique(self.island, return_index=True)[1]] = False
         self._unknown[buses + np.unique(self._components(shorts), return_index=True)[1]] = False
         try:
-            self._factor = splu(system.tocsr()[self._unknown][:, self._unknown].tocsc()) if self._unknown.any() else None
+            self._factor = (
+                splu(system.tocsr()[self._unknown][:, self._unknown].tocsc()) if self._unknown.any() else None
+            )
         except RuntimeError:
-            raise InputError(f"case {case.name}: the reactances around a loop cancel, so the flows are undetermined") from None
+            raise InputError(
+                f"case {case.name}: the reactances around a loop cancel, so the flows are undetermined"
+            ) from None
 
     @staticmethod
     def _components(incidence: sparse.csr_array) -> Ints:
@@ -66,7 +86,9 @@ class PowerFlow:
 
     def sensitivity(self, flow_weights: Floats, angle_weights: Floats) -> Floats:
         """The gradient of Σ weight·flow + Σ weight·angle in the injections. The system is symmetric."""
-        gradient = self._potentials(self._to_flows.T @ flow_weights + self._to_angles.T @ angle_weights)[: len(self.island)]
+        gradient = self._potentials(self._to_flows.T @ flow_weights + self._to_angles.T @ angle_weights)[
+            : len(self.island)
+        ]
         return gradient - self.island_means(gradient)
 
     def _potentials(self, right_side: Floats) -> Floats:

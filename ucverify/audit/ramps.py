@@ -24,7 +24,12 @@ def ramp_limits(unit: Unit, rules: Rules) -> RampLimits:
         return RampLimits(math.inf, math.inf, math.inf, math.inf)
     # The output that an off unit counts as having.
     resting = {"online": math.inf, "strict": 0.0, "above-minimum": max(unit.p_min, 0.0)}[rules.ramp]
-    return RampLimits(unit.ramp_up, unit.ramp_down, min(unit.start_limit, resting + unit.ramp_up), min(unit.stop_limit, resting + unit.ramp_down))
+    return RampLimits(
+        unit.ramp_up,
+        unit.ramp_down,
+        min(unit.start_limit, resting + unit.ramp_up),
+        min(unit.stop_limit, resting + unit.ramp_down),
+    )
 
 
 class Neighbours(NamedTuple):
@@ -37,7 +42,9 @@ class Neighbours(NamedTuple):
 
 def neighbours(unit: Unit, on: Bools, mw: Floats) -> Neighbours:
     initial = math.nan if unit.initial_mw is None else unit.initial_mw
-    return Neighbours(np.append(unit.initially_on, on[:-1]), np.append(initial, mw[:-1]), on & np.append(~on[1:], False))
+    return Neighbours(
+        np.append(unit.initially_on, on[:-1]), np.append(initial, mw[:-1]), on & np.append(~on[1:], False)
+    )
 
 
 def reserve_ceiling(unit: Unit, rules: Rules, on: Bools, mw: Floats) -> tuple[Floats, Floats]:

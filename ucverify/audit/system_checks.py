@@ -23,7 +23,11 @@ def check_balance(ledger: Ledger, case: Case, grid: PowerFlow, injections: Float
         return f"generation{where} {verb} the demand of {mw(load[island, hour])} by {mw(abs(surplus[island, hour]))}"
 
     for island, first_bus in enumerate(np.unique(grid.island, return_index=True)[1]):
-        element, where = ("system", "") if len(surplus) == 1 else (buses[first_bus], f" on the island of bus {buses[first_bus]}")
+        element, where = (
+            ("system", "")
+            if len(surplus) == 1
+            else (buses[first_bus], f" on the island of bus {buses[first_bus]}")
+        )
         ledger.limit("balance", element, np.abs(surplus[island]), partial(describe, island, where))
 
 
@@ -63,7 +67,9 @@ def check_line_limits(ledger: Ledger, case: Case, flows: Floats) -> None:
 
 def check_angle_limits(ledger: Ledger, case: Case, grid: PowerFlow, angles: Floats) -> None:
     """An angle may be off by what the MW tolerance amounts to on that line."""
-    for line, susceptance, has_angle, degrees in zip(case.lines, grid.susceptance, grid.has_angle, np.degrees(angles)):
+    for line, susceptance, has_angle, degrees in zip(
+        case.lines, grid.susceptance, grid.has_angle, np.degrees(angles)
+    ):
         allowance = np.degrees(ledger.tolerance / (abs(susceptance) or case.base_mva) + _ANGLE_ROUND_OFF)
         excess = np.maximum(degrees - line.angle_max_deg, line.angle_min_deg - degrees)
         for hour in np.flatnonzero(has_angle & (excess > allowance)).tolist():

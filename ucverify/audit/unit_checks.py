@@ -25,8 +25,16 @@ def check_states(ledger: Ledger, unit: Unit, on: Bools) -> None:
 
 def check_output(ledger: Ledger, name: str, output: Floats, low: Floats, high: Floats) -> None:
     def describe(hour: int) -> str:
-        side, limit = ("above its maximum", high[hour]) if output[hour] > high[hour] else ("below its minimum", low[hour])
-        fault = "while off" if low[hour] == high[hour] == 0 else f"{mw(abs(output[hour] - limit))} {side} of {mw(limit)}"
+        side, limit = (
+            ("above its maximum", high[hour])
+            if output[hour] > high[hour]
+            else ("below its minimum", low[hour])
+        )
+        fault = (
+            "while off"
+            if low[hour] == high[hour] == 0
+            else f"{mw(abs(output[hour] - limit))} {side} of {mw(limit)}"
+        )
         return f"unit {name} produces {mw(output[hour])}, {fault}"
 
     ledger.limit("output", name, np.maximum(output - high, low - output), describe)
@@ -47,7 +55,9 @@ def check_ramps(ledger: Ledger, unit: Unit, rules: Rules, on: Bools, output: Flo
     for applies, amount, limit, verb, title in situations:
         if limit < np.inf:
 
-            def describe(hour: int, amount: Floats = amount, limit: float = limit, verb: str = verb, title: str = title) -> str:
+            def describe(
+                hour: int, amount: Floats = amount, limit: float = limit, verb: str = verb, title: str = title
+            ) -> str:
                 return f"unit {unit.name} {verb} {mw(amount[hour])}, {mw(amount[hour] - limit)} over its {title} of {mw(limit)}"
 
             ledger.limit("ramp", unit.name, np.where(applies, amount - limit, 0.0), describe)

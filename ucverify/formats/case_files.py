@@ -56,7 +56,9 @@ def read_single_sheet(path: Path, preferred: str) -> Sheet:
     return tables[0]
 
 
-def _require_tables(origin: str, sheets: dict[str, Sheet], others: dict[str, str], problems: list[str]) -> None:
+def _require_tables(
+    origin: str, sheets: dict[str, Sheet], others: dict[str, str], problems: list[str]
+) -> None:
     """A misspelt table would otherwise drop constraints without a word."""
     absent = [table for table in LAYOUTS if table not in sheets]
     missing = [
@@ -65,6 +67,10 @@ def _require_tables(origin: str, sheets: dict[str, Sheet], others: dict[str, str
         if (close := difflib.get_close_matches(name, absent, n=1, cutoff=0.8))
     ]
     needed = ["units", "demand", *(["lines", "loads"] if "lines" in sheets or "loads" in sheets else [])]
-    missing += [f"{origin}: the table {table} ({table}.csv in a folder) is missing" for table in needed if table in absent]
+    missing += [
+        f"{origin}: the table {table} ({table}.csv in a folder) is missing"
+        for table in needed
+        if table in absent
+    ]
     if missing:
         raise InputError(*problems, *missing)

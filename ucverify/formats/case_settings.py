@@ -34,7 +34,9 @@ def settings_from_toml(path: Path, problems: list[str]) -> Settings:
 
 
 def settings_from_sheet(sheet: Sheet, problems: list[str]) -> Settings:
-    pairs = [(key(cells[0]), cells[1]) for _, cells in sheet.rows if len(cells) > 1 and key(cells[1]) != "value"]
+    pairs = [
+        (key(cells[0]), cells[1]) for _, cells in sheet.rows if len(cells) > 1 and key(cells[1]) != "value"
+    ]
     truth = {"true": True, "1": True, "false": False, "0": False}
     typed = [(name, truth.get(key(value), value) if name == "network" else value) for name, value in pairs]
     return _settings(sheet.origin, typed, problems)
@@ -50,7 +52,9 @@ def _settings(origin: str, pairs: list[tuple[str, Any]], problems: list[str]) ->
         values[key(name)] = value
     version = values.get("format_version", FORMAT_VERSION)
     if label(str(version)) != str(FORMAT_VERSION):
-        raise InputError(f"{origin}: has format version {version}, and this ucverify reads {FORMAT_VERSION}; upgrade it")
+        raise InputError(
+            f"{origin}: has format version {version}, and this ucverify reads {FORMAT_VERSION}; upgrade it"
+        )
     base_mva = values.get("base_mva", 100.0)
     if not (isinstance(base_mva, float | int) and base_mva > 0):
         problems.append(f"{origin}, key base_mva: '{base_mva}' is not a positive number")

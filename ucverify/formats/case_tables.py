@@ -25,13 +25,19 @@ def build_case(name: str, sheets: dict[str, Sheet], settings: Settings, problems
     headroom = 50  # rows above the header
     if fault := size_fault(*(max(0, len(sheets[table].rows) - headroom) for table in ("units", "demand"))):
         raise InputError(f"{name}: at least {fault}")
-    tables: Tables = defaultdict(list, {table: read_table(sheet, LAYOUTS[table], problems) for table, sheet in sheets.items()})
+    tables: Tables = defaultdict(
+        list, {table: read_table(sheet, LAYOUTS[table], problems) for table, sheet in sheets.items()}
+    )
     for table in ("units", "lines", "loads"):
         _refuse_repeats(tables[table], LAYOUTS[table].required[0], problems)
     units = _units(tables, problems)
     hours = _in_hour_order(tables["demand"], problems)
     for row in hours:
-        problems.extend(f"{row.place(each)}: {row.values[each]:g} is negative" for each in ("demand_mw", "reserve_mw") if row.values.get(each, 0) < 0)
+        problems.extend(
+            f"{row.place(each)}: {row.values[each]:g} is negative"
+            for each in ("demand_mw", "reserve_mw")
+            if row.values.get(each, 0) < 0
+        )
     renewables = _renewables(tables, len(hours), problems)
     network = _network(tables, settings, problems) if "lines" in sheets else None
     if problems:
@@ -49,7 +55,9 @@ def build_case(name: str, sheets: dict[str, Sheet], settings: Settings, problems
     )
 
 
-def _create(kind: Callable[..., Element], values: dict[str, Any], place: Callable[[str], str], problems: list[str]) -> list[Element]:
+def _create(
+    kind: Callable[..., Element], values: dict[str, Any], place: Callable[[str], str], problems: list[str]
+) -> list[Element]:
     try:
         return [kind(**values)]
     except FieldError as error:
@@ -68,7 +76,10 @@ def _group(rows: list[Row], column: str) -> dict[Any, list[Row]]:
 def _refuse_repeats(rows: list[Row], column: str, problems: list[str]) -> None:
     for value, (first, *repeats) in _group(rows, column).items():
         shown = value if isinstance(value, str) else f"{value:g}"
-        problems.extend(f"{row.place(column)}: duplicate {column} {shown}, first given in row {first.number}" for row in repeats)
+        problems.extend(
+            f"{row.place(column)}: duplicate {column} {shown}, first given in row {first.number}"
+            for row in repeats
+        )
 
 
 def _in_hour_order(rows: list[Row], problems: list[str]) -> list[Row]:
@@ -90,8 +101,14 @@ def _units(tables: Tables, problems: list[str]) -> list[Unit]:
     names = _group(tables["units"], "unit")
     points = {field: _group(tables[table], "unit") for field, (table, _) in _POINT_TABLES.items()}
     for groups in points.values():
-        problems.extend(f"{rows[0].place('unit')}: unknown unit {name}" for name, rows in groups.items() if name not in names)
-    polynomial = [column for column in POLYNOMIAL if column == "cost_linear" or _group(tables["units"], column)]
+        problems.extend(
+            f"{rows[0].place('unit')}: unknown unit {name}"
+            for name, rows in groups.items()
+            if name not in names
+        )
+    polynomial = [
+        column for column in POLYNOMIAL if column == "cost_linear" or _group(tables["units"], column)
+    ]
     units = []
     for row in tables["units"]:
         if row.sound:
@@ -104,12 +121,22 @@ def _unit(row: Row, points: dict[str, list[Row]], polynomial: list[str], problem
     values = dict(row.values)
     values["name"] = values.pop("unit")
     for field, rows in points.items():
-        values[field] = sorted((each.values[_POINT_TABLES[field][1]], each.values["cost"]) for each in rows if each.sound)
+        values[field] = sorted(
+            (each.values[_POINT_TABLES[field][1]], each.values["cost"]) for each in rows if each.sound
+        )
     if not points["cost_points"]:
-        problems.extend(f"{row.place(each)}: is missing, and the unit has no cost curve" for each in polynomial if each not in values)
+        problems.extend(
+            f"{row.place(each)}: is missing, and the unit has no cost curve"
+            for each in polynomial
+            if each not in values
+        )
     for group in _TOGETHER:
         if given := [each for each in group if values.get(each)]:
-            problems.extend(f"{row.place(each)}: is missing, and {given[0]} needs it" for each in group if each not in values)
+            problems.extend(
+                f"{row.place(each)}: is missing, and {given[0]} needs it"
+                for each in group
+                if each not in values
+            )
     if "ramp" in values:
         if "ramp_up" in values or "ramp_down" in values:
             problems.append(f"{row.place('ramp')}: give ramp, or ramp_up and ramp_down, not both")
@@ -131,13 +158,17 @@ def _renewables(tables: Tables, hours: int, problems: list[str]) -> list[Renewab
         if name in units:
             problems.append(f"{first.place('unit')}: duplicate name: {name} is a thermal unit too")
         if len(rows) != hours:
-            problems.append(f"{first.place('hour')}: {name} has {len(rows)} hours where the demand has {hours}")
+            problems.append(
+                f"{first.place('hour')}: {name} has {len(rows)} hours where the demand has {hours}"
+            )
         buses = list(_group(group, "bus"))
         if len(buses) > 1:
             problems.append(f"{first.place('bus')}: {name} stands at more than one bus")
         if all(row.sound for row in rows):
             limits = {column: [row.values[column] for row in rows] for column in ("min_mw", "max_mw")}
-            renewables += _create(Renewable, {"name": name, "bus": buses[0] if buses else None, **limits}, first.place, problems)
+            renewables += _create(
+                Renewable, {"name": name, "bus": buses[0] if buses else None, **limits}, first.place, problems
+            )
     return renewables
 
 
@@ -158,7 +189,11 @@ def _network(tables: Tables, settings: Settings, problems: list[str]) -> Network
         elif row.sound and row.values["bus"] not in linked and row.values["bus"] not in loaded:
             problems.append(f"{row.place('bus')}: unknown bus {row.values['bus']}: no line or load is there")
     for bus, (row, *_) in loaded.items():
-        if bus not in linked and bus not in supplied and (row.values.get("share_percent") or row.values.get("load_mw")):
+        if (
+            bus not in linked
+            and bus not in supplied
+            and (row.values.get("share_percent") or row.values.get("load_mw"))
+        ):
             problems.append(f"{row.place('bus')}: unknown bus {bus}: no line or unit is there")
         if row.values.get("share_percent", 0) < 0:
             problems.append(f"{row.place('share_percent')}: {row.values['share_percent']:g} is negative")
@@ -166,7 +201,11 @@ def _network(tables: Tables, settings: Settings, problems: list[str]) -> Network
         return None
     loads = {bus: rows[0].values for bus, rows in loaded.items()}
     buses = [
-        Bus(name=bus, load_share=loads.get(bus, {}).get("share_percent", 0.0), load_mw=loads.get(bus, {}).get("load_mw", 0.0))
+        Bus(
+            name=bus,
+            load_share=loads.get(bus, {}).get("share_percent", 0.0),
+            load_mw=loads.get(bus, {}).get("load_mw", 0.0),
+        )
         for bus in sorted(map(str, linked | set(loaded)), key=lambda bus: (len(bus), bus))
     ]
     return Network(buses=tuple(buses), lines=tuple(lines), base_mva=settings.base_mva)

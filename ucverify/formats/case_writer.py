@@ -41,7 +41,10 @@ def _records(case: Case) -> dict[str, list[dict[str, Any]]]:
     for unit, record in zip(case.units, units):
         record |= {column: None if unit.cost_points else getattr(unit, column) for column in POLYNOMIAL}
         if unit.hot_start_cost or unit.cold_start_cost or unit.cold_hours:
-            record |= {column: getattr(unit, column) for column in ("hot_start_cost", "cold_start_cost", "cold_hours")}
+            record |= {
+                column: getattr(unit, column)
+                for column in ("hot_start_cost", "cold_start_cost", "cold_hours")
+            }
         if unit.cooling_cost or unit.cooling_hours:
             record |= {"cooling_cost": unit.cooling_cost, "cooling_hours": unit.cooling_hours}
     if all(unit.ramp_up == unit.ramp_down for unit in case.units):
@@ -49,13 +52,33 @@ def _records(case: Case) -> dict[str, list[dict[str, Any]]]:
             record |= {"ramp": record.get("ramp_up"), "ramp_up": None, "ramp_down": None}
     return {
         "units": units,
-        "demand": [{"hour": hour + 1, "demand_mw": case.demand[hour], "reserve_mw": case.reserve[hour]} for hour in range(case.hours)],
+        "demand": [
+            {"hour": hour + 1, "demand_mw": case.demand[hour], "reserve_mw": case.reserve[hour]}
+            for hour in range(case.hours)
+        ],
         "lines": _fields_in_use(case.network.lines, "line") if case.network else [],
-        "loads": [{"bus": bus.name, "share_percent": bus.load_share, "load_mw": bus.load_mw or None} for bus in (case.network.buses if case.network else ())],
-        "cost_curves": [{"unit": unit.name, "mw": mw, "cost": cost} for unit in case.units for mw, cost in unit.cost_points],
-        "start_costs": [{"unit": unit.name, "hours_off": off, "cost": cost} for unit in case.units for off, cost in unit.start_categories],
+        "loads": [
+            {"bus": bus.name, "share_percent": bus.load_share, "load_mw": bus.load_mw or None}
+            for bus in (case.network.buses if case.network else ())
+        ],
+        "cost_curves": [
+            {"unit": unit.name, "mw": mw, "cost": cost}
+            for unit in case.units
+            for mw, cost in unit.cost_points
+        ],
+        "start_costs": [
+            {"unit": unit.name, "hours_off": off, "cost": cost}
+            for unit in case.units
+            for off, cost in unit.start_categories
+        ],
         "renewables": [
-            {"unit": each.name, "hour": hour + 1, "min_mw": each.min_mw[hour], "max_mw": each.max_mw[hour], "bus": each.bus}
+            {
+                "unit": each.name,
+                "hour": hour + 1,
+                "min_mw": each.min_mw[hour],
+                "max_mw": each.max_mw[hour],
+                "bus": each.bus,
+            }
             for each in case.renewables
             for hour in range(case.hours)
         ],
@@ -63,13 +86,23 @@ def _records(case: Case) -> dict[str, list[dict[str, Any]]]:
 
 
 def _fields_in_use(elements: Sequence[Unit | Line], name_column: str) -> list[dict[str, Any]]:
-    used = [field.name for field in fields(elements[0]) if any(getattr(each, field.name) != field.default for each in elements)] if elements else []
+    used = (
+        [
+            field.name
+            for field in fields(elements[0])
+            if any(getattr(each, field.name) != field.default for each in elements)
+        ]
+        if elements
+        else []
+    )
     return [{name_column: each.name} | {name: getattr(each, name) for name in used} for each in elements]
 
 
 def _grid(table: str, records: list[dict[str, Any]]) -> list[list[Any]]:
     layout = LAYOUTS[table]
-    columns = [column for column in layout.columns if any(record.get(column) is not None for record in records)]
+    columns = [
+        column for column in layout.columns if any(record.get(column) is not None for record in records)
+    ]
 
     def cell(column: str, value: Any) -> Any:
         if isinstance(value, float) and math.isinf(value):

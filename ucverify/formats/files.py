@@ -36,7 +36,9 @@ def read_text(path: Path) -> str:
             continue
         if "\0" not in text:
             return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError(f"{path}: is not text in UTF-8, UTF-16 or Windows-1252; save it as CSV UTF-8 or as .xlsx")
+    raise InputError(
+        f"{path}: is not text in UTF-8, UTF-16 or Windows-1252; save it as CSV UTF-8 or as .xlsx"
+    )
 
 
 def _candidate_encodings(data: bytes) -> list[str]:
@@ -68,6 +70,8 @@ def require_writable(path: Path, *, folder: bool = False) -> None:
     """Refuse an output path before the work starts rather than after it."""
     if path.exists() and path.is_dir() != folder:
         raise InputError(f"{path}: cannot be written: it is {'not ' if folder else ''}a folder")
-    nearest = next(each for each in (path.absolute() / "_" if folder else path.absolute()).parents if each.exists())
+    nearest = next(
+        each for each in (path.absolute() / "_" if folder else path.absolute()).parents if each.exists()
+    )
     if not nearest.is_dir() or not os.access(nearest, os.W_OK):
         raise InputError(f"{path}: cannot be written: {nearest} is not a writable folder")

@@ -48,12 +48,22 @@ def read_hour_grid(sheet: Sheet, names: Sequence[str], required: int, hours: int
     index = _Names(names)
     header_at = _find_header(sheet, index)
     header_row, header = sheet.rows[header_at]
-    body = [(row, cells) for row, cells in sheet.rows[header_at + 1 :] if len(cells) > 1 or index.find(cells[0]) is not None]
-    across = [(sheet.place(header_row, label(cell) or str(at + 2)), cell) for at, cell in enumerate(header[1:])]
+    body = [
+        (row, cells)
+        for row, cells in sheet.rows[header_at + 1 :]
+        if len(cells) > 1 or index.find(cells[0]) is not None
+    ]
+    across = [
+        (sheet.place(header_row, label(cell) or str(at + 2)), cell) for at, cell in enumerate(header[1:])
+    ]
     down = [(sheet.place(row), cells[0]) for row, cells in body]
     hours_down = _hours_are_rows(sheet, header[0], across, down, index, required, hours)
     element_axis, hour_axis = (across, down) if hours_down else (down, across)
-    problems = [f"{sheet.place(row)}: has {len(cells)} cells where the header has {len(header)}" for row, cells in body if len(cells) > len(header)]
+    problems = [
+        f"{sheet.place(row)}: has {len(cells)} cells where the header has {len(header)}"
+        for row, cells in body
+        if len(cells) > len(header)
+    ]
     elements = _match_elements(sheet, element_axis, index, required, element, problems)
     hour_positions = _match_hours(sheet, hour_axis, hours, problems)
     if problems:
@@ -78,12 +88,22 @@ def _hour(cell: Cell) -> int | None:
 def _find_header(sheet: Sheet, index: _Names) -> int:
     for at, (_, cells) in enumerate(sheet.rows):
         labels = [cell for cell in cells[1:] if cell != ""]
-        if labels and 2 * sum(_hour(cell) is not None or index.find(cell) is not None or is_total(cell) for cell in labels) >= len(labels):
+        if labels and 2 * sum(
+            _hour(cell) is not None or index.find(cell) is not None or is_total(cell) for cell in labels
+        ) >= len(labels):
             return at
     raise InputError(f"{sheet.origin}: has no header row of hours (1, 2, 3 ...) or of names from the case")
 
 
-def _hours_are_rows(sheet: Sheet, corner: Cell, across: list[tuple[str, Cell]], down: list[tuple[str, Cell]], index: _Names, required: int, hours: int) -> bool:
+def _hours_are_rows(
+    sheet: Sheet,
+    corner: Cell,
+    across: list[tuple[str, Cell]],
+    down: list[tuple[str, Cell]],
+    index: _Names,
+    required: int,
+    hours: int,
+) -> bool:
     words = key(corner).split("_")
     says_hours = any(re.fullmatch(_HOUR_WORDS, word) for word in words)
     says_elements = any(re.fullmatch(_ELEMENT_WORDS, word) for word in words)
@@ -98,7 +118,9 @@ def _hours_are_rows(sheet: Sheet, corner: Cell, across: list[tuple[str, Cell]], 
 
     as_columns, as_rows = misfits(down, across), misfits(across, down)
     if as_columns == as_rows == 0 and hours > 1:
-        raise InputError(f"{sheet.origin}: is ambiguous, as hours could be rows or columns; head the first column 'unit' or 'hour'")
+        raise InputError(
+            f"{sheet.origin}: is ambiguous, as hours could be rows or columns; head the first column 'unit' or 'hour'"
+        )
     return as_rows < as_columns
 
 
@@ -106,18 +128,31 @@ def _is_summary(cell: Cell) -> bool:
     return is_total(cell) or bool(_SUMMARY.fullmatch(key(cell)))
 
 
-def _match_elements(sheet: Sheet, axis: list[tuple[str, Cell]], index: _Names, required: int, element: str, problems: list[str]) -> dict[int, int]:
+def _match_elements(
+    sheet: Sheet,
+    axis: list[tuple[str, Cell]],
+    index: _Names,
+    required: int,
+    element: str,
+    problems: list[str],
+) -> dict[int, int]:
     found: dict[int, int] = {}
     for at, (place, cell) in enumerate(axis):
         position = index.find(cell)
         if position is None:
             if not _is_summary(cell):
-                problems.append(f"{place}: the case has no {element} '{label(cell)}'; {suggest(label(cell), index.names[:200])}")
+                problems.append(
+                    f"{place}: the case has no {element} '{label(cell)}'; {suggest(label(cell), index.names[:200])}"
+                )
         elif position in found:
             problems.append(f"{place}: duplicate {element} {label(cell)}")
         else:
             found[position] = at
-    problems.extend(f"{sheet.origin}: {element} {index.names[each]} is missing" for each in range(required) if each not in found)
+    problems.extend(
+        f"{sheet.origin}: {element} {index.names[each]} is missing"
+        for each in range(required)
+        if each not in found
+    )
     return found
 
 
@@ -132,5 +167,7 @@ def _match_hours(sheet: Sheet, axis: list[tuple[str, Cell]], hours: int, problem
             problems.append(f"{place}: duplicate hour {hour}")
         else:
             found[hour] = at
-    problems.extend(f"{sheet.origin}: hour {hour} is missing" for hour in range(1, hours + 1) if hour not in found)
+    problems.extend(
+        f"{sheet.origin}: hour {hour} is missing" for hour in range(1, hours + 1) if hour not in found
+    )
     return [found[hour] for hour in sorted(found)]

@@ -12,7 +12,12 @@ from ucverify.model.errors import FieldError, InputError, suggest
 
 CaseLike = Case | str | os.PathLike[str]
 
-_READERS = {".xlsx": read_case_workbook, ".xlsm": read_case_workbook, ".json": read_pglib_uc, ".m": read_matpower}
+_READERS = {
+    ".xlsx": read_case_workbook,
+    ".xlsm": read_case_workbook,
+    ".json": read_pglib_uc,
+    ".m": read_matpower,
+}
 
 
 def read_case(source: CaseLike) -> Case:
@@ -22,15 +27,21 @@ def read_case(source: CaseLike) -> Case:
     if isinstance(source, str) and source in BUNDLED:
         bundled = read_bundled(source)
         if (path / "units.csv").exists() and read_case_folder(path) != bundled:
-            raise InputError(f"{source}: names both a bundled case and a folder that differs from it; write ./{source} for the folder")
+            raise InputError(
+                f"{source}: names both a bundled case and a folder that differs from it; write ./{source} for the folder"
+            )
         return bundled
     try:
         if not path.exists():
-            raise InputError(f"{source}: no such file, folder or bundled case; {suggest(str(source), BUNDLED)}")
+            raise InputError(
+                f"{source}: no such file, folder or bundled case; {suggest(str(source), BUNDLED)}"
+            )
         if path.is_dir():
             return read_case_folder(path)
         if path.suffix.lower() not in _READERS:
-            raise InputError(f"{path}: a case is a folder of tables, an .xlsx workbook, a pglib-uc .json or a MATPOWER .m file")
+            raise InputError(
+                f"{path}: a case is a folder of tables, an .xlsx workbook, a pglib-uc .json or a MATPOWER .m file"
+            )
         return _READERS[path.suffix.lower()](path)
     except FieldError as error:
         raise InputError(*(f"{path}, {field}: {cause}" for field, cause in error.faults)) from None

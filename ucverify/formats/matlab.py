@@ -71,7 +71,9 @@ def _blank(match: re.Match[str]) -> str:
     return {"%": "", "#": "", ".": "..."}.get(match[0][0], "''")
 
 
-def _read_value(path: Path, number: int, code: str, lines: Iterator[tuple[int, str]]) -> tuple[Matrix, int, str]:
+def _read_value(
+    path: Path, number: int, code: str, lines: Iterator[tuple[int, str]]
+) -> tuple[Matrix, int, str]:
     """The value, and the line number and code that follow it."""
     first = number
     if scalar := _SCALAR.match(code):

@@ -34,7 +34,10 @@ def read_matpower(path: Path) -> Case:
             try:
                 built.append(make(position, row))
             except FieldError as error:
-                problems.extend(f"{path}, line {line} (mpc.{table} row {position + 1}), {field}: {cause}" for field, cause in error.faults)
+                problems.extend(
+                    f"{path}, line {line} (mpc.{table} row {position + 1}), {field}: {cause}"
+                    for field, cause in error.faults
+                )
         return [each for each in built if each is not None]
 
     live: dict[float, bool] = {}
@@ -44,11 +47,17 @@ def read_matpower(path: Path) -> Case:
     if problems:
         raise InputError(*problems)
     network = Network(buses=tuple(buses), lines=tuple(lines), base_mva=fields["baseMVA"].rows[0][1][0])
-    return Case(name=path.stem, units=tuple(units), demand=(math.fsum(bus.load_mw for bus in buses),), network=network)
+    return Case(
+        name=path.stem, units=tuple(units), demand=(math.fsum(bus.load_mw for bus in buses),), network=network
+    )
 
 
 def _require_shapes(path: Path, fields: dict[str, Matrix]) -> None:
-    absent = [name for name in ("baseMVA", *_COLUMNS) if name not in fields or (not fields[name].rows and name != "branch")]
+    absent = [
+        name
+        for name in ("baseMVA", *_COLUMNS)
+        if name not in fields or (not fields[name].rows and name != "branch")
+    ]
     if absent:
         raise InputError(*(f"{path}: mpc.{name} is missing or empty" for name in absent))
     problems = [
@@ -61,12 +70,20 @@ def _require_shapes(path: Path, fields: dict[str, Matrix]) -> None:
         for line, row in rows:
             needed = max(columns.values()) + 1
             if len(row) < needed or (len(row) != len(rows[0][1]) and table != "gencost"):
-                problems.append(f"{path}, line {line}: mpc.{table} row has {len(row)} columns, not {max(needed, len(rows[0][1]))}")
+                problems.append(
+                    f"{path}, line {line}: mpc.{table} row has {len(row)} columns, not {max(needed, len(rows[0][1]))}"
+                )
             else:
-                problems.extend(f"{path}, line {line}, column {name}: NaN is not a number" for name, at in columns.items() if math.isnan(row[at]))
+                problems.extend(
+                    f"{path}, line {line}, column {name}: NaN is not a number"
+                    for name, at in columns.items()
+                    if math.isnan(row[at])
+                )
     generators, costs = len(fields["gen"].rows), len(fields["gencost"].rows)
     if costs not in (generators, 2 * generators):  # a second block prices reactive power
-        problems.append(f"{path}, line {fields['gencost'].line}: mpc.gencost has {costs} rows for {generators} generators")
+        problems.append(
+            f"{path}, line {fields['gencost'].line}: mpc.gencost has {costs} rows for {generators} generators"
+        )
     if problems:
         raise InputError(*problems)
 
@@ -91,9 +108,20 @@ def _unit(live: dict[float, bool], costs: Matrix, position: int, row: list[float
         return None
     cost_line, cost_row = costs.rows[position]
     try:
-        return Unit(name=str(position + 1), bus=_name(row[0]), p_max=row[8], p_min=row[9], initial_hours=1, must_run=True, **_cost(cost_row))
+        return Unit(
+            name=str(position + 1),
+            bus=_name(row[0]),
+            p_max=row[8],
+            p_min=row[9],
+            initial_hours=1,
+            must_run=True,
+            **_cost(cost_row),
+        )
     except FieldError as error:
-        error.faults = tuple((f"mpc.gencost line {cost_line}" if field.startswith("cost") else field, cause) for field, cause in error.faults)
+        error.faults = tuple(
+            (f"mpc.gencost line {cost_line}" if field.startswith("cost") else field, cause)
+            for field, cause in error.faults
+        )
         raise
 
 

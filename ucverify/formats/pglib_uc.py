@@ -75,9 +75,13 @@ _KEY_OF_FIELD = {
 
 def read_pglib_uc(path: Path) -> Case:
     try:
-        instance = msgspec.convert(json.loads(read_text(path), object_pairs_hook=_without_repeats), _Instance, strict=False)
+        instance = msgspec.convert(
+            json.loads(read_text(path), object_pairs_hook=_without_repeats), _Instance, strict=False
+        )
     except json.JSONDecodeError as error:
-        raise InputError(f"{path}, line {error.lineno}, column {error.colno}: is not valid JSON: {error.msg}") from None
+        raise InputError(
+            f"{path}, line {error.lineno}, column {error.colno}: is not valid JSON: {error.msg}"
+        ) from None
     except (msgspec.ValidationError, KeyError, RecursionError) as error:
         raise InputError(f"{path}: is not a pglib-uc instance: {error.args[0]}") from None
     problems = [
@@ -93,7 +97,10 @@ def read_pglib_uc(path: Path) -> Case:
             except msgspec.ValidationError as error:
                 problems.append(f"{path}, generator {name}: {error}")
             except FieldError as error:
-                problems.extend(f"{path}, generator {name}, {_KEY_OF_FIELD.get(field, field)}: {cause}" for field, cause in error.faults)
+                problems.extend(
+                    f"{path}, generator {name}, {_KEY_OF_FIELD.get(field, field)}: {cause}"
+                    for field, cause in error.faults
+                )
     if problems:
         raise InputError(*problems)
     return Case(

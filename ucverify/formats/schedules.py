@@ -24,20 +24,27 @@ def read_schedule(source: Any, case: Case, tolerance: float) -> Schedule:
     """A table of MW, or of 0 and 1. An output within `tolerance` of 0 means off, unless the unit can run there."""
     names = [each.name for each in case.generators]
     values, marked_on, says_mw = _read_values(source, names, len(case.units), case.hours, "unit")
-    thermal = values[: len(case.units)]
     if not says_mw and np.isin(values[~np.isnan(values)], (0, 1)).all():
-        return Schedule((thermal == 1) | marked_on[: len(case.units)])
-    _require_all_rows(source, names, values)
-    p_min = np.array([[unit.p_min] for unit in case.units])
+        return Schedule(((values == 1) | marked_on)[: len(case.units)])
+    return _with_states(source, case, values, marked_on, tolerance)
+
+
+def read_outputs(source: Any, case: Case, tolerance: float) -> Schedule:
+    """A table that is known to hold MW."""
+    values, marked_on, _ = _read_values(
+        source, [each.name for each in case.generators], len(case.units), case.hours, "unit"
+    )
+    return _with_states(source, case, values, marked_on, tolerance)
+
+
+def _with_states(source: Any, case: Case, values: Floats, marked_on: Bools, tolerance: float) -> Schedule:
+    if absent := [each.name for each, row in zip(case.generators, values) if np.isnan(row[0])]:
+        origin = source if isinstance(source, str | os.PathLike) else "the table"
+        raise InputError(*(f"{origin}: renewable {name} is missing" for name in absent))
+    thermal, p_min = values[: len(case.units)], np.array([[unit.p_min] for unit in case.units])
     always = np.array([[unit.must_run and unit.p_min <= tolerance] for unit in case.units])
     on = np.where(p_min > tolerance, np.abs(thermal) > tolerance, thermal != 0)
     return Schedule(on | always | marked_on[: len(case.units)], values)
-
-
-def read_outputs(source: Any, case: Case) -> Floats:
-    """A table that is known to hold MW."""
-    names = [each.name for each in case.generators]
-    return _read_values(source, names, len(names), case.hours, "unit")[0]
 
 
 def read_flows(source: Any, case: Case) -> Floats:
@@ -48,26 +55,29 @@ def read_flows(source: Any, case: Case) -> Floats:
 
 def write_schedule(path: Path, case: Case, on: Bools, output: Floats) -> None:
     # The header tells a schedule that happens to hold only 0 and 1 MW from a commitment.
-    rows: list[list[Any]] = [["unit (MW)" if np.isin(output, (0, 1)).all() else "unit", *range(1, case.hours + 1)]]
+    rows: list[list[Any]] = [
+        ["unit (MW)" if np.isin(output, (0, 1)).all() else "unit", *range(1, case.hours + 1)]
+    ]
     for position, generator in enumerate(case.generators):
         running = on[position] if position < len(on) else np.zeros(case.hours, dtype=bool)
-        rows.append([generator.name, *(ON_AT_ZERO if is_on and mw == 0 else float(mw) for is_on, mw in zip(running, output[position]))])
+        rows.append(
+            [
+                generator.name,
+                *(
+                    ON_AT_ZERO if is_on and mw == 0 else float(mw)
+                    for is_on, mw in zip(running, output[position])
+                ),
+            ]
+        )
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
         write_workbook(path, {"schedule": rows})
     else:
         write_atomically(path, csv_text(rows))
 
 
-def _origin(source: Any) -> str:
-    return str(source) if isinstance(source, str | os.PathLike) else "the table"
-
-
-def _require_all_rows(source: Any, names: list[str], values: Floats) -> None:
-    if absent := [f"{_origin(source)}: renewable {name} is missing" for name, row in zip(names, values) if np.isnan(row[0])]:
-        raise InputError(*absent)
-
-
-def _read_values(source: Any, names: list[str], required: int, hours: int, element: str) -> tuple[Floats, Bools, bool]:
+def _read_values(
+    source: Any, names: list[str], required: int, hours: int, element: str
+) -> tuple[Floats, Bools, bool]:
     """Values (NaN in absent rows), the cells that say `on`, and whether the header says MW."""
     if isinstance(source, str | os.PathLike):
         sheet = read_single_sheet(Path(source), "schedule" if element == "unit" else "flows")
@@ -98,11 +108,17 @@ def _array_values(source: Any, rows: int, required: int, hours: int) -> Floats:
     try:
         given = np.array(source, dtype=float)
     except (TypeError, ValueError):
-        raise InputError(f"the table is not a rectangular array of numbers but a {type(source).__name__}") from None
+        raise InputError(
+            f"the table is not a rectangular array of numbers but a {type(source).__name__}"
+        ) from None
     if given.shape not in ((rows, hours), (required, hours)):
-        raise InputError(f"the table has shape {given.shape}, where the case needs {(rows, hours)}: one column for each hour")
+        raise InputError(
+            f"the table has shape {given.shape}, where the case needs {(rows, hours)}: one column for each hour"
+        )
     if len(bad := np.argwhere(~(np.abs(given) < _LARGEST_MW))):
-        raise InputError(f"the table, row {bad[0][0] + 1}, hour {bad[0][1] + 1}: {given[tuple(bad[0])]} is not a finite number of MW")
+        raise InputError(
+            f"the table, row {bad[0][0] + 1}, hour {bad[0][1] + 1}: {given[tuple(bad[0])]} is not a finite number of MW"
+        )
     return np.vstack([given, np.full((rows - len(given), hours), np.nan)])
 
 

@@ -99,7 +99,9 @@ def read_workbook(path: Path) -> dict[str, Sheet]:
             values = openpyxl.load_workbook(data, read_only=True, data_only=True)
             formulas = openpyxl.load_workbook(data, read_only=True)
             sheets = {
-                page.title: make_sheet(f"{path}, sheet {page.title}", _stored_rows(page, formulas[page.title]), None)
+                page.title: make_sheet(
+                    f"{path}, sheet {page.title}", _stored_rows(page, formulas[page.title]), None
+                )
                 for page in values.worksheets
             }
     except InputError:
@@ -114,7 +116,13 @@ def _stored_rows(values: Any, formulas: Any) -> Iterable[tuple[int, list[Any]]]:
     values.reset_dimensions()
     formulas.reset_dimensions()
     for row, (stored, typed) in enumerate(zip(values.values, formulas.values), 1):
-        yield row, [f"{text} (never calculated)" if value is None and text else value for value, text in zip(stored, typed)]
+        yield (
+            row,
+            [
+                f"{text} (never calculated)" if value is None and text else value
+                for value, text in zip(stored, typed)
+            ],
+        )
 
 
 def make_sheet(origin: str, rows: Iterable[tuple[int, Sequence[Any]]], usual_mark: str | None) -> Sheet:
@@ -133,7 +141,11 @@ def _cell(value: Any) -> Cell:
     if isinstance(value, float | int):
         return float(value)
     text = "" if value is None else str(value)
-    return text.strip() if text.isascii() else unicodedata.normalize("NFC", text.replace("\u200b", "").replace("\ufeff", "")).strip()
+    return (
+        text.strip()
+        if text.isascii()
+        else unicodedata.normalize("NFC", text.replace("\u200b", "").replace("\ufeff", "")).strip()
+    )
 
 
 def as_text(name: str) -> str:
@@ -144,7 +156,10 @@ def as_text(name: str) -> str:
 def csv_text(rows: Iterable[Sequence[Cell | None]]) -> str:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(
-        [as_text(cell) if isinstance(cell, str) else "" if cell is None else format_number(cell) for cell in row]
+        [
+            as_text(cell) if isinstance(cell, str) else "" if cell is None else format_number(cell)
+            for cell in row
+        ]
         for row in rows
     )
     return text.getvalue()

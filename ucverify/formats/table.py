@@ -10,8 +10,21 @@ from ucverify.model.errors import suggest
 
 NAME_COLUMNS = ("unit", "bus", "line", "from_bus", "to_bus")
 REMARK_COLUMNS = ("note", "notes", "comment", "comments", "description")
-_UNLIMITED_COLUMNS = ("ramp", "ramp_up", "ramp_down", "start_limit", "stop_limit", "limit_mw", "p_max", "p_min", "angle_min_deg", "angle_max_deg")
-_TRUTH = dict.fromkeys(("1", "true", "yes", "y", "sim", "verdadeiro"), True) | dict.fromkeys(("0", "false", "no", "n", "não", "falso"), False)
+_UNLIMITED_COLUMNS = (
+    "ramp",
+    "ramp_up",
+    "ramp_down",
+    "start_limit",
+    "stop_limit",
+    "limit_mw",
+    "p_max",
+    "p_min",
+    "angle_min_deg",
+    "angle_max_deg",
+)
+_TRUTH = dict.fromkeys(("1", "true", "yes", "y", "sim", "verdadeiro"), True) | dict.fromkeys(
+    ("0", "false", "no", "n", "não", "falso"), False
+)
 
 
 @dataclass(frozen=True)
@@ -62,7 +75,9 @@ def _column(cell: Cell, known: dict[str, str]) -> str | None:
     return known.get(plain) or known.get(without_unit.replace("_", ""))
 
 
-def _read_header(sheet: Sheet, at: int, layout: Layout, known: dict[str, str], problems: list[str]) -> list[str | None]:
+def _read_header(
+    sheet: Sheet, at: int, layout: Layout, known: dict[str, str], problems: list[str]
+) -> list[str | None]:
     """The column of each cell: None for one that is not read, and "" for one without a header."""
     number, cells = sheet.rows[at]
     columns: list[str | None] = []
@@ -70,10 +85,21 @@ def _read_header(sheet: Sheet, at: int, layout: Layout, known: dict[str, str], p
         column = _column(cell, known)
         if column and column in columns:
             problems.append(f"{sheet.place(number, column)}: the column appears twice")
-        elif not column and cell != "" and key(cell) not in REMARK_COLUMNS and key(cell) not in ("total", "totals", "sum"):
-            problems.append(f"{sheet.place(number, label(cell))}: unknown column; {suggest(key(cell), layout.columns)}")
+        elif (
+            not column
+            and cell != ""
+            and key(cell) not in REMARK_COLUMNS
+            and key(cell) not in ("total", "totals", "sum")
+        ):
+            problems.append(
+                f"{sheet.place(number, label(cell))}: unknown column; {suggest(key(cell), layout.columns)}"
+            )
         columns.append("" if cell == "" else column)
-    problems.extend(f"{sheet.place(number)}: the column {each} is missing" for each in layout.required if each not in columns)
+    problems.extend(
+        f"{sheet.place(number)}: the column {each} is missing"
+        for each in layout.required
+        if each not in columns
+    )
     return columns
 
 
@@ -98,20 +124,31 @@ def _is_totals_row(sheet: Sheet, body: list[tuple[int, list[Cell]]]) -> bool:
     return False
 
 
-def _read_row(sheet: Sheet, number: int, cells: list[Cell], columns: list[str | None], layout: Layout, problems: list[str]) -> Row:
+def _read_row(
+    sheet: Sheet,
+    number: int,
+    cells: list[Cell],
+    columns: list[str | None],
+    layout: Layout,
+    problems: list[str],
+) -> Row:
     before = len(problems)
     values = {}
     for position in range(max(len(cells), len(columns))):
         cell = cells[position] if position < len(cells) else ""
         column = columns[position] if position < len(columns) else ""
         if column == "" and cell != "":
-            problems.append(f"{sheet.place(number, str(position + 1))}: '{label(cell)}' stands under no header")
+            problems.append(
+                f"{sheet.place(number, str(position + 1))}: '{label(cell)}' stands under no header"
+            )
         elif column and (cell != "" or column not in layout.may_be_blank):
             try:
                 values[column] = _read_cell(sheet, column, cell)
             except ValueError as error:
                 problems.append(f"{sheet.place(number, column)}: {error}")
-    return Row(sheet, number, values, len(problems) == before and all(each in values for each in layout.required))
+    return Row(
+        sheet, number, values, len(problems) == before and all(each in values for each in layout.required)
+    )
 
 
 def _read_cell(sheet: Sheet, column: str, cell: Cell) -> Any:

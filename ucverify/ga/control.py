@@ -27,7 +27,9 @@ class Control:
     def seconds(self) -> float:
         return time.perf_counter() - self._started
 
-    def record(self, step: int, cost: float | None, mutation_rate: float, *, local_search: bool = False) -> None:
+    def record(
+        self, step: int, cost: float | None, mutation_rate: float, *, local_search: bool = False
+    ) -> None:
         self._history.append(Progress(self.seconds, step, cost, mutation_rate, local_search))
 
     def run(self, warm_up: Callable[[], object], search: Callable[[], Answer]) -> Answer:

@@ -8,7 +8,17 @@ from ucverify.model.errors import UnsupportedError
 from ucverify.model.rules import Rules
 from ucverify.model.unit import Unit
 
-TIMES = np.dtype([("up", "i8"), ("down", "i8"), ("held", "i8"), ("stop_cost", "f8"), ("initially_on", "?"), ("must_run", "?")], align=True)
+TIMES = np.dtype(
+    [
+        ("up", "i8"),
+        ("down", "i8"),
+        ("held", "i8"),
+        ("stop_cost", "f8"),
+        ("initially_on", "?"),
+        ("must_run", "?"),
+    ],
+    align=True,
+)
 
 
 def require_finite_limits(case: Case, solver: str) -> None:
@@ -21,7 +31,9 @@ def unit_times(case: Case) -> Records:
     rows = []
     for unit in case.units:
         held = (unit.up_hours if unit.initially_on else unit.down_hours) - abs(unit.initial_hours)
-        up, down, held = np.clip(np.array([unit.up_hours, unit.down_hours, held], dtype=float), 0, case.hours + 1)
+        up, down, held = np.clip(
+            np.array([unit.up_hours, unit.down_hours, held], dtype=float), 0, case.hours + 1
+        )
         rows.append((up, down, held, unit.stop_cost, unit.initially_on, unit.must_run))
     return np.array(rows, TIMES)
 
@@ -29,14 +41,23 @@ def unit_times(case: Case) -> Records:
 def start_costs(case: Case) -> Floats:
     """[unit, 0, h]: a start after h hours off. [unit, 1, t]: a first start in hour t, off since before hour 1."""
     hours = np.arange(case.hours, dtype=float)
-    return np.array([_start_cost(unit, case.rules, np.stack([hours, hours + abs(unit.initial_hours)])) for unit in case.units])
+    return np.array(
+        [
+            _start_cost(unit, case.rules, np.stack([hours, hours + abs(unit.initial_hours)]))
+            for unit in case.units
+        ]
+    )
 
 
 def _start_cost(unit: Unit, rules: Rules, off: Floats) -> Floats:
-    cost = np.full(off.shape, unit.start_categories[0][1] if unit.start_categories else float(unit.start_cost))
+    cost = np.full(
+        off.shape, unit.start_categories[0][1] if unit.start_categories else float(unit.start_cost)
+    )
     for lag, price in unit.start_categories:
         cost[off >= lag] = price
     if unit.cooling_cost:
         cost += unit.cooling_cost * (1 - np.exp(-off / unit.cooling_hours))
-    warm_for = unit.cold_hours if rules.cold_start == "after-shutdown" else unit.cold_hours + max(unit.min_down, 1)
+    warm_for = (
+        unit.cold_hours if rules.cold_start == "after-shutdown" else unit.cold_hours + max(unit.min_down, 1)
+    )
     return cost + np.where(off <= warm_for, unit.hot_start_cost, unit.cold_start_cost)

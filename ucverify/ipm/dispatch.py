@@ -1,4 +1,4 @@
-"""The `ipm` dispatcher: hour by hour on the compiled path where that is exact, else the whole horizon."""
+"""The `ipm` dispatcher."""
 
 import numpy as np
 
@@ -17,19 +17,29 @@ from ucverify.model.schedule import FUEL_ONLY, Weights
 _MOST_SHIFT_FACTORS = 50_000
 
 
-def dispatch(case: Case, on: Bools, variant: str | None = None, weights: Weights = FUEL_ONLY) -> DispatchAnswer:
-    """A `variant` names a method of the sparse core, and forces that path."""
-    if variant is not None and variant not in METHODS:
-        raise InputError(f"ipm:{variant}: unknown method; {suggest(variant, METHODS)}")
+def dispatch(
+    case: Case, on: Bools, variant: str | None = None, weights: Weights = FUEL_ONLY
+) -> DispatchAnswer:
+    """The whole horizon on the sparse core, by the method that `variant` names.
+
+    The variant `hourly` takes the compiled path, and the sparse core only if that does not settle it.
+    It is not the default because one dispatch does not repay loading the compiled code.
+    """
+    if variant not in (None, "hourly", *METHODS):
+        raise InputError(f"ipm:{variant}: unknown method; {suggest(str(variant), ['hourly', *METHODS])}")
     fleet, network = Fleet(case), Kirchhoff(case)
     limits = fleet.limits(on)
     if (limits.low > limits.high).any() or fleet.stops_too_soon(on) or (network.low > network.high).any():
         return DispatchAnswer(status="infeasible", solver="ipm")
-    small = len(case.lines) * len(case.bus_index) <= _MOST_SHIFT_FACTORS and np.isfinite(limits.high - limits.low).all()
-    # For a single hour, or reserve that ramps limit, loading the compiled code rarely pays.
-    if variant is None and weights == FUEL_ONLY and small and case.hours > 1 and case.rules.reserve == "capacity":
+    small = (
+        len(case.lines) * len(case.bus_index) <= _MOST_SHIFT_FACTORS
+        and np.isfinite(limits.high - limits.low).all()
+    )
+    if variant == "hourly" and weights == FUEL_ONLY and small:
         from ucverify.ipm.compiled.hourly import dispatch_hour_by_hour
 
         if answer := dispatch_hour_by_hour(fleet, network, limits):
             return answer
-    return Horizon(fleet, network, limits, weights).solve(Settings(variant) if variant else Settings())
+    return Horizon(fleet, network, limits, weights).solve(
+        Settings(variant) if variant and variant in METHODS else Settings()
+    )

@@ -12,7 +12,16 @@ from ucverify.model.rules import Rules
 from ucverify.model.unit import Unit
 
 # Between `start` and `end` MW the cost is constant + slope·P + ½·curvature·P².
-SEGMENT = np.dtype([("owner", "i8"), ("start", "f8"), ("end", "f8"), ("constant", "f8"), ("slope", "f8"), ("curvature", "f8")])
+SEGMENT = np.dtype(
+    [
+        ("owner", "i8"),
+        ("start", "f8"),
+        ("end", "f8"),
+        ("constant", "f8"),
+        ("slope", "f8"),
+        ("curvature", "f8"),
+    ]
+)
 GENERATOR = np.dtype(
     [
         ("p_min", "f8"),
@@ -53,7 +62,10 @@ class Fleet:
             if isinstance(generator, Unit):
                 pieces, limits = _cost_pieces(generator), _unit_limits(generator, case.rules)
             else:
-                pieces, limits = [(0.0, max(generator.max_mw), 0.0, 0.0, 0.0)], (0.0, max(generator.max_mw), *[math.inf] * 7, math.nan)
+                pieces, limits = (
+                    [(0.0, max(generator.max_mw), 0.0, 0.0, 0.0)],
+                    (0.0, max(generator.max_mw), *[math.inf] * 7, math.nan),
+                )
             state = (True, generator.initially_on) if isinstance(generator, Unit) else (False, True)
             self.generators[owner] = (*limits, len(segments), len(segments) + len(pieces), 0, *state)
             segments += [(owner, *piece) for piece in pieces]
@@ -68,7 +80,9 @@ class Fleet:
         stops = ~np.hstack([on[:, 1:], np.ones((len(on), 1), dtype=bool)])
 
         def capped(first: str, last: str) -> Floats:
-            return np.minimum(np.where(starts, units[first], units["p_max"]), np.where(stops, units[last], units["p_max"]))
+            return np.minimum(
+                np.where(starts, units[first], units["p_max"]), np.where(stops, units[last], units["p_max"])
+            )
 
         low = np.repeat(units["p_min"], on.shape[1], axis=1)
         high, ceiling = capped("first_mw", "last_mw"), capped("first_ceiling", "last_ceiling")
@@ -99,7 +113,9 @@ def _cost_pieces(unit: Unit) -> list[tuple[float, ...]]:
     for (start, end), ((left_mw, left_cost), (right_mw, right_cost)) in zip(pairwise(knots), pairwise(curve)):
         slope = (right_cost - left_cost) / (right_mw - left_mw)
         if end >= unit.p_min and start <= unit.p_max:
-            pieces.append((max(start, unit.p_min), min(end, unit.p_max), left_cost - slope * left_mw, slope, 0.0))
+            pieces.append(
+                (max(start, unit.p_min), min(end, unit.p_max), left_cost - slope * left_mw, slope, 0.0)
+            )
     return pieces
 
 
@@ -113,6 +129,8 @@ def _unit_limits(unit: Unit, rules: Rules) -> tuple[float, ...]:
     elif rules.ramp == "above-minimum":
         first, last = min(first, max(unit.p_min, 0) + up), min(last, max(unit.p_min, 0) + down)
     first, last, last_ceiling = (min(each, unit.p_max) for each in (first, last, last_ceiling))
-    reserve = (up, first, last_ceiling) if rules.reserve == "ramp-limited" else (math.inf, unit.p_max, unit.p_max)
+    reserve = (
+        (up, first, last_ceiling) if rules.reserve == "ramp-limited" else (math.inf, unit.p_max, unit.p_max)
+    )
     initial = unit.initial_mw if unit.initially_on and unit.initial_mw is not None else math.nan
     return (unit.p_min, unit.p_max, up, down, first, last, *reserve, initial)

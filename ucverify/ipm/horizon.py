@@ -26,7 +26,9 @@ class Horizon:
         self._hours = fleet.case.hours
         self._linked = limits.running & np.roll(limits.running, 1, axis=1)
         self._linked[:, 0] = False
-        self._reserve_hours = np.flatnonzero(np.array(fleet.case.reserve) * fleet.reserve_in_dispatch * np.isfinite(limits.ceiling.sum(axis=0)))
+        self._reserve_hours = np.flatnonzero(
+            np.array(fleet.case.reserve) * fleet.reserve_in_dispatch * np.isfinite(limits.ceiling.sum(axis=0))
+        )
         self._cut_into_pieces()
 
     def _cut_into_pieces(self) -> None:
@@ -36,7 +38,9 @@ class Horizon:
         limits, segments = self._limits, self._fleet.segments
         reach = self._fleet.generators["reserve_ramp"][:, None]
         limited = self._linked & np.isfinite(reach) & np.isfinite(limits.ceiling)
-        self._kink = np.roll(np.where(limited, limits.ceiling - np.where(limited, reach, 0.0), -np.inf), -1, axis=1)
+        self._kink = np.roll(
+            np.where(limited, limits.ceiling - np.where(limited, reach, 0.0), -np.inf), -1, axis=1
+        )
         middle, owner = np.clip(self._kink, limits.low, limits.high), segments["owner"]
         start = np.maximum(segments["start"][:, None], np.stack([limits.low[owner], middle[owner]]))
         end = np.minimum(segments["end"][:, None], np.stack([middle[owner], limits.high[owner]]))
@@ -48,13 +52,19 @@ class Horizon:
         self._curvature = segments["curvature"][segment]
         self._slope = segments["slope"][segment] + self._curvature * anchor
         cell = self._owner * self._hours + self._hour
-        self._to_output = sparse.csr_array((np.ones(len(cell)), (cell, np.arange(len(cell)))), shape=(limits.low.size, len(cell)))
-        self._base = np.where(np.isfinite(limits.low), limits.low, 0.0).ravel() + self._to_output @ (anchor * np.isinf(start))
+        self._to_output = sparse.csr_array(
+            (np.ones(len(cell)), (cell, np.arange(len(cell)))), shape=(limits.low.size, len(cell))
+        )
+        self._base = np.where(np.isfinite(limits.low), limits.low, 0.0).ravel() + self._to_output @ (
+            anchor * np.isinf(start)
+        )
 
     def _ramps(self) -> tuple[Any, Floats, Floats]:
         """The cells whose change from the hour before can reach a limit, and those limits."""
         limits, generators = self._limits, self._fleet.generators[:, None]
-        can_bind = (limits.high - np.roll(limits.low, 1, axis=1) > generators["ramp_up"]) | (np.roll(limits.high, 1, axis=1) - limits.low > generators["ramp_down"])
+        can_bind = (limits.high - np.roll(limits.low, 1, axis=1) > generators["ramp_up"]) | (
+            np.roll(limits.high, 1, axis=1) - limits.low > generators["ramp_down"]
+        )
         cells = np.flatnonzero(self._linked & can_bind)
         units = self._fleet.generators[cells // self._hours]
         return cells, -units["ramp_down"], units["ramp_up"]
@@ -64,15 +74,26 @@ class Horizon:
         case, limits = self._fleet.case, self._limits
         renewable = ~self._fleet.generators["thermal"]
         counts = np.flatnonzero(renewable[self._owner] | self._below_kink)
-        rows = sparse.csr_array((-np.ones(len(counts)), ((self._hour + self._below_kink)[counts], counts)), shape=(self._hours, len(self._hour)))
+        rows = sparse.csr_array(
+            (-np.ones(len(counts)), ((self._hour + self._below_kink)[counts], counts)),
+            shape=(self._hours, len(self._hour)),
+        )
         held_back = np.roll(np.maximum(self._kink - self._base.reshape(limits.low.shape), 0.0).sum(axis=0), 1)
-        spare = limits.ceiling.sum(axis=0) + limits.low[renewable].sum(axis=0) - held_back - case.demand - np.array(case.reserve)
+        spare = (
+            limits.ceiling.sum(axis=0)
+            + limits.low[renewable].sum(axis=0)
+            - held_back
+            - case.demand
+            - np.array(case.reserve)
+        )
         return rows[self._reserve_hours], spare[self._reserve_hours]
 
     def solve(self, settings: Settings) -> DispatchAnswer:
         case, network, hours = self._fleet.case, self._network, self._hours
         each_hour, buses = sparse.eye_array(hours), case.generator_buses()
-        at_bus = sparse.csr_array((np.ones(len(buses)), (buses, np.arange(len(buses)))), shape=(len(case.bus_index), len(buses)))
+        at_bus = sparse.csr_array(
+            (np.ones(len(buses)), (buses, np.arange(len(buses)))), shape=(len(case.bus_index), len(buses))
+        )
         to_bus = sparse.kron(at_bus, each_hour, format="csr")
         cells, fall, rise = self._ramps()
         reserve_rows, spare = self._reserve()
@@ -86,9 +107,15 @@ class Horizon:
             format="csr",
         )
         rows.eliminate_zeros()
-        targets = [case.bus_loads().ravel() - to_bus @ self._base, np.repeat(network.loop_target, hours), self._base[cells - 1] - self._base[cells]]
+        targets = [
+            case.bus_loads().ravel() - to_bus @ self._base,
+            np.repeat(network.loop_target, hours),
+            self._base[cells - 1] - self._base[cells],
+        ]
         losses = np.repeat(2 * self._weights.losses * network.loss_factor, hours)
-        hessian = sparse.diags_array(np.concatenate([self._weights.fuel * self._curvature, losses, np.zeros(len(cells))])).tocsr()
+        hessian = sparse.diags_array(
+            np.concatenate([self._weights.fuel * self._curvature, losses, np.zeros(len(cells))])
+        ).tocsr()
         hessian.eliminate_zeros()
         problem = Problem(
             hessian,
@@ -117,6 +144,8 @@ class Horizon:
             solver="ipm",
             output=(self._base + self._to_output @ result.x[: lines.start]).reshape(shape),
             flows=result.x[lines].reshape(-1, hours) * network.carries[:, None],
-            multipliers=Multipliers(prices=prices, lines=rating, angles=angle, ramps=ramps[: len(case.units)], reserve=reserve),
+            multipliers=Multipliers(
+                prices=prices, lines=rating, angles=angle, ramps=ramps[: len(case.units)], reserve=reserve
+            ),
             history=result.history,
         )

@@ -21,7 +21,10 @@ class Kirchhoff:
         self._case_name = case.name
         buses, count = len(case.bus_index), len(case.lines)
         ends = [(case.bus_index[line.from_bus], case.bus_index[line.to_bus]) for line in case.lines]
-        data = [(line.r, line.x, line.tap, line.shift_deg, line.limit_mw, line.angle_min_deg, line.angle_max_deg) for line in case.lines]
+        data = [
+            (line.r, line.x, line.tap, line.shift_deg, line.limit_mw, line.angle_min_deg, line.angle_max_deg)
+            for line in case.lines
+        ]
         r, x, tap, shift, limit, angle_min, angle_max = np.array(data, dtype=float).reshape(-1, 7).T
         if case.rules.dc_model == "matpower":
             self.carries, reactance, shift = np.ones(count, dtype=bool), x * tap, np.radians(shift)
@@ -31,7 +34,10 @@ class Kirchhoff:
         self._drop = reactance / case.base_mva
         self.loss_factor = self.carries * r / case.base_mva
         bus_of_end = np.array(ends, dtype=int).reshape(-1)
-        self.node_law = sparse.csr_array((np.outer(self.carries, [1.0, -1.0]).ravel(), (bus_of_end, np.repeat(np.arange(count), 2))), shape=(buses, count))
+        self.node_law = sparse.csr_array(
+            (np.outer(self.carries, [1.0, -1.0]).ravel(), (bus_of_end, np.repeat(np.arange(count), 2))),
+            shape=(buses, count),
+        )
         joins_islands = self._find_loops(buses, ends, shift)
 
         angles = np.radians([angle_min, angle_max]) - shift
@@ -47,10 +53,19 @@ class Kirchhoff:
         """Sets the loop law and the islands. Returns which lines join two islands without carrying anything."""
         finder = LoopFinder(buses, ends)
         # Growing the graph outwards closes each loop while it is still short.
-        rank = np.argsort(reverse_cuthill_mckee((abs(self.node_law) @ abs(self.node_law).T + sparse.eye_array(buses)).tocsr(), True)[::-1])
-        order = np.array(sorted(range(len(ends)), key=lambda line: max(rank[ends[line][0]], rank[ends[line][1]])), dtype=int)
+        rank = np.argsort(
+            reverse_cuthill_mckee(
+                (abs(self.node_law) @ abs(self.node_law).T + sparse.eye_array(buses)).tocsr(), True
+            )[::-1]
+        )
+        order = np.array(
+            sorted(range(len(ends)), key=lambda line: max(rank[ends[line][0]], rank[ends[line][1]])),
+            dtype=int,
+        )
         shorted = self._drop[order] == 0
-        loops = finder.add(order[shorted].tolist()) + finder.add(order[~shorted & self.carries[order]].tolist())
+        loops = finder.add(order[shorted].tolist()) + finder.add(
+            order[~shorted & self.carries[order]].tolist()
+        )
         joins_islands = np.zeros(len(ends), dtype=bool)
         for line in np.flatnonzero(~self.carries).tolist():
             loop = finder.loop_through(line)
@@ -77,11 +92,17 @@ class Kirchhoff:
         kept[np.unique(self.island, return_index=True)[1]] = False
         targets = np.outer(self.loop_target * with_shifts, np.ones(injections.shape[1]))
         try:
-            return splu(sparse.vstack([self.node_law[kept], self.loop_law], format="csc")).solve(np.vstack([injections[kept], targets]))
+            return splu(sparse.vstack([self.node_law[kept], self.loop_law], format="csc")).solve(
+                np.vstack([injections[kept], targets])
+            )
         except RuntimeError:
-            raise InputError(f"case {self._case_name}: the reactances around a loop cancel, so the flows are undetermined") from None
+            raise InputError(
+                f"case {self._case_name}: the reactances around a loop cancel, so the flows are undetermined"
+            ) from None
 
     def split_multipliers(self, on_v: Floats) -> tuple[Floats, Floats]:
         """Multipliers on the bounds of v, as those of the rating and of the angle limit that set them."""
-        is_rating = np.where(on_v > 0, (self.high == self._rating)[:, None], (self.low == -self._rating)[:, None])
+        is_rating = np.where(
+            on_v > 0, (self.high == self._rating)[:, None], (self.low == -self._rating)[:, None]
+        )
         return on_v * is_rating, on_v * ~is_rating / np.where(self._drop == 0, np.inf, self._drop)[:, None]

@@ -10,6 +10,8 @@ from ucverify.model.schedule import Multipliers, Weights
 
 STATUSES = ("optimal", "feasible", "infeasible", "unbounded", "no_solution", "failed")
 DEFAULT_GAP = 1e-6
+DEFAULT_SEEDS = 10
+DEFAULT_TIME_LIMIT = 300.0  # seconds, for a run of a study and for proving the bound of a check
 
 
 class Progress(NamedTuple):

@@ -85,7 +85,9 @@ class Case:
 
     def generator_buses(self) -> Ints:
         """The position of each generator's bus."""
-        return np.array([self.bus_index[str(each.bus)] if self.rules.network else 0 for each in self.generators])
+        return np.array(
+            [self.bus_index[str(each.bus)] if self.rules.network else 0 for each in self.generators]
+        )
 
     def bus_loads(self) -> Floats:
         """MW of load, bus by hour."""

@@ -1,4 +1,4 @@
-"""Errors that are the input's fault, and so reach the user without a traceback."""
+"""Errors that reach the user without a traceback."""
 
 import difflib
 from collections.abc import Iterable
@@ -28,6 +28,10 @@ class FieldError(InputError):
     """Invalid fields of one element. Readers use `faults` to point at the cell."""
 
     faults: tuple[tuple[str, str], ...] = ()
+
+
+class WorkerLostError(RuntimeError):
+    """Workers died again and again. Finished results are kept."""
 
 
 def refuse_faults(element: str, faults: Iterable[tuple[str, str]]) -> None:

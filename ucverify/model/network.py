@@ -80,7 +80,9 @@ class Network:
     def _faults(self) -> Iterator[tuple[str, str]]:
         names = Counter(bus.name for bus in self.buses)
         for field, counts in (("buses", names), ("lines", Counter(line.name for line in self.lines))):
-            yield from ((field, f"'{name}' appears {count} times") for name, count in counts.items() if count > 1)
+            yield from (
+                (field, f"'{name}' appears {count} times") for name, count in counts.items() if count > 1
+            )
         for line in self.lines:
             for end in (line.from_bus, line.to_bus):
                 if end not in names:

@@ -11,7 +11,15 @@ from ucverify.model.errors import refuse_faults
 
 RAMP_FIELDS = ("ramp_up", "ramp_down", "start_limit", "stop_limit")
 _START_FIELDS = ("start_cost", "cooling_cost", "hot_start_cost", "cold_start_cost")
-_NEVER_NEGATIVE = ("min_up", "min_down", "cooling_hours", "cold_hours", "stop_cost", *_START_FIELDS, *RAMP_FIELDS)
+_NEVER_NEGATIVE = (
+    "min_up",
+    "min_down",
+    "cooling_hours",
+    "cold_hours",
+    "stop_cost",
+    *_START_FIELDS,
+    *RAMP_FIELDS,
+)
 _MAY_BE_INFINITE = {"p_min": -math.inf, "p_max": math.inf} | dict.fromkeys(RAMP_FIELDS, math.inf)
 
 
@@ -50,7 +58,9 @@ class Unit:
         object.__setattr__(self, "bus", None if self.bus is None else str(self.bus))
         for field in ("cost_points", "start_categories"):
             object.__setattr__(self, field, tuple((float(x), float(y)) for x, y in getattr(self, field)))
-        refuse_faults(f"unit {self.name}", [*self._number_faults(), *self._cost_faults(), *self._state_faults()])
+        refuse_faults(
+            f"unit {self.name}", [*self._number_faults(), *self._cost_faults(), *self._state_faults()]
+        )
 
     @property
     def initially_on(self) -> bool:
@@ -95,7 +105,11 @@ class Unit:
                 yield "cost_points", fault
             elif len(self.cost_curve) == 1 and self.p_max - self.p_min > 1e-6:
                 yield "cost_points", "one point is enough only when p_min equals p_max"
-        forms = (self.start_cost or self.cooling_cost, self.hot_start_cost or self.cold_start_cost, self.start_categories)
+        forms = (
+            self.start_cost or self.cooling_cost,
+            self.hot_start_cost or self.cold_start_cost,
+            self.start_categories,
+        )
         if sum(map(bool, forms)) > 1:
             yield "start_cost", "give one start-up form: fixed or exponential, hot and cold, or categories"
         if self.cooling_cost and not self.cooling_hours:
@@ -133,7 +147,10 @@ class Renewable:
         for field in ("min_mw", "max_mw"):
             object.__setattr__(self, field, tuple(map(float, getattr(self, field))))
         faults = [
-            ("min_mw", f"hour {hour} needs finite limits with 0 <= minimum <= maximum, not {low:g} and {high:g}")
+            (
+                "min_mw",
+                f"hour {hour} needs finite limits with 0 <= minimum <= maximum, not {low:g} and {high:g}",
+            )
             for hour, (low, high) in enumerate(zip(self.min_mw, self.max_mw), 1)
             if not 0 <= low <= high < math.inf
         ]

@@ -21,7 +21,9 @@ def affected_end(search: Search, span: Span) -> int:
 @kernel
 def reserve_penalty(search: Search, hour: int) -> float:
     summary = search.state.hours[TRIAL, hour]
-    return penalised(search.tables, reserve_missing(search.tables.needs[hour], summary.ceiling, summary.floor))
+    return penalised(
+        search.tables, reserve_missing(search.tables.needs[hour], summary.ceiling, summary.floor)
+    )
 
 
 @inlined_kernel
@@ -50,7 +52,11 @@ def true_cost(search: Search, span: Span, cutoff: float) -> float:
             return np.inf
     total = 0.0
     for hour in range(span.first, end):
-        total += board.hours[hour].fuel + penalised(search.tables, board.hours[hour].shortfall) + reserve_penalty(search, hour)
+        total += (
+            board.hours[hour].fuel
+            + penalised(search.tables, board.hours[hour].shortfall)
+            + reserve_penalty(search, hour)
+        )
     return total
 
 
@@ -65,7 +71,11 @@ def keep_dispatch(search: Search, span: Span) -> None:
             summary.reserve_price = solved.reserve_price
             for g in range(search.board.slots.shape[1]):
                 cell, slot = search.state.cells[TRUE, hour, g], search.board.slots[hour, g]
-                cell.level, cell.output, cell.price = search.state.cells[TRIAL, hour, g].level, slot.output, slot.price
+                cell.level, cell.output, cell.price = (
+                    search.state.cells[TRIAL, hour, g].level,
+                    slot.output,
+                    slot.price,
+                )
 
 
 @kernel

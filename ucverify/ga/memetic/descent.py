@@ -54,7 +54,12 @@ def _pass(search: Search, descent: Descent, reserve_price: float) -> bool:
     for step in range(len(rows)):
         unit = (offset + step) % len(rows)
         data, mark = search.tables.units[unit], rows[unit].signature + tally.stamp
-        if rows[unit].frozen or data.must_run or data.held >= descent.free.end or seen[slot_of(mark, len(seen))] == mark:
+        if (
+            rows[unit].frozen
+            or data.must_run
+            or data.held >= descent.free.end
+            or seen[slot_of(mark, len(seen))] == mark
+        ):
             continue
         seen[slot_of(mark, len(seen))] = mark  # an identical unit with the same row has the same moves
         gain, switching = _best_move(search, descent, unit, reserve_price, best_gain)
@@ -71,7 +76,9 @@ def _pass(search: Search, descent: Descent, reserve_price: float) -> bool:
 
 
 @inlined_kernel
-def _best_move(search: Search, descent: Descent, unit: int, reserve_price: float, gain_to_beat: float) -> tuple[float, float]:
+def _best_move(
+    search: Search, descent: Descent, unit: int, reserve_price: float, gain_to_beat: float
+) -> tuple[float, float]:
     """The gain of the unit's best row and its switching cost; a gain of 0 if it cannot beat the given one."""
     cells, choices = search.state.cells[TRIAL, :, unit], search.scratch.choices
     switching_now = search.state.rows[TRIAL, unit].switching
@@ -87,7 +94,11 @@ def _best_move(search: Search, descent: Descent, unit: int, reserve_price: float
             level = search.scratch.stages[hour].level
             choice = choices[hour, level]
             if level != cells[hour].level and not choice.exact:
-                choice.value = choice.bias + cost_with_level(search, hour, unit, level) - search.state.hours[TRIAL, hour].cost
+                choice.value = (
+                    choice.bias
+                    + cost_with_level(search, hour, unit, level)
+                    - search.state.hours[TRIAL, hour].cost
+                )
                 choice.exact, settled = 1, False
         if settled:
             return switching_now - least, switching
@@ -113,11 +124,19 @@ def _estimate(search: Search, descent: Descent, unit: int, reserve_price: float)
         others_floor = summary.floor - low * (cell.level > 0)
         for level in range(levels):
             choice, ceiling = choices[hour, level], ceiling_at(tables, hour, unit, level)
-            choice.bias = reserve_price * reserve_missing(need, others_ceiling + ceiling, others_floor + low * (level > 0))
+            choice.bias = reserve_price * reserve_missing(
+                need, others_ceiling + ceiling, others_floor + low * (level > 0)
+            )
             if aware:
-                shift = net_cost(plant, tables, hour, unit, level, true_price)[0] - net_cost(plant, tables, hour, unit, level, kept_price)[0]
+                shift = (
+                    net_cost(plant, tables, hour, unit, level, true_price)[0]
+                    - net_cost(plant, tables, hour, unit, level, kept_price)[0]
+                )
                 choice.bias += descent.ramp_awareness * (shift - true_reserve_price * ceiling)
-            choice.value, choice.exact = choice.bias + net_cost(plant, tables, hour, unit, level, cell.price)[0], 0
+            choice.value, choice.exact = (
+                choice.bias + net_cost(plant, tables, hour, unit, level, cell.price)[0],
+                0,
+            )
         value_now, bias_now, lowest = choices[hour, cell.level].value, choices[hour, cell.level].bias, 0.0
         for level in range(levels):
             choice = choices[hour, level]

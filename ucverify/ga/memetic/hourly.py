@@ -32,7 +32,9 @@ def _dispatch(search: Search, hour: int) -> float:
     balanced = False
     for at in range(board.islands.shape[1]):
         island = board.islands[hour, at]
-        island.price = dispatch_by_merit(plant, tables.merit, search.scratch.events, slots, at, island.load, tables.penalty)
+        island.price = dispatch_by_merit(
+            plant, tables.merit, search.scratch.events, slots, at, island.load, tables.penalty
+        )
         balanced |= abs(island.price) < tables.penalty
     inspect(plant, board, hour, False)
     summary.work += 60 * len(plant.segments) + plant.shift.size
@@ -49,7 +51,11 @@ def penalised(tables: Tables, shortfall: float) -> float:
 @inlined_kernel
 def refresh_hour(search: Search, hour: int) -> None:
     """Brings the trial's hour up to date with its levels."""
-    summary, cells, slots = search.state.hours[TRIAL, hour], search.state.cells[TRIAL, hour], search.board.slots[hour]
+    summary, cells, slots = (
+        search.state.hours[TRIAL, hour],
+        search.state.cells[TRIAL, hour],
+        search.board.slots[hour],
+    )
     summary.cost = _dispatch(search, hour)
     summary.broken = search.board.hours[hour].shortfall > 0
     summary.key, summary.ceiling, summary.floor = search.tables.needs[hour].code, 0.0, 0.0

@@ -73,7 +73,12 @@ def improve(search: Search, effort: Effort, wish: Floats) -> None:
         if first < end:
             allowance = -math.log(1 - uniform()) * effort.temperature * (1 - attempt / effort.attempts)
             _follow_up(search, effort, free, allowance)
-        copy_version(state, KEPT, TRIAL, Span(max(min(free.first, first) - REACH, 0), min(max(free.end, end) + REACH, hours)))
+        copy_version(
+            state,
+            KEPT,
+            TRIAL,
+            Span(max(min(free.first, first) - REACH, 0), min(max(free.end, end) + REACH, hours)),
+        )
         state.tally[0].work += 200 * hours + 10 * (free.end - free.first + 6) * state.cells.shape[2]
 
 

@@ -6,14 +6,18 @@ from ucverify.model.arrays import Ints, Records
 
 
 @kernel
-def dispatch_by_merit(plant: Plant, merit: Ints, events: Records, slots: Records, island: int, load: float, penalty: float) -> float:
+def dispatch_by_merit(
+    plant: Plant, merit: Ints, events: Records, slots: Records, island: int, load: float, penalty: float
+) -> float:
     """Sets the outputs and prices of one island. Returns the price, which is ±penalty if it cannot balance."""
     need = load
     for g in range(len(slots)):
         if plant.generators[g].island == island:
             slots[g].output = slots[g].low if slots[g].on else 0.0
             need -= slots[g].output
-    price, reached = (-penalty, 0) if need < 0 else _raise_price(plant, merit, events, slots, island, need, penalty)
+    price, reached = (
+        (-penalty, 0) if need < 0 else _raise_price(plant, merit, events, slots, island, need, penalty)
+    )
     for k in merit[:reached]:
         segment = plant.segments[k]
         slot = slots[segment.owner]
@@ -26,7 +30,9 @@ def dispatch_by_merit(plant: Plant, merit: Ints, events: Records, slots: Records
 
 
 @kernel
-def _raise_price(plant: Plant, merit: Ints, events: Records, slots: Records, island: int, need: float, penalty: float) -> tuple[float, int]:
+def _raise_price(
+    plant: Plant, merit: Ints, events: Records, slots: Records, island: int, need: float, penalty: float
+) -> tuple[float, int]:
     """Fills linear segments on the way. Returns the price that meets the need, and the segments passed.
 
     Quadratic segments supply `rate` MW for each dollar; `events`, dearest first, say where that changes.

@@ -13,18 +13,24 @@ from ucverify.model.arrays import Floats
 
 
 @kernel
-def net_cost(plant: Plant, tables: Tables, hour: int, unit: int, level: int, price: float) -> tuple[float, float]:
+def net_cost(
+    plant: Plant, tables: Tables, hour: int, unit: int, level: int, price: float
+) -> tuple[float, float]:
     """min fuel(P) − price·P within the level's limits, and the P that attains it."""
     if level == 0:
         return 0.0, 0.0
     low = tables.boxes[hour, unit].low
     high = max(low, min(tables.boxes[hour, unit].high, tables.caps[unit, level].high))
     k, last = plant.generators[unit].first_segment, plant.generators[unit].end_segment - 1
-    while k < last and (plant.segments[k].end < low or (plant.segments[k].end < high and plant.segments[k].slope < price)):
+    while k < last and (
+        plant.segments[k].end < low or (plant.segments[k].end < high and plant.segments[k].slope < price)
+    ):
         k += 1
     segment = plant.segments[k]
     slope = segment.slope - price
-    wanted = -slope / segment.curvature if segment.curvature > 0 else segment.end if slope < 0 else segment.start
+    wanted = (
+        -slope / segment.curvature if segment.curvature > 0 else segment.end if slope < 0 else segment.start
+    )
     mw = min(max(wanted, low), high)
     return segment.constant + mw * (slope + 0.5 * segment.curvature * mw), mw
 
@@ -63,7 +69,9 @@ def grant_wish(search: Search, unit: int, wish: Floats, free: Span, refresh: boo
         choices[hour, 0].value = wish[hour]
         for level in range(1, search.tables.units[unit].levels):
             choices[hour, level].value = 0.0
-    least, switching = best_row(search.tables, search.scratch, unit, search.state.cells[TRIAL, :, unit], free, 0.0)
+    least, switching = best_row(
+        search.tables, search.scratch, unit, search.state.cells[TRIAL, :, unit], free, 0.0
+    )
     if least < np.inf:
         hold_proposal(search)
         adopt_row(search, unit, switching, refresh)

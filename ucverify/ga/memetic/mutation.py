@@ -30,11 +30,18 @@ def _pick_unit(search: Search, hour: int) -> int:
     winner, least = -1, np.inf
     for _ in range(int((2 + len(tables.units) / 2) ** uniform())):
         unit = below(len(tables.units))
-        if tables.units[unit].must_run or tables.units[unit].held > hour or search.state.rows[TRIAL, unit].frozen:
+        if (
+            tables.units[unit].must_run
+            or tables.units[unit].held > hour
+            or search.state.rows[TRIAL, unit].frozen
+        ):
             continue
         profit = -net_cost(search.plant, tables, hour, unit, 1, cells[TRUE, hour, unit].price)[0]
         running = cells[TRIAL, hour, unit].level > 0
-        margin = max(profit if running else -profit, 0.0) / (1 + search.plant.generators[unit].p_max) + 1e-4 * tables.penalty * uniform()
+        margin = (
+            max(profit if running else -profit, 0.0) / (1 + search.plant.generators[unit].p_max)
+            + 1e-4 * tables.penalty * uniform()
+        )
         for neighbour in (max(hour - 1, 0), min(hour + 1, len(tables.needs) - 1)):
             margin *= 0.1 if running != (cells[TRIAL, neighbour, unit].level > 0) else 1.0
         if margin < least:

@@ -28,7 +28,9 @@ class Population:
     def _aligned(self, on: Bools) -> Bools:
         """Identical units in a standard order, so that equal commitments look equal and parents line up."""
         aligned = np.empty_like(on)
-        aligned[np.argsort(self._kinds, kind="stable")] = on[np.lexsort((*on.T[::-1], on.sum(axis=1), self._kinds))]
+        aligned[np.argsort(self._kinds, kind="stable")] = on[
+            np.lexsort((*on.T[::-1], on.sum(axis=1), self._kinds))
+        ]
         return aligned
 
     def admit(self, newcomer: Individual) -> None:
@@ -36,7 +38,9 @@ class Population:
         pattern = self._aligned(newcomer.on)
         twins = [member for member in self.members if (self._aligned(member.on) == pattern).all()]
         others = [member for member in self.members if all(member is not twin for twin in twins)]
-        self.members = sorted([*others, min([*twins, newcomer], key=lambda each: each.rank)], key=lambda each: each.rank)[: self._size]
+        self.members = sorted(
+            [*others, min([*twins, newcomer], key=lambda each: each.rank)], key=lambda each: each.rank
+        )[: self._size]
 
     def homogeneity(self) -> float:
         """The share of hours in which the other members commit just what the best one does."""
@@ -49,6 +53,12 @@ class Population:
         chosen = rng.choice(len(slots), 2, replace=len(slots) < 2, p=slots / slots.sum())
         mother, father = (self._aligned(self.members[at].on) for at in sorted(chosen))
         if not ring:
-            return np.where(np.arange(mother.size).reshape(mother.shape) < rng.integers(mother.size), mother, father)
+            return np.where(
+                np.arange(mother.size).reshape(mother.shape) < rng.integers(mother.size), mother, father
+            )
         hours = mother.shape[1]
-        return np.where((np.arange(hours) - rng.integers(hours)) % hours <= rng.integers(max(hours // 2, 1)), father, mother)
+        return np.where(
+            (np.arange(hours) - rng.integers(hours)) % hours <= rng.integers(max(hours // 2, 1)),
+            father,
+            mother,
+        )

@@ -17,14 +17,18 @@ def _sites(case: Case) -> list[list[int]]:
 
 
 def _limits(case: Case, site: list[int]) -> tuple[Floats, Floats]:
-    return np.array([case.renewables[at].min_mw for at in site]), np.array([case.renewables[at].max_mw for at in site])
+    return np.array([case.renewables[at].min_mw for at in site]), np.array(
+        [case.renewables[at].max_mw for at in site]
+    )
 
 
 def merge_renewables(case: Case) -> Case:
     merged: list[Renewable] = []
     for site in _sites(case):
         low, high = _limits(case, site)
-        merged.append(replace(case.renewables[site[0]], min_mw=tuple(low.sum(axis=0)), max_mw=tuple(high.sum(axis=0))))
+        merged.append(
+            replace(case.renewables[site[0]], min_mw=tuple(low.sum(axis=0)), max_mw=tuple(high.sum(axis=0)))
+        )
     return replace(case, renewables=tuple(merged))
 
 

@@ -15,7 +15,10 @@ _INITIAL = -1  # stands for the start or stop before hour 1
 
 @kernel
 def _level(level_of: Ints, hour: int, start: int, stop: int, hours: int) -> int:
-    return level_of[REACH if start == _INITIAL else min(hour - start, REACH), REACH if stop == hours else min(stop - 1 - hour, REACH)]
+    return level_of[
+        REACH if start == _INITIAL else min(hour - start, REACH),
+        REACH if stop == hours else min(stop - 1 - hour, REACH),
+    ]
 
 
 @kernel
@@ -25,13 +28,17 @@ def _run_value(scratch: Scratch, level_of: Ints, reach: int, start: int, stop: i
     value = scratch.stages[stop].on_sum - scratch.stages[hour].on_sum
     head_end = hour + reach
     while reach and hour < stop:
-        value += choices[hour, _level(level_of, hour, start, stop, len(choices))].value - choices[hour, 1].value
+        value += (
+            choices[hour, _level(level_of, hour, start, stop, len(choices))].value - choices[hour, 1].value
+        )
         hour = max(hour + 1, stop - reach) if hour + 1 == head_end else hour + 1
     return value
 
 
 @kernel
-def best_row(tables: Tables, scratch: Scratch, unit: int, current: Records, free: Span, switching_weight: float) -> tuple[float, float]:
+def best_row(
+    tables: Tables, scratch: Scratch, unit: int, current: Records, free: Span, switching_weight: float
+) -> tuple[float, float]:
     """Minimises Σ choices[hour, level].value + weight·(start and stop costs).
 
     Outside `free` the unit stays on or off as in `current`. Leaves the levels in `stages.level`, and
@@ -50,21 +57,31 @@ def best_row(tables: Tables, scratch: Scratch, unit: int, current: Records, free
         held = hour < data.held or (data.must_run and data.initially_on)
         is_free = last or free.first <= hour < free.end
         may_be_on = last or (data.initially_on if held else is_free or current[hour].level > 0)
-        may_be_off = last or (not data.initially_on if held else not data.must_run and (is_free or current[hour].level == 0))
+        may_be_off = last or (
+            not data.initially_on if held else not data.must_run and (is_free or current[hour].level == 0)
+        )
         stage.start_value = stage.stop_value = np.inf
         for k in range(starts if may_be_off and (data.can_stop or last or hour == 0) else 0):
             start = stages[k].starts
             if start == _INITIAL or last or hour - start >= data.up:
-                value = _run_value(scratch, level_of, data.reach, start, hour) + (0.0 if start == _INITIAL else stages[start].start_value)
+                value = _run_value(scratch, level_of, data.reach, start, hour) + (
+                    0.0 if start == _INITIAL else stages[start].start_value
+                )
                 value += 0.0 if last else switching_weight * data.stop_cost
                 if value < stage.stop_value:
                     stage.stop_value, stage.stop_after = value, start
         for k in range(stops if may_be_on and (data.can_start or last) else 0):
             stop = stages[k].stops
             if stop == _INITIAL or last or hour - stop >= data.down:
-                value = stage.off_sum if stop == _INITIAL else stage.off_sum - stages[stop].off_sum + stages[stop].stop_value
+                value = (
+                    stage.off_sum
+                    if stop == _INITIAL
+                    else stage.off_sum - stages[stop].off_sum + stages[stop].stop_value
+                )
                 if not last:
-                    value += switching_weight * (start_costs[1, hour] if stop == _INITIAL else start_costs[0, hour - stop])
+                    value += switching_weight * (
+                        start_costs[1, hour] if stop == _INITIAL else start_costs[0, hour - stop]
+                    )
                 if value < stage.start_value:
                     stage.start_value, stage.start_after = value, stop
         starts, stops = starts * may_be_on, stops * may_be_off
@@ -89,6 +106,10 @@ def _trace_back(tables: Tables, stages: Records, unit: int) -> float:
         if end < hours and running:
             switching += tables.units[unit].stop_cost
         elif end < hours:
-            switching += tables.start_costs[unit, 1, end] if begin == _INITIAL else tables.start_costs[unit, 0, end - begin]
+            switching += (
+                tables.start_costs[unit, 1, end]
+                if begin == _INITIAL
+                else tables.start_costs[unit, 0, end - begin]
+            )
         end, running = begin, not running
     return switching

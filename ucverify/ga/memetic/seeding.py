@@ -21,7 +21,9 @@ def respond_to_prices(search: Search, prices: Floats, on: Bools, supplied: Float
         for hour in range(hours):
             for level in range(tables.units[unit].levels):
                 value = net_cost(plant, tables, hour, unit, level, prices[0, hour])[0]
-                search.scratch.choices[hour, level].value = value - prices[1, hour] * ceiling_at(tables, hour, unit, level)
+                search.scratch.choices[hour, level].value = value - prices[1, hour] * ceiling_at(
+                    tables, hour, unit, level
+                )
         best_row(tables, search.scratch, unit, search.state.cells[TRIAL, :, unit], Span(0, hours), 1.0)
         for hour in range(hours):
             level = search.scratch.stages[hour].level
@@ -37,7 +39,9 @@ def priority_list_prices(search: Search) -> Floats:
     capacity = np.maximum(generators["p_max"], 1e-9)
     average = last["constant"] / capacity + last["slope"] + 0.5 * last["curvature"] * capacity
     order = np.argsort(np.where(generators["p_max"] > 0, average, -np.inf))
-    marginal = np.searchsorted(capacity[order].cumsum(), np.maximum(needs["demand"] - needs["renewable"], 1e-6))
+    marginal = np.searchsorted(
+        capacity[order].cumsum(), np.maximum(needs["demand"] - needs["renewable"], 1e-6)
+    )
     return average[order[np.minimum(marginal, len(order) - 1)]]
 
 

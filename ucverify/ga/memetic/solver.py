@@ -38,7 +38,9 @@ class Parameters:
     stall: int = 100000
 
 
-def solve(case: Case, *, seed: int = 0, time_limit: float | None = None, variant: str | None = None) -> Answer:
+def solve(
+    case: Case, *, seed: int = 0, time_limit: float | None = None, variant: str | None = None
+) -> Answer:
     parameters = with_options(Parameters(), "ga", variant)
     require_finite_limits(case, "ga")
     control = Control(seed, time_limit)
@@ -58,13 +60,25 @@ class _Evolution:
 
     def _effort(self, attempts: int, temperature: float) -> Effort:
         p = self._parameters
-        return Effort(attempts, temperature, self._rate.value, self._price_scale, p.ring, p.local_search, np.array([p.t0, p.t1, p.t2, p.t3, p.t4]))
+        return Effort(
+            attempts,
+            temperature,
+            self._rate.value,
+            self._price_scale,
+            p.ring,
+            p.local_search,
+            np.array([p.t0, p.t1, p.t2, p.t3, p.t4]),
+        )
 
     def warm_up(self) -> None:
         hours = self._case.hours
-        respond_to_prices(self._search, np.zeros((2, hours)), np.zeros((0, hours), dtype=bool), np.zeros((2, hours)))
+        respond_to_prices(
+            self._search, np.zeros((2, hours)), np.zeros((0, hours), dtype=bool), np.zeros((2, hours))
+        )
         improve(self._search, self._effort(0, 0.0), self._wish)
-        install.compile(tuple(map(install.typeof_pyval, (self._search, np.zeros((1, 1)), self._effort(0, 0.0), False))))
+        install.compile(
+            tuple(map(install.typeof_pyval, (self._search, np.zeros((1, 1)), self._effort(0, 0.0), False)))
+        )
 
     def _install(self, on: Bools, *, settle: bool) -> Individual | None:
         wishes = np.ascontiguousarray(np.where(on, 1.0, -1.0) * self._control.rng.uniform(0.5, 1.5, on.shape))
@@ -72,10 +86,17 @@ class _Evolution:
             return None
         state = self._search.state
         cells = state.cells[TRUE].T
-        individual = Individual(cells["level"][: len(on)] > 0, cells["output"].copy(), float(state.tally["cost"][0]), not state.hours["broken"][TRUE].any())
+        individual = Individual(
+            cells["level"][: len(on)] > 0,
+            cells["output"].copy(),
+            float(state.tally["cost"][0]),
+            not state.hours["broken"][TRUE].any(),
+        )
         if self._best is None or individual.rank < self._best.rank:
             self._best = individual
-        self._control.record(self._generation, self._best.cost if self._best.feasible else None, self._rate.value)
+        self._control.record(
+            self._generation, self._best.cost if self._best.feasible else None, self._rate.value
+        )
         return individual
 
     def _develop(self, on: Bools, attempts: int) -> Individual | None:
@@ -83,7 +104,12 @@ class _Evolution:
         if child is None:
             return None
         unit_hour_cost = self._price_scale * np.abs(child.output).sum() / max(child.on.sum(), 1)
-        temperature = self._parameters.temp * unit_hour_cost * self._rate.value * 10 ** self._control.rng.uniform(-1, 0.5)
+        temperature = (
+            self._parameters.temp
+            * unit_hour_cost
+            * self._rate.value
+            * 10 ** self._control.rng.uniform(-1, 0.5)
+        )
         improve(self._search, self._effort(attempts, float(temperature)), self._wish)
         self._generation += 1
         return self._install(self._search.state.best.T > 0, settle=False)
@@ -103,11 +129,18 @@ class _Evolution:
             if child is None:
                 break
             population.admit(child)
-            self._rate.advance(population.homogeneity() if parameters.adaptive and self._generation % 10 == 0 else None)
+            self._rate.advance(
+                population.homogeneity() if parameters.adaptive and self._generation % 10 == 0 else None
+            )
             if control.stop[0]:
                 break
         best = self._best
         if best is None or not best.feasible:
             return Answer(status="no_solution", message="the search found no feasible commitment")
         work = search.state.tally["work"][0] + search.board.hours["work"].sum()
-        return Answer(commitment=best.on, output=split_renewables(self._case, best.output), cost=best.cost, message=f"gen {self._generation} work/s {work / control.seconds:.1e} ipm {search.board.hours['work'].sum()/work:.2f}")
+        return Answer(
+            commitment=best.on,
+            output=split_renewables(self._case, best.output),
+            cost=best.cost,
+            message=f"gen {self._generation} work/s {work / control.seconds:.1e} ipm {search.board.hours['work'].sum() / work:.2f}",
+        )

@@ -15,7 +15,16 @@ from ucverify.model.case import Case
 CACHE_SLOTS = 2**20
 
 CELL = np.dtype([("price", "f8"), ("output", "f8"), ("level", "i8")])
-HOUR = np.dtype([("key", "u8"), ("cost", "f8"), ("ceiling", "f8"), ("floor", "f8"), ("reserve_price", "f8"), ("broken", "i8")])
+HOUR = np.dtype(
+    [
+        ("key", "u8"),
+        ("cost", "f8"),
+        ("ceiling", "f8"),
+        ("floor", "f8"),
+        ("reserve_price", "f8"),
+        ("broken", "i8"),
+    ]
+)
 ROW = np.dtype([("signature", "u8"), ("switching", "f8"), ("frozen", "i8")])
 CHOICE = np.dtype([("value", "f8"), ("bias", "f8"), ("exact", "i8")])
 STAGE = np.dtype(

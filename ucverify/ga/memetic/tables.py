@@ -58,7 +58,10 @@ def build_tables(fleet: Fleet) -> Tables:
     units["can_stop"] = (generators["last_mw"] >= generators["p_min"] - 1e-9)[:count]
     kinds = _kinds(case)
     units["kind"] = random_codes(len(kinds), 1)[kinds[:count]]
-    level_of, caps = np.ones((count, REACH + 1, REACH + 1), dtype=np.int8), np.zeros((len(generators), LEVELS), CAP)
+    level_of, caps = (
+        np.ones((count, REACH + 1, REACH + 1), dtype=np.int8),
+        np.zeros((len(generators), LEVELS), CAP),
+    )
     caps["code"][:, 1:] = random_codes((len(kinds), LEVELS - 1), 2)[kinds]
     caps["high"][count:, 1] = np.inf
     boxes = np.zeros((case.hours, len(generators)), BOX)
@@ -72,7 +75,9 @@ def build_tables(fleet: Fleet) -> Tables:
     needs["renewable"] = boxes["high"][:, count:].sum(axis=1)
     top_slope = segments["slope"] + segments["curvature"] * segments["end"]
     last = segments[generators["end_segment"] - 1]
-    full_load = np.abs(last["constant"] + last["end"] * (last["slope"] + 0.5 * last["curvature"] * last["end"])).sum()
+    full_load = np.abs(
+        last["constant"] + last["end"] * (last["slope"] + 0.5 * last["curvature"] * last["end"])
+    ).sum()
     starts = start_costs(case)
     spans = generators["p_max"] - generators["p_min"]
     return Tables(
@@ -85,14 +90,19 @@ def build_tables(fleet: Fleet) -> Tables:
         np.argsort(segments["slope"] + segments["curvature"] * segments["start"], kind="stable"),
         200 * float(max(np.abs(top_slope).max(), full_load / max(spans.sum(), 1.0)) or 1.0),
         float(full_load + starts.max() + units["stop_cost"].max() or 1.0),
-        bool(fleet.reserve_in_dispatch or (np.minimum(generators["ramp_up"], generators["ramp_down"]) < spans).any()),
+        bool(
+            fleet.reserve_in_dispatch
+            or (np.minimum(generators["ramp_up"], generators["ramp_down"]) < spans).any()
+        ),
     )
 
 
 def _kinds(case: Case) -> Ints:
     """For each generator, the first that is identical to it."""
     first: dict[Any, int] = {}
-    likenesses = (replace(each, name="", bus=each.bus if case.rules.network else None) for each in case.generators)
+    likenesses = (
+        replace(each, name="", bus=each.bus if case.rules.network else None) for each in case.generators
+    )
     return np.array([first.setdefault(likeness, at) for at, likeness in enumerate(likenesses)])
 
 
@@ -102,7 +112,10 @@ def _set_levels(generator: Any, unit: Any, level_of: Ints, caps: Records) -> Non
     def trajectory(start: float, ramp: float) -> list[float]:
         return [*(min(p_max, max(start, p_min) + (k * ramp if k else 0)) for k in range(REACH)), p_max]
 
-    rising, falling = trajectory(generator["first_mw"], generator["ramp_up"]), trajectory(generator["last_mw"], generator["ramp_down"])
+    rising, falling = (
+        trajectory(generator["first_mw"], generator["ramp_up"]),
+        trajectory(generator["last_mw"], generator["ramp_down"]),
+    )
     ceiling_rising = trajectory(generator["first_ceiling"], generator["reserve_ramp"])
     ceiling_falling = trajectory(generator["last_ceiling"], math.inf)
     levels = {(p_max, p_max): 1}

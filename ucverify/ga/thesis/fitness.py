@@ -77,14 +77,22 @@ def evaluate(evaluator: Evaluator, on: Bools, running: Bools) -> tuple[int, floa
         cost += entry.fuel
         missing += max(evaluator.required[hour] - capacity, 0.0)
     for unit in range(len(on)):
-        unit_broken, switching = _follow_unit(evaluator.times[unit], generators[unit], evaluator.start_costs[unit], on[unit], evaluator.output[:, unit])
+        unit_broken, switching = _follow_unit(
+            evaluator.times[unit],
+            generators[unit],
+            evaluator.start_costs[unit],
+            on[unit],
+            evaluator.output[:, unit],
+        )
         broken += unit_broken
         cost += switching
     return broken, missing if broken else cost
 
 
 @kernel
-def _follow_unit(times: np.recarray, limits: np.recarray, start_costs: Floats, row: Bools, output: Floats) -> tuple[int, float]:
+def _follow_unit(
+    times: np.recarray, limits: np.recarray, start_costs: Floats, row: Bools, output: Floats
+) -> tuple[int, float]:
     """Minimum times and ramps broken, and the cost of starts and stops."""
     broken, cost = 0, 0.0
     state, previous, held_until, stopped_at = times.initially_on, limits.initial_mw, times.held, -1
@@ -101,7 +109,10 @@ def _follow_unit(times: np.recarray, limits: np.recarray, start_costs: Floats, r
                 broken += previous > limits.last_mw + _TOLERANCE
                 stopped_at = hour
         elif state:
-            broken += output[hour] - previous > limits.ramp_up + _TOLERANCE or previous - output[hour] > limits.ramp_down + _TOLERANCE
+            broken += (
+                output[hour] - previous > limits.ramp_up + _TOLERANCE
+                or previous - output[hour] > limits.ramp_down + _TOLERANCE
+            )
         broken += times.must_run and not state
         previous = output[hour]
     return broken, cost

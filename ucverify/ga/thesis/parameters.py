@@ -21,7 +21,22 @@ class Parameters:
     local_search: bool = True
 
     def __post_init__(self) -> None:
-        ranges: dict[str, tuple[float, float]] = {"population": (2, 100_000), "elite": (0, self.population), "max_mutation_rate": (self.min_mutation_rate, 1)}
-        ranges |= dict.fromkeys(("crossover_rate", "min_mutation_rate", "mutation_decay", "homogeneity_limit"), (0, 1))
-        ranges |= dict.fromkeys(("homogeneity_interval", "max_generations", "local_search_interval"), (1, 10**9))
-        refuse_faults("thesis-ga", [(name, f"must lie between {low:g} and {high:g}") for name, (low, high) in ranges.items() if not low <= getattr(self, name) <= high])
+        ranges: dict[str, tuple[float, float]] = {
+            "population": (2, 100_000),
+            "elite": (0, self.population),
+            "max_mutation_rate": (self.min_mutation_rate, 1),
+        }
+        ranges |= dict.fromkeys(
+            ("crossover_rate", "min_mutation_rate", "mutation_decay", "homogeneity_limit"), (0, 1)
+        )
+        ranges |= dict.fromkeys(
+            ("homogeneity_interval", "max_generations", "local_search_interval"), (1, 10**9)
+        )
+        refuse_faults(
+            "thesis-ga",
+            [
+                (name, f"must lie between {low:g} and {high:g}")
+                for name, (low, high) in ranges.items()
+                if not low <= getattr(self, name) <= high
+            ],
+        )

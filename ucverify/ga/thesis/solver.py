@@ -16,11 +16,15 @@ from ucverify.model.case import Case
 from ucverify.model.errors import UnsupportedError
 
 
-def solve(case: Case, *, seed: int = 0, time_limit: float | None = None, variant: str | None = None) -> Answer:
+def solve(
+    case: Case, *, seed: int = 0, time_limit: float | None = None, variant: str | None = None
+) -> Answer:
     """`variant` sets parameters, as in `population=100,adaptive=false`."""
     parameters = with_options(Parameters(), "thesis-ga", variant)
     if case.renewables or case.rules.reserve != "capacity":
-        raise UnsupportedError("thesis-ga covers the thesis's model, which has no renewables and no ramp-limited reserve; use ga")
+        raise UnsupportedError(
+            "thesis-ga covers the thesis's model, which has no renewables and no ramp-limited reserve; use ga"
+        )
     require_finite_limits(case, "thesis-ga")
     control = Control(seed, time_limit)
     evolution = _Evolution(case, parameters, control)
@@ -48,7 +52,12 @@ class _Evolution:
 
     def run(self) -> Answer:
         parameters, control = self._parameters, self._control
-        rate = MutationRate(parameters.min_mutation_rate, parameters.max_mutation_rate, parameters.mutation_decay, parameters.homogeneity_limit)
+        rate = MutationRate(
+            parameters.min_mutation_rate,
+            parameters.max_mutation_rate,
+            parameters.mutation_decay,
+            parameters.homogeneity_limit,
+        )
         population = control.rng.random((parameters.population, *self._shape)) < 0.5
         scores = self._score(population)
         best, best_score, stagnant = population[0], (np.inf, np.inf), 0
@@ -59,10 +68,19 @@ class _Evolution:
             if tuple(scores[0]) < best_score:
                 best, best_score, stagnant = population[0].copy(), tuple(scores[0]), 0
             searches = stagnant >= parameters.local_search_interval
-            if searches and parameters.local_search and improve(self._evaluator, best, self._running, control.stop):
+            if (
+                searches
+                and parameters.local_search
+                and improve(self._evaluator, best, self._running, control.stop)
+            ):
                 population[0], scores[0] = best, self._score(best[None])[0]
                 best_score, stagnant = tuple(scores[0]), 0
-            control.record(generation, None if best_score[0] else float(best_score[1]), rate.value, local_search=searches and not stagnant)
+            control.record(
+                generation,
+                None if best_score[0] else float(best_score[1]),
+                rate.value,
+                local_search=searches and not stagnant,
+            )
             if control.stop[0] or (searches and stagnant and not best_score[0]):
                 break
             stagnant *= not searches
@@ -73,5 +91,7 @@ class _Evolution:
             population[parameters.elite :], scores[parameters.elite :] = children, self._score(children)
         broken, cost = self._score(best[None])[0]
         if broken:
-            return Answer(status="no_solution", message=f"the best individual still breaks {broken:.0f} constraints")
+            return Answer(
+                status="no_solution", message=f"the best individual still breaks {broken:.0f} constraints"
+            )
         return Answer(commitment=best, output=self._evaluator.output.T.copy(), cost=float(cost))

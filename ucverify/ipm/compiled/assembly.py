@@ -28,7 +28,11 @@ def assemble(plant: Plant, board: Board, window: Window) -> tuple[BoxQP, bool]:
     """The problem, and whether each row can be met by itself."""
     row_count, most_lines = _number_rows(board, window)
     pieces = (window.end - window.first) * (len(plant.segments) + window.coupled * len(plant.generators))
-    problem = BoxQP(np.empty(pieces + 3 * row_count, COLUMN), np.empty(pieces * (4 + most_lines) + 3 * row_count, ENTRY), np.zeros(row_count, ROW))
+    problem = BoxQP(
+        np.empty(pieces + 3 * row_count, COLUMN),
+        np.empty(pieces * (4 + most_lines) + 3 * row_count, ENTRY),
+        np.zeros(row_count, ROW),
+    )
     count = 0
     for hour in range(window.first, min(window.end + window.coupled, len(board.hours))):
         if window.coupled:
@@ -46,7 +50,9 @@ def _number_rows(board: Board, window: Window) -> tuple[int, int]:
     for hour in range(window.first, min(window.end + window.coupled, len(board.hours))):
         for g in range(board.slots.shape[1]):
             slot = board.slots[hour, g]
-            present = window.coupled and slot.watch > 0 and slot.on and hour > 0 and board.slots[hour - 1, g].on
+            present = (
+                window.coupled and slot.watch > 0 and slot.on and hour > 0 and board.slots[hour - 1, g].on
+            )
             slot.row = count if present else -1
             count += present
         summary = board.hours[hour]
@@ -82,7 +88,10 @@ def _set_ramps_and_reserve(plant: Plant, board: Board, window: Window, hour: int
             available += min(slot.ceiling, previous + generator.reserve_ramp)
             if slot.row >= 0:
                 change = _base(board, window, hour, g) - previous
-                rows[slot.row].low, rows[slot.row].high = -generator.ramp_down - change, generator.ramp_up - change
+                rows[slot.row].low, rows[slot.row].high = (
+                    -generator.ramp_down - change,
+                    generator.ramp_up - change,
+                )
         elif slot.on:
             available += slot.ceiling
     summary = board.hours[hour]
@@ -110,7 +119,9 @@ def _set_balance_and_lines(plant: Plant, board: Board, hour: int, rows: Records)
 
 
 @kernel
-def _add_output_pieces(plant: Plant, board: Board, window: Window, hour: int, problem: BoxQP, count: int) -> int:
+def _add_output_pieces(
+    plant: Plant, board: Board, window: Window, hour: int, problem: BoxQP, count: int
+) -> int:
     """One column a cost segment, cut at the kink below which the unit holds back next hour's reserve."""
     has_next = window.coupled and hour + 1 < len(board.hours)
     any_line = False
@@ -124,10 +135,15 @@ def _add_output_pieces(plant: Plant, board: Board, window: Window, hour: int, pr
         if has_next and board.slots[hour + 1, g].on:
             next_ramp = board.slots[hour + 1, g].row
             if board.hours[hour + 1].row >= 0:
-                kink = min(max(board.slots[hour + 1, g].ceiling - generator.reserve_ramp, slot.low), slot.high)
+                kink = min(
+                    max(board.slots[hour + 1, g].ceiling - generator.reserve_ramp, slot.low), slot.high
+                )
         for segment in plant.segments[generator.first_segment : generator.end_segment]:
             for below in (True, False):
-                start, end = max(segment.start, slot.low if below else kink), min(segment.end, kink if below else slot.high)
+                start, end = (
+                    max(segment.start, slot.low if below else kink),
+                    min(segment.end, kink if below else slot.high),
+                )
                 if end - start <= 1e-10:
                     continue
                 _open_column(problem, count, segment.slope + segment.curvature * start, end - start)

@@ -128,7 +128,9 @@ def _start_on_central_path(problem: BoxQP) -> None:
     for column in columns:
         pull = abs(column.gradient) * column.width
         near = 2 * mu * column.width / (pull + 2 * mu + math.sqrt(pull * pull + 4 * mu * mu))
-        column.x, column.room = (near, column.width - near) if column.gradient > 0 else (column.width - near, near)
+        column.x, column.room = (
+            (near, column.width - near) if column.gradient > 0 else (column.width - near, near)
+        )
         column.z, column.w = mu / column.x, mu / column.room
 
 
@@ -153,7 +155,9 @@ def _measure(problem: BoxQP) -> tuple[float, float, float, float, bool]:
         gap += column.x * column.z + column.room * column.w
         deliverable += max(priced, 0.0) * column.width
         if reduced < 0:
-            best = column.width if -reduced >= column.curvature * column.width else -reduced / column.curvature
+            best = (
+                column.width if -reduced >= column.curvature * column.width else -reduced / column.curvature
+            )
             bound += best * (reduced + 0.5 * column.curvature * best)
     residual = 0.0
     for row in rows:
@@ -200,7 +204,9 @@ def _direction(problem: BoxQP, matrix: Floats, dy: Floats, mu: float, second_ord
         growth, shrinkage = column.dx * column.over_x, column.dx * column.over_room
         column.dz -= column.z * (1 + growth)
         column.dw -= column.w * (1 - shrinkage)
-        fastest = max(fastest, max(max(-growth, shrinkage), max(-column.dz / column.z, -column.dw / column.w)))
+        fastest = max(
+            fastest, max(max(-growth, shrinkage), max(-column.dz / column.z, -column.dw / column.w))
+        )
     return 1 / fastest
 
 

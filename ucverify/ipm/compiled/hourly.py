@@ -39,9 +39,11 @@ def dispatch_hour_by_hour(fleet: Fleet, network: Kirchhoff, limits: Limits) -> D
     plant, board, grid = lay_out(fleet, network)
     for field in ("low", "high", "ceiling"):
         board.slots[field] = getattr(limits, field).T
-    statuses = {solve_hour(plant, board, hour, running) for hour, running in enumerate(limits.running.T.copy())}
+    statuses = {
+        solve_hour(plant, board, hour, running) for hour, running in enumerate(limits.running.T.copy())
+    }
     if INFEASIBLE in statuses:
-        return DispatchAnswer(status="infeasible", solver="ipm")
+        return DispatchAnswer(status="infeasible", solver="ipm:hourly")
     for hour in range(len(board.hours)):
         inspect(plant, board, hour, True)
     if statuses != {OPTIMAL} or board.hours["shortfall"].any():
@@ -52,8 +54,10 @@ def dispatch_hour_by_hour(fleet: Fleet, network: Kirchhoff, limits: Limits) -> D
     units, hours = len(fleet.case.units), len(board.hours)
     return DispatchAnswer(
         status="optimal",
-        solver="ipm",
+        solver="ipm:hourly",
         output=output,
         flows=(plant.shift.T @ output + grid.load_flows) * network.carries[:, None],
-        multipliers=Multipliers(prices=prices, lines=rating, angles=angle, ramps=np.zeros((units, hours)), reserve=np.zeros(hours)),
+        multipliers=Multipliers(
+            prices=prices, lines=rating, angles=angle, ramps=np.zeros((units, hours)), reserve=np.zeros(hours)
+        ),
     )

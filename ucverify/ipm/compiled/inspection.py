@@ -49,7 +49,9 @@ def _inspect_ramps_and_reserve(plant: Plant, board: Board, hour: int) -> int:
         elif slot.on and hour > 0 and board.slots[hour - 1, g].on:
             previous = board.slots[hour - 1, g].output
             available += min(slot.ceiling, previous + generator.reserve_ramp)
-            excess = max(slot.output - previous - generator.ramp_up, previous - slot.output - generator.ramp_down)
+            excess = max(
+                slot.output - previous - generator.ramp_up, previous - slot.output - generator.ramp_down
+            )
             if excess > NEGLIGIBLE:
                 summary.shortfall += excess
                 found += slot.watch == 0

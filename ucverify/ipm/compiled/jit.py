@@ -33,14 +33,24 @@ def _cache_folder(source_folder: Path) -> str:
 
 def _compile(function: Any, *, entry: bool = False, allocates: bool = False, inline: str = "never") -> Any:
     # Without its runtime (_nrt), numba leaves out the reference counting that would dominate small kernels.
-    options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc"}, "no_cfunc_wrapper": True}
+    options = {
+        "nogil": True,
+        "error_model": "numpy",
+        "fastmath": {"contract", "reassoc"},
+        "no_cfunc_wrapper": True,
+    }
     dispatcher = numba.njit(**options, no_cpython_wrapper=not entry, _nrt=allocates, inline=inline)(function)
     if numba.config.DISABLE_JIT:
         return dispatcher
     # Otherwise each constant argument, such as 0 or True, gets a compilation of its own.
     template_for = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda args, kws: template_for(tuple(map(numba.types.unliteral, args)), kws)
-    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _cache_folder(Path(function.__code__.co_filename).parent)
+    dispatcher.get_call_template = lambda args, kws: template_for(
+        tuple(map(numba.types.unliteral, args)), kws
+    )
+    users_folder, numba.config.CACHE_DIR = (
+        numba.config.CACHE_DIR,
+        _cache_folder(Path(function.__code__.co_filename).parent),
+    )
     with suppress(RuntimeError):  # no folder is writable
         dispatcher.enable_caching()
     numba.config.CACHE_DIR = users_folder

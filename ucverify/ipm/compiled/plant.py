@@ -11,8 +11,18 @@ from ucverify.model.arrays import Floats, Records
 
 # A constraint enters the problem only while its `watch` is positive; `row` is its place there, or -1.
 _WATCHED = [("watch", "i4"), ("row", "i4")]
-SLOT = np.dtype([*[(name, "f8") for name in ("low", "high", "ceiling", "output", "price")], *_WATCHED, ("on", "?")], align=True)
-HOUR = np.dtype([*[(name, "f8") for name in ("required", "fuel", "shortfall", "reserve_price")], *_WATCHED, ("first_row", "i8"), ("work", "i8")])
+SLOT = np.dtype(
+    [*[(name, "f8") for name in ("low", "high", "ceiling", "output", "price")], *_WATCHED, ("on", "?")],
+    align=True,
+)
+HOUR = np.dtype(
+    [
+        *[(name, "f8") for name in ("required", "fuel", "shortfall", "reserve_price")],
+        *_WATCHED,
+        ("first_row", "i8"),
+        ("work", "i8"),
+    ]
+)
 LINE = np.dtype([*[(name, "f8") for name in ("low", "high", "price")], *_WATCHED])
 ISLAND = np.dtype([("load", "f8"), ("price", "f8"), ("surplus", "f8")])
 
@@ -43,7 +53,9 @@ class Grid(NamedTuple):
 def lay_out(fleet: Fleet, network: Kirchhoff) -> tuple[Plant, Board, Grid]:
     case = fleet.case
     buses, loads = case.generator_buses(), case.bus_loads()
-    grid = Grid(network.responses(np.eye(len(loads)), with_shifts=False), network.responses(-loads, with_shifts=True))
+    grid = Grid(
+        network.responses(np.eye(len(loads)), with_shifts=False), network.responses(-loads, with_shifts=True)
+    )
     generators = fleet.generators.copy()
     generators["island"] = network.island[buses]
     board = Board(
@@ -54,8 +66,13 @@ def lay_out(fleet: Fleet, network: Kirchhoff) -> tuple[Plant, Board, Grid]:
         np.zeros(len(case.lines)),
     )
     reserve = np.array(case.reserve)
-    board.hours["required"] = np.where(fleet.reserve_in_dispatch & (reserve > 0), reserve + case.demand, -np.inf)
-    board.lines["low"], board.lines["high"] = network.low - grid.load_flows.T, network.high - grid.load_flows.T
+    board.hours["required"] = np.where(
+        fleet.reserve_in_dispatch & (reserve > 0), reserve + case.demand, -np.inf
+    )
+    board.lines["low"], board.lines["high"] = (
+        network.low - grid.load_flows.T,
+        network.high - grid.load_flows.T,
+    )
     np.add.at(board.islands["load"].T, network.island, loads)
     shift = np.ascontiguousarray(grid.bus_shift[:, buses].T)
     shift[np.abs(shift) < 1e-13] = 0.0

@@ -26,7 +26,9 @@ def is_feasible(evidence: Evidence) -> bool | None:
     )
 
     def decides(point: Point) -> bool:
-        return evidence.primal_residual(point.x[:size]) < TOLERANCE * 1e-3 or evidence.proves_infeasible(point.row_duals)
+        return evidence.primal_residual(point.x[:size]) < TOLERANCE * 1e-3 or evidence.proves_infeasible(
+            point.row_duals
+        )
 
     for settings in (Settings(), Settings(regularisation=1e-13)):
         outcome = run(Evidence(elastic), settings, decides)
@@ -51,4 +53,11 @@ def has_descent_ray(evidence: Evidence) -> bool:
         lower,
         upper,
     )
-    return run(Evidence(directions), Settings(max_iterations=60), lambda point: evidence.proves_descent_forever(point.x)).status == "optimal"
+    return (
+        run(
+            Evidence(directions),
+            Settings(max_iterations=60),
+            lambda point: evidence.proves_descent_forever(point.x),
+        ).status
+        == "optimal"
+    )

@@ -23,7 +23,9 @@ class Evidence:
         self._row_sizes, self._column_sizes = abs(problem.rows), abs(problem.columns)
         self._hessian_sizes = abs(problem.hessian)
         self._row_floor = np.abs(self._limits) + np.minimum(self._row_sizes.sum(axis=1), 1.0) + 1e-300
-        self._column_floor = np.abs(problem.linear) + min(max(_largest(problem.linear), _largest(problem.hessian.data)) or 1.0, 1.0)
+        self._column_floor = np.abs(problem.linear) + min(
+            max(_largest(problem.linear), _largest(problem.hessian.data)) or 1.0, 1.0
+        )
 
     def primal_residual(self, x: Floats) -> float:
         return _largest(self.problem.row_violations(x) / (self._row_floor + self._row_sizes @ np.abs(x)))
@@ -39,12 +41,21 @@ class Evidence:
         row_terms = self._row_sizes @ size_of_x
         excess = problem.rows @ x - self._limits
         row_products = np.abs(row_duals) @ np.maximum(np.abs(excess) - _ROUND_OFF * row_terms, 0.0)
-        excess[problem.equalities :] = np.where(np.isfinite(problem.limits), np.maximum(excess, 0.0), 0.0)[problem.equalities :]
+        excess[problem.equalities :] = np.where(np.isfinite(problem.limits), np.maximum(excess, 0.0), 0.0)[
+            problem.equalities :
+        ]
         stationarity = curvature + problem.linear + problem.columns @ row_duals + bound_duals
-        column_terms = self._column_floor + self._hessian_sizes @ size_of_x + self._column_sizes @ np.abs(row_duals)
+        column_terms = (
+            self._column_floor + self._hessian_sizes @ size_of_x + self._column_sizes @ np.abs(row_duals)
+        )
         bound_products = bound_duals @ (np.where(bound_duals > 0, self._upper, self._lower) - x)
         gap = row_products + bound_products + abs(stationarity @ x)
-        return Iteration(objective, _largest(excess / (self._row_floor + row_terms)), _largest(stationarity / column_terms), float(gap / (1 + abs(objective))))
+        return Iteration(
+            objective,
+            _largest(excess / (self._row_floor + row_terms)),
+            _largest(stationarity / column_terms),
+            float(gap / (1 + abs(objective))),
+        )
 
     def proves_infeasible(self, row_duals: Floats) -> bool:
         """Farkas: this combination of the rows cannot be met anywhere within the bounds.
@@ -78,6 +89,9 @@ class Evidence:
             drift = np.where(np.isfinite(problem.limits), problem.rows @ ray, 0.0)
             drift[problem.equalities :] = np.maximum(drift[problem.equalities :], 0.0)
             stays_inside = (np.abs(drift) <= 1e-9 * (self._row_sizes @ np.abs(ray))).all()
-            if stays_inside and (np.abs(problem.hessian @ ray) <= 1e-9 * (self._hessian_sizes @ np.abs(ray))).all():
+            if (
+                stays_inside
+                and (np.abs(problem.hessian @ ray) <= 1e-9 * (self._hessian_sizes @ np.abs(ray))).all()
+            ):
                 return True
         return False

@@ -45,7 +45,9 @@ def error_of(measured: Iteration) -> float:
 def run(evidence: Evidence, settings: Settings, enough: Callable[[Point], bool] | None = None) -> Outcome:
     """Iterates until the point proves something. `enough` replaces the test for optimality."""
     scaling = Scaling(evidence.problem, equilibrate=settings.start != "thesis")
-    newton = Newton(scaling.scaled, LinearSystem(scaling.scaled, settings.regularisation, pivoting=settings.pivoting))
+    newton = Newton(
+        scaling.scaled, LinearSystem(scaling.scaled, settings.regularisation, pivoting=settings.pivoting)
+    )
     history: list[Iteration] = []
     best, least_error = None, np.inf
     record, since_record = np.full(4, np.inf), 0
@@ -68,10 +70,16 @@ def run(evidence: Evidence, settings: Settings, enough: Callable[[Point], bool] 
                     return Outcome("optimal", point, history)
             elif least_error < TOLERANCE * _POLISH or (least_error < TOLERANCE and not gains_much):
                 break
-            elif not gains_much and previous is not None and (verdict := _divergence(evidence, point, previous, measured)):
+            elif (
+                not gains_much
+                and previous is not None
+                and (verdict := _divergence(evidence, point, previous, measured))
+            ):
                 return Outcome(verdict, point, history)
             state = np.array([*measured[1:], iterate.slack @ iterate.dual])
-            since_record = 0 if (state[state > 1e-14] < 0.8 * record[state > 1e-14]).any() else since_record + 1
+            since_record = (
+                0 if (state[state > 1e-14] < 0.8 * record[state > 1e-14]).any() else since_record + 1
+            )
             record = np.minimum(record, state) if since_record == 0 else record
             if since_record > settings.patience:
                 break
@@ -91,7 +99,9 @@ def run(evidence: Evidence, settings: Settings, enough: Callable[[Point], bool] 
 
 def _divergence(evidence: Evidence, point: Point, previous: Point, measured: Iteration) -> str | None:
     """Duals that run off point along a proof of infeasibility; primals that run off, along a ray."""
-    if measured.primal_residual > TOLERANCE and evidence.proves_infeasible(point.row_duals - previous.row_duals):
+    if measured.primal_residual > TOLERANCE and evidence.proves_infeasible(
+        point.row_duals - previous.row_duals
+    ):
         return "infeasible"
     if measured.dual_residual > TOLERANCE and evidence.proves_descent_forever(point.x - previous.x):
         return "ray"

@@ -27,14 +27,21 @@ class LinearSystem:
         first = np.concatenate([hessian.row[above], rows.col])
         second = np.concatenate([hessian.col[above], rows.row + self._variables])
         values = np.concatenate([hessian.data[above], rows.data])
-        self._off_diagonal = sparse.csr_array((np.tile(values, 2), (np.append(first, second), np.append(second, first))), shape=(size, size))
-        self._upper = sparse.csc_matrix((np.append(values, np.ones(size)), (np.append(first, everything), np.append(second, everything))), shape=(size, size))
+        self._off_diagonal = sparse.csr_array(
+            (np.tile(values, 2), (np.append(first, second), np.append(second, first))), shape=(size, size)
+        )
+        self._upper = sparse.csc_matrix(
+            (np.append(values, np.ones(size)), (np.append(first, everything), np.append(second, everything))),
+            shape=(size, size),
+        )
         self._hessian_diagonal = problem.hessian.diagonal()
         self._signs = np.where(everything < self._variables, 1.0, -1.0)
         self._diagonal = np.zeros(size)
         self._factor: qdldl.Solver | None = None
         self.regularisation = regularisation
-        self.instability = 0.0  # the part of the latest solve's error that the regularisation does not explain
+        self.instability = (
+            0.0  # the part of the latest solve's error that the regularisation does not explain
+        )
 
     def factorise(self, variable_weights: Floats, row_weights: Floats) -> None:
         self._diagonal = np.concatenate([self._hessian_diagonal + variable_weights, -row_weights])

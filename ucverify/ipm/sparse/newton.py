@@ -44,7 +44,9 @@ class Newton:
         self._bounded = np.concatenate([below, above])
         self._sign = np.concatenate([-np.ones(len(below)), np.ones(len(above))])
         self._rows = len(problem.limits) - problem.equalities
-        self.limits = np.concatenate([problem.limits[problem.equalities :], -problem.lower[below], problem.upper[above]])
+        self.limits = np.concatenate(
+            [problem.limits[problem.equalities :], -problem.lower[below], problem.upper[above]]
+        )
         self.is_linear = problem.hessian.nnz == 0
 
     def activities(self, x: Floats) -> tuple[Floats, Floats]:
@@ -54,7 +56,11 @@ class Newton:
 
     def point(self, iterate: Iterate) -> Point:
         rows = self._rows
-        return Point(iterate.x, np.concatenate([iterate.y, iterate.dual[:rows]]), self._gather(self._sign * iterate.dual[rows:]))
+        return Point(
+            iterate.x,
+            np.concatenate([iterate.y, iterate.dual[:rows]]),
+            self._gather(self._sign * iterate.dual[rows:]),
+        )
 
     def residuals(self, iterate: Iterate, point: Point) -> Residuals:
         problem = self.problem
@@ -68,9 +74,13 @@ class Newton:
 
     def factorise(self, iterate: Iterate) -> None:
         ratio, rows = iterate.dual / iterate.slack, self._rows
-        self.system.factorise(self._gather(ratio[rows:]), np.concatenate([np.zeros(len(iterate.y)), 1 / ratio[:rows]]))
+        self.system.factorise(
+            self._gather(ratio[rows:]), np.concatenate([np.zeros(len(iterate.y)), 1 / ratio[:rows]])
+        )
 
-    def direction(self, iterate: Iterate, residuals: Residuals, target: Floats, accuracy: float = 1e-11) -> Iterate:
+    def direction(
+        self, iterate: Iterate, residuals: Residuals, target: Floats, accuracy: float = 1e-11
+    ) -> Iterate:
         """`target` is the wanted change in each product slack·dual: r3 or r4 of the thesis."""
         rows, split = self._rows, len(iterate.y)
         slack, dual = iterate.slack, iterate.dual

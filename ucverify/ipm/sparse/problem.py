@@ -79,7 +79,10 @@ def _real(name: str, value: Any) -> Any:
 def _vector(name: str, value: Any, size: int | None, *, infinite: bool = False) -> Floats:
     vector = np.atleast_1d(np.squeeze(_real(name, value.toarray() if sparse.issparse(value) else value)))
     if vector.ndim != 1 or size not in (None, len(vector)):
-        raise InputError(f"{name}: has shape {vector.shape}, not that of a vector" + (f" of length {size}" if size is not None else ""))
+        raise InputError(
+            f"{name}: has shape {vector.shape}, not that of a vector"
+            + (f" of length {size}" if size is not None else "")
+        )
     bad = np.isnan(vector) if infinite else ~np.isfinite(vector)
     if bad.any():
         raise InputError(f"{name}: entry {bad.argmax()} is {vector[bad.argmax()]}")
@@ -101,7 +104,9 @@ def _matrix(name: str, value: Any, columns: int) -> sparse.csr_array:
     return matrix
 
 
-def _constraints(name: str, matrix: Any, side_name: str, side: Any, size: int, *, infinite: bool) -> tuple[sparse.csr_array, Floats]:
+def _constraints(
+    name: str, matrix: Any, side_name: str, side: Any, size: int, *, infinite: bool
+) -> tuple[sparse.csr_array, Floats]:
     if (matrix is None) != (side is None):
         raise InputError(f"{name} and {side_name}: give both or neither")
     if matrix is None:
@@ -123,7 +128,9 @@ def _convex(hessian: sparse.csr_array) -> sparse.csr_array:
         scale = sparse.diags_array(np.maximum(diagonal, 1e-6 * largest) ** -0.5)
         shifted = scale @ hessian @ scale + CONVEXITY_ALLOWANCE * sparse.eye_array(len(diagonal))
         try:
-            convex = (qdldl.Solver(sparse.csc_matrix(sparse.triu(shifted)), upper=True).factors()[1] > 0).all()
+            convex = (
+                qdldl.Solver(sparse.csc_matrix(sparse.triu(shifted)), upper=True).factors()[1] > 0
+            ).all()
         except RuntimeError:
             convex = False
     if not convex:

@@ -69,7 +69,9 @@ def solve_problem(problem: Problem, settings: Settings) -> QPResult:
         return QPResult(status="infeasible")
     evidence = Evidence(problem)
     with np.errstate(all="ignore"):  # diverging iterates overflow, and the loop tests for that
-        status, point, history = _decide(evidence, settings) if (problem.lower < problem.upper).any() else _all_fixed(evidence)
+        status, point, history = (
+            _decide(evidence, settings) if (problem.lower < problem.upper).any() else _all_fixed(evidence)
+        )
     if status != "optimal" or point is None:
         return QPResult(status=status, history=tuple(history))
     return QPResult(
@@ -85,7 +87,9 @@ def solve_problem(problem: Problem, settings: Settings) -> QPResult:
 
 def _all_fixed(evidence: Evidence) -> Outcome:
     problem = evidence.problem
-    point = Point(problem.lower, np.zeros(len(problem.limits)), -(problem.hessian @ problem.lower + problem.linear))
+    point = Point(
+        problem.lower, np.zeros(len(problem.limits)), -(problem.hessian @ problem.lower + problem.linear)
+    )
     return Outcome("optimal" if error_of(evidence.measure(point)) < TOLERANCE else "infeasible", point, [])
 
 
@@ -98,5 +102,14 @@ def _decide(evidence: Evidence, settings: Settings) -> Outcome:
         return first._replace(status="infeasible")
     if feasible and (first.status == "ray" or has_descent_ray(evidence)):
         return first._replace(status="unbounded")
-    careful = run(evidence, replace(settings, regularisation=1e-17, pivoting=True, patience=100, max_iterations=2 * settings.max_iterations))
+    careful = run(
+        evidence,
+        replace(
+            settings,
+            regularisation=1e-17,
+            pivoting=True,
+            patience=100,
+            max_iterations=2 * settings.max_iterations,
+        ),
+    )
     return careful if careful.status in ("optimal", "infeasible") else first._replace(status="failed")

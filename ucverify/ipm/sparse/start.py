@@ -10,7 +10,9 @@ def mehrotra_start(newton: Newton) -> Iterate:
     problem, ones = newton.problem, np.ones(len(newton.limits))
     unit = Iterate(np.zeros(len(problem.linear)), np.zeros(problem.equalities), ones, ones)
     newton.factorise(unit)
-    fitted = newton.direction(unit, Residuals(problem.limits[: problem.equalities], newton.limits, -problem.linear), 0 * ones, 1e-8)
+    fitted = newton.direction(
+        unit, Residuals(problem.limits[: problem.equalities], newton.limits, -problem.linear), 0 * ones, 1e-8
+    )
     if not len(ones):
         return fitted
     slack = fitted.slack + max(0.0, -1.5 * fitted.slack.min()) + 1e-2
@@ -31,7 +33,9 @@ def thesis_start(newton: Newton) -> Iterate:
     newton.factorise(unit)
     least_norm = newton.direction(unit, Residuals(targets, newton.limits, zeros), 0 * ones, 1e-8)
     matrix_norm = max(abs(problem.rows).sum(axis=0).max(initial=0.0), 1.0)
-    floor = max(-least_norm.slack.min(initial=0.0), 100.0, np.abs(problem.limits).sum() / (100.0 * matrix_norm))
+    floor = max(
+        -least_norm.slack.min(initial=0.0), 100.0, np.abs(problem.limits).sum() / (100.0 * matrix_norm)
+    )
     slack = np.maximum(least_norm.slack, floor)
     below, rows = np.isfinite(problem.lower), len(problem.limits) - problem.equalities
     lower_slacks = slice(rows, rows + below.sum())

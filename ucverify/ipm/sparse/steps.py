@@ -56,4 +56,8 @@ def predictor_corrector(newton: Newton, iterate: Iterate, residuals: Residuals) 
     return iterate.moved(direction, *_step_sizes(newton, iterate, direction, fraction))
 
 
-METHODS = {"affine-scaling": affine_scaling, "path-following": path_following, "predictor-corrector": predictor_corrector}
+METHODS = {
+    "affine-scaling": affine_scaling,
+    "path-following": path_following,
+    "predictor-corrector": predictor_corrector,
+}

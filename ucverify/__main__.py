@@ -1,0 +1,5 @@
+"""python -m ucverify."""
+
+from ucverify.cli.main import main
+
+main()

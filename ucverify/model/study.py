@@ -1,0 +1,135 @@
+"""Stored results: the content of results.json. Tables of numbers have a row per element and a column per hour."""
+
+from dataclasses import dataclass, field
+
+from ucverify.model.answers import Iteration, Progress
+from ucverify.model.findings import Certificate, Violation
+from ucverify.model.rules import Rules
+
+RESULTS_VERSION = 1
+
+Grid = list[list[float]]
+
+
+@dataclass(frozen=True)
+class Check:
+    """`passed` is None for a check that could not be made."""
+
+    name: str
+    passed: bool | None
+    detail: str
+
+
+@dataclass(frozen=True)
+class Table:
+    """`columns` maps each header to the format of its numbers."""
+
+    name: str
+    title: str
+    columns: dict[str, str]
+    rows: list[list[str | float | None]]
+    note: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    """One audited run. `gap` is against the case's proven bound."""
+
+    solver: str
+    seed: int | None
+    status: str
+    cost: float | None
+    gap: float | None
+    seconds: float
+    message: str = ""
+    violations: list[Violation] = field(default_factory=list)
+    history: list[Progress] = field(default_factory=list)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Summary:
+    """One solver over its seeds. `hit_rate` is the share of runs at the proven optimum."""
+
+    solver: str
+    runs: int
+    feasible: int
+    failed: int
+    best: float | None
+    mean: float | None
+    worst: float | None
+    spread: float | None  # the standard deviation
+    best_gap: float | None
+    mean_gap: float | None
+    hit_rate: float | None
+    seconds: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Agreement:
+    """The IPM against the reference dispatch on one family of commitments."""
+
+    commitments: str
+    dispatches: int
+    infeasible: int
+    congested: int
+    disagreements: list[str]
+    references: dict[str, int]  # dispatches by the solver that answered
+    reference_failures: int
+    cost_difference: float | None  # the largest, relative
+    output_difference: float | None  # MW, where outputs are unique
+    price_difference: float | None  # $/MWh, where prices are unique
+    certificate: Certificate | None  # the IPM's weakest
+
+
+@dataclass(frozen=True, kw_only=True)
+class ShownSchedule:
+    """`proven` marks the schedule of the exact solver. Prices are those of its commitment's optimal dispatch."""
+
+    label: str
+    proven: bool
+    cost: float
+    on: list[str]  # a 0 or 1 for each hour
+    output: Grid
+    flows: Grid
+    reserve: list[float | None]
+    prices: Grid
+    energy_prices: Grid
+
+
+@dataclass(frozen=True, kw_only=True)
+class CaseResult:
+    name: str
+    title: str
+    rules: Rules
+    generators: list[str]
+    demand: list[float]
+    reserve: list[float]
+    lines: list[str]
+    line_limits: list[float | None]
+    bound: float | None
+    optimum: float | None  # set only when proven
+    checks: list[Check]
+    notes: list[str] = field(default_factory=list)
+    runs: list[Run] = field(default_factory=list)
+    summaries: list[Summary] = field(default_factory=list)
+    agreements: list[Agreement] = field(default_factory=list)
+    schedules: list[ShownSchedule] = field(default_factory=list)
+    ipm_histories: dict[str, list[Iteration]] = field(default_factory=dict)
+    tables: list[Table] = field(default_factory=list)
+
+    @property
+    def passed(self) -> bool:
+        return all(check.passed is not False for check in self.checks)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study:
+    format_version: int = RESULTS_VERSION
+    title: str
+    command: str
+    provenance: dict[str, str]
+    cases: list[CaseResult]
+
+    @property
+    def passed(self) -> bool:
+        return all(case.passed for case in self.cases)

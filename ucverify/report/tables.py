@@ -1,0 +1,225 @@
+"""The report's tables, and their text in each format."""
+
+import re
+from collections.abc import Iterator
+
+from ucverify.model.study import CaseResult, Table
+
+_LATEX = {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+    "°": r"\textdegree{}",
+    "\n": " ",
+} | {character: "\\" + character for character in "&%$#_{}"}
+
+
+def mark(passed: bool | None) -> str:
+    return {True: "PASS", False: "FAIL", None: ""}[passed]
+
+
+def formatted_rows(table: Table) -> list[list[str]]:
+    """The z in the format keeps round-off from printing as -0.00."""
+    return [
+        [
+            "-"
+            if cell is None
+            else cell
+            if isinstance(cell, str)
+            else format(float(cell), f"z{number_format}")
+            for cell, number_format in zip(row, table.columns.values())
+        ]
+        for row in table.rows
+    ]
+
+
+def markdown_text(text: str) -> str:
+    return (
+        re.sub(r"([\\`*_\[\]|#~$!])", r"\\\1", " ".join(text.split()))
+        .replace("&", "&amp;")
+        .replace("<", "&lt;")
+        .replace(">", "&gt;")
+    )
+
+
+def latex_table(table: Table) -> str:
+    def line(cells: list[str]) -> str:
+        return (
+            " & ".join("".join(_LATEX.get(character, character) for character in cell) for cell in cells)
+            + r" \\"
+        )
+
+    alignment = "".join("r" if number_format else "l" for number_format in table.columns.values())
+    body = [line(list(table.columns)), r"\midrule", *map(line, formatted_rows(table))]
+    return "\n".join(
+        [
+            r"% Needs \usepackage{booktabs}",
+            rf"\begin{{tabular}}{{{alignment}}}",
+            r"\toprule",
+            *body,
+            r"\bottomrule",
+            r"\end{tabular}",
+            "",
+        ]
+    )
+
+
+def summary_table(cases: list[CaseResult]) -> Table:
+    columns = {
+        "Case": "",
+        "Solver": "",
+        "Feasible": "",
+        "Best ($)": ",.2f",
+        "Mean ($)": ",.2f",
+        "Worst ($)": ",.2f",
+        "Spread ($)": ",.2f",
+        "Mean gap": ".4%",
+        "At optimum": ".0%",
+        "Time (s)": ".1f",
+    }
+    rows: list[list[str | float | None]] = [
+        [
+            case.name,
+            each.solver,
+            f"{each.feasible} of {each.runs}" + (f", {each.failed} failed" if each.failed else ""),
+            each.best,
+            each.mean,
+            each.worst,
+            each.spread,
+            each.mean_gap,
+            each.hit_rate,
+            each.seconds,
+        ]
+        for case in cases
+        for each in case.summaries
+    ]
+    return Table(
+        "summary",
+        "Solvers, best first",
+        columns,
+        rows,
+        "Costs are audited, and gaps are against the proven bound. Spread is the standard deviation, and time the median.",
+    )
+
+
+def runs_table(cases: list[CaseResult], *, only_failed: bool = False) -> Table:
+    columns = {
+        "Case": "",
+        "Rules": "",
+        "Solver": "",
+        "Seed": ".0f",
+        "Status": "",
+        "Cost ($)": ",.2f",
+        "Gap": ".4%",
+        "Time (s)": ".1f",
+        "Message": "",
+    }
+    rows: list[list[str | float | None]] = [
+        [
+            case.name,
+            str(case.rules),
+            run.solver,
+            run.seed,
+            run.status,
+            run.cost,
+            run.gap,
+            run.seconds,
+            run.message,
+        ]
+        for case in cases
+        for run in case.runs
+    ]
+    if only_failed:
+        return Table(
+            "failures",
+            "Runs without a schedule",
+            {"Solver": "", "Seed": ".0f", "Status": "", "Why": ""},
+            [[*row[2:5], row[8]] for row in rows if row[5] is None],
+        )
+    return Table("runs", "Every run", columns, rows)
+
+
+def checks_table(cases: list[CaseResult]) -> Table:
+    rows: list[list[str | float | None]] = [
+        [case.name, str(case.rules), check.name, mark(check.passed), check.detail]
+        for case in cases
+        for check in case.checks
+    ]
+    return Table("checks", "Checks", dict.fromkeys(("Case", "Rules", "Check", "Result", "Detail"), ""), rows)
+
+
+def solver_tables(case: CaseResult) -> Iterator[Table]:
+    yield runs_table([case], only_failed=True)
+    yield Table(
+        "dispatch-agreement",
+        "The IPM against the reference dispatch",
+        {
+            "Commitments": "",
+            "Dispatches": ".0f",
+            "Infeasible": ".0f",
+            "Congested": ".0f",
+            "Disagree": ".0f",
+            "Cost": ".0e",
+            "Output (MW)": ".0e",
+            "Price ($/MWh)": ".0e",
+            "Answered by": "",
+        },
+        [
+            [
+                each.commitments,
+                each.dispatches,
+                each.infeasible,
+                each.congested,
+                len(each.disagreements),
+                each.cost_difference,
+                each.output_difference,
+                each.price_difference,
+                ", ".join(
+                    [
+                        *(f"{name} {count}" for name, count in each.references.items()),
+                        *([f"failed {each.reference_failures}"] if each.reference_failures else []),
+                    ]
+                ),
+            ]
+            for each in case.agreements
+        ],
+        "The largest differences; cost is relative. Outputs and prices are compared only where they are unique.",
+    )
+    yield Table(
+        "disagreements",
+        "Disagreements",
+        {"Dispatch": ""},
+        [[text] for each in case.agreements for text in each.disagreements],
+    )
+    yield Table(
+        "certificates",
+        "The IPM's optimality certificate",
+        {
+            "Commitments": "",
+            "Fuel cost ($)": ",.4f",
+            "Lagrangian bound ($)": ",.4f",
+            "Gap": ".0e",
+            "Feasibility": ".0e",
+            "Stationarity": ".0e",
+            "Complementarity": ".0e",
+        },
+        [
+            [
+                each.commitments,
+                proof.objective,
+                proof.bound,
+                proof.gap,
+                proof.primal_residual,
+                proof.stationarity,
+                proof.complementarity,
+            ]
+            for each in case.agreements
+            if (proof := each.certificate)
+        ],
+        "The weakest of each family. The audit computes the bound and the KKT residuals from the multipliers, with no solver.",
+    )

@@ -1,0 +1,107 @@
+"""Writes a study's report: one HTML page that needs no other file, Markdown, figures and tables."""
+
+import base64
+import io
+import re
+import warnings
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import matplotlib
+
+from ucverify.formats.files import write_atomically
+from ucverify.formats.schedules import ON_AT_ZERO
+from ucverify.formats.sheet import csv_text
+from ucverify.model.study import CaseResult, ShownSchedule, Study, Table
+from ucverify.report import tables
+from ucverify.report.convergence_figures import convergence_drawings
+from ucverify.report.schedule_figures import schedule_drawings
+from ucverify.report.style import SETTINGS, Drawing
+
+_DPI = 130
+_MOST_ROWS = 100
+_LISTING = ".report-files"
+
+
+def write_report(study: Study, folder: Path) -> None:
+    files: dict[str, str | bytes] = {}
+    summary = tables.summary_table(study.cases)
+    for table in (summary, tables.checks_table(study.cases), tables.runs_table(study.cases)):
+        _add_table(files, table.name, table)
+    sections = [
+        _section(files, f"{number}-{_slug(case.name)}", case) for number, case in enumerate(study.cases, 1)
+    ]
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("ucverify.report"),
+        autoescape=jinja2.select_autoescape(),
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    environment.filters |= {"md": tables.markdown_text, "cells": tables.formatted_rows, "mark": tables.mark}
+    for page in ("index.html", "report.md"):
+        files[page] = environment.get_template(page).render(
+            study=study, summary=summary, sections=sections, most_rows=_MOST_ROWS
+        )
+    for name, content in files.items():
+        write_atomically(folder / name, content)
+    _remove_outdated(folder, set(files))
+
+
+def _slug(name: str) -> str:
+    return re.sub(r"[^A-Za-z0-9]+", "-", name).strip("-")[:60] or "unnamed"
+
+
+def _section(files: dict[str, str | bytes], stem: str, case: CaseResult) -> dict[str, Any]:
+    shown = [table for table in (*tables.solver_tables(case), *case.tables) if table.rows]
+    for table in shown:
+        _add_table(files, f"{stem}-{_slug(table.name)}", table)
+    for number, schedule in enumerate(case.schedules, 1):
+        files[f"schedules/{stem}-{number}-{_slug(schedule.label)}.csv"] = _schedule_text(case, schedule)
+    with matplotlib.rc_context(SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
+        figures = [
+            _add_figure(files, stem, each)
+            for drawings in (schedule_drawings, convergence_drawings)
+            for each in drawings(case)
+        ]
+    return {"case": case, "anchor": f"case-{stem}", "figures": figures, "tables": shown}
+
+
+def _add_table(files: dict[str, str | bytes], name: str, table: Table) -> None:
+    if table.rows:
+        files[f"{name}.csv"] = csv_text([list(table.columns), *table.rows])
+        files[f"latex/{name}.tex"] = tables.latex_table(table)
+
+
+def _schedule_text(case: CaseResult, schedule: ShownSchedule) -> str:
+    states = [*schedule.on, *["0" * len(case.demand)] * (len(case.generators) - len(schedule.on))]
+    rows = [
+        [name, *(ON_AT_ZERO if state == "1" and mw == 0 else mw for state, mw in zip(row, output))]
+        for name, row, output in zip(case.generators, states, schedule.output)
+    ]
+    return csv_text([["unit (MW)", *range(1, len(case.demand) + 1)], *rows])
+
+
+def _add_figure(files: dict[str, str | bytes], stem: str, drawing: Drawing) -> dict[str, str]:
+    path, png, pdf = f"figures/{stem}-{drawing.name}", io.BytesIO(), io.BytesIO()
+    drawing.figure.savefig(png, format="png", dpi=_DPI, metadata={"Software": None})
+    drawing.figure.set_layout_engine("none")  # the first drawing settled the layout
+    drawing.figure.savefig(pdf, format="pdf", dpi=2 * _DPI, metadata={"CreationDate": None})
+    files[f"{path}.png"], files[f"{path}.pdf"] = png.getvalue(), pdf.getvalue()
+    return {
+        "caption": drawing.caption,
+        "path": f"{path}.png",
+        "data": base64.b64encode(png.getvalue()).decode(),
+    }
+
+
+def _remove_outdated(folder: Path, current: set[str]) -> None:
+    """Only files that an earlier report wrote here, so that its figures do not pass for this one's."""
+    listing = folder / _LISTING
+    for name in set(listing.read_text().splitlines() if listing.exists() else ()) - current:
+        if re.fullmatch(r"((figures|latex|schedules)/)?[\w-]+\.(csv|tex|png|pdf)", name):
+            (folder / name).unlink(missing_ok=True)
+    write_atomically(listing, "\n".join(sorted(current)))
