@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,22 @@ from ucverify.model.rules import Rules
 from ucverify.model.unit import Renewable, Unit
 
 
-def random_case(seed: int, units: int, hours: int, *, buses: int = 0, extended: bool = False) -> Case:
-    """`extended` adds the pglib-uc features. The case may be infeasible."""
+def random_case(
+    seed: int, units: int, hours: int, *, buses: int = 0, extended: bool = False, slow: bool = False
+) -> Case:
+    """`extended` adds the pglib-uc features; `slow` cuts the ramps to a third. The case may be infeasible."""
     rng = np.random.default_rng(seed)
     fleet = [_unit(rng, f"G{number}", buses, extended) for number in range(1, units + 1)]
+    if slow:
+        fleet = [
+            replace(
+                unit,
+                ramp_up=unit.ramp_up / 3,
+                ramp_down=unit.ramp_down / 3,
+                p_min=min(unit.p_min, unit.ramp_up / 3),
+            )
+            for unit in fleet
+        ]
     capacity = sum(unit.p_max for unit in fleet)
     wave = np.sin(np.arange(hours) * np.pi / 12 + rng.uniform(0, 2 * np.pi))
     demand = np.round(capacity * (0.52 + 0.2 * wave + rng.uniform(-0.05, 0.05, hours)), 1)
@@ -121,4 +134,6 @@ def study_cases(first_seed: int = 0) -> Iterator[Case]:
     for seed in itertools.count(first_seed):
         rng = np.random.default_rng([seed, 1])
         units, hours = int(rng.integers(5, 31)), int(rng.choice([3, 6, 12, 24, 24, 36, 48]))
-        yield random_case(seed, units, hours, buses=int(rng.integers(4, 20)) if seed % 3 else 0)
+        yield random_case(
+            seed, units, hours, buses=int(rng.integers(4, 20)) if seed % 3 else 0, slow=seed % 4 == 3
+        )

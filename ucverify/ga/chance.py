@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ucverify.ipm.compiled.jit import entry_kernel, kernel
+from ucverify.ipm.compiled.jit import entry_kernel, small_kernel
 
 
 @entry_kernel
@@ -10,11 +10,11 @@ def seed_kernels(seed: int) -> None:
     np.random.seed(seed)
 
 
-@kernel
+@small_kernel
 def uniform() -> float:
     return np.random.random()
 
 
-@kernel
+@small_kernel
 def below(count: int) -> int:
     return int(np.random.random() * count)

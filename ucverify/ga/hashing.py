@@ -8,7 +8,7 @@ mislead the search: the answer is dispatched afresh and audited.
 
 import numpy as np
 
-from ucverify.ipm.compiled.jit import kernel
+from ucverify.ipm.compiled.jit import small_kernel
 from ucverify.model.arrays import Ints
 
 
@@ -16,13 +16,13 @@ def random_codes(shape: int | tuple[int, ...], stream: int) -> Ints:
     return np.random.default_rng(stream).integers(1, 2**64, shape, dtype=np.uint64)
 
 
-@kernel
+@small_kernel
 def scramble(key: np.uint64) -> np.uint64:
     key = (key ^ (key >> np.uint64(32))) * np.uint64(0x9E3779B97F4A7C15)
     return key ^ (key >> np.uint64(29))
 
 
-@kernel
+@small_kernel
 def slot_of(key: np.uint64, slots: int) -> np.uint64:
     """`slots` is a power of two."""
     return scramble(key) & np.uint64(slots - 1)

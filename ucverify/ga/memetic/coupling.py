@@ -8,17 +8,17 @@ from ucverify.ga.memetic.state import TRIAL, TRUE, Search, Span
 from ucverify.ipm.compiled.assembly import Window
 from ucverify.ipm.compiled.box_qp import ABOVE_CUTOFF
 from ucverify.ipm.compiled.inspection import inspect
-from ucverify.ipm.compiled.jit import inlined_kernel, kernel
+from ucverify.ipm.compiled.jit import inlined_kernel, kernel, small_kernel
 from ucverify.ipm.compiled.window import solve_window
 
 
-@kernel
+@small_kernel
 def affected_end(search: Search, span: Span) -> int:
     """The hour after the span keeps its outputs, but its ramps and reserve depend on the span."""
     return min(span.end + search.tables.coupled, len(search.tables.needs))
 
 
-@kernel
+@small_kernel
 def reserve_penalty(search: Search, hour: int) -> float:
     summary = search.state.hours[TRIAL, hour]
     return penalised(

@@ -14,7 +14,7 @@ from ucverify.ga.memetic.hourly import cost_with_level, reserve_missing
 from ucverify.ga.memetic.moves import adopt_row, ceiling_at, hold_proposal, net_cost
 from ucverify.ga.memetic.row_program import best_row
 from ucverify.ga.memetic.state import KEPT, TRIAL, TRUE, Search, Span
-from ucverify.ipm.compiled.jit import inlined_kernel, kernel
+from ucverify.ipm.compiled.jit import inlined_kernel, kernel, small_kernel
 
 _MOST_PASSES = 200
 
@@ -47,7 +47,7 @@ def descend(search: Search, descent: Descent) -> None:
 @inlined_kernel
 def _pass(search: Search, descent: Descent, reserve_price: float) -> bool:
     rows, seen, tally = search.state.rows[TRIAL], search.scratch.seen, search.state.tally[0]
-    least_gain = 1e-8 * search.tables.fine
+    least_gain = 1e-8 * search.tables.hour_cost
     best_unit, best_gain, best_switching, moved = -1, least_gain, 0.0, False
     tally.stamp += np.uint64(1)
     offset = below(len(rows))
@@ -104,7 +104,7 @@ def _best_move(
             return switching_now - least, switching
 
 
-@kernel
+@small_kernel
 def _estimate(search: Search, descent: Descent, unit: int, reserve_price: float) -> float:
     """Fills the choices with lower bounds on the change in each hour's cost. Returns the least possible sum."""
     plant, tables, state, choices = search.plant, search.tables, search.state, search.scratch.choices

@@ -8,14 +8,14 @@ from ucverify.ga.memetic.state import TRIAL, Search
 from ucverify.ga.memetic.tables import Tables
 from ucverify.ipm.compiled.assembly import Window
 from ucverify.ipm.compiled.inspection import NEGLIGIBLE, inspect
-from ucverify.ipm.compiled.jit import inlined_kernel, kernel
+from ucverify.ipm.compiled.jit import inlined_kernel, kernel, small_kernel
 from ucverify.ipm.compiled.window import solve_window
 from ucverify.model.arrays import Records
 
 DISPATCH_TOLERANCE = 1e-9
 
 
-@kernel
+@small_kernel
 def load_slots(tables: Tables, cells: Records, slots: Records, hour: int) -> None:
     for g in range(len(slots)):
         slot, box, cap = slots[g], tables.boxes[hour, g], tables.caps[g, cells[g].level]
@@ -43,7 +43,7 @@ def _dispatch(search: Search, hour: int) -> float:
     return summary.fuel + penalised(tables, summary.shortfall)
 
 
-@kernel
+@small_kernel
 def penalised(tables: Tables, shortfall: float) -> float:
     return tables.fine + tables.penalty * shortfall if shortfall > 0 else 0.0
 
@@ -80,7 +80,7 @@ def cost_with_level(search: Search, hour: int, unit: int, level: int) -> float:
     return entry.cost
 
 
-@kernel
+@small_kernel
 def reserve_missing(need: np.recarray, ceiling: float, floor: float) -> float:
     """MW, when the units' output is as low as their minima and the renewables let it be."""
     missing = need.reserve + max(need.demand - need.renewable, floor) - ceiling

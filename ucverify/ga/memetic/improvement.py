@@ -17,7 +17,8 @@ from ucverify.ga.memetic.tables import REACH
 from ucverify.ipm.compiled.jit import entry_kernel, inlined_kernel, kernel
 from ucverify.model.arrays import Floats
 
-_MARGIN = 2  # hours dispatched again on either side of a change
+# The shares of the attempts that take each option; no one choice suits all cases.
+_RAMP_AWARE, _STEEPEST, _TRY_WHILE_FROZEN = 0.75, 0.85, 0.6
 
 
 class Effort(NamedTuple):
@@ -25,9 +26,9 @@ class Effort(NamedTuple):
     temperature: float  # $; falls to 0 over the attempts
     mutation_rate: float  # the chance of each further mutation in one attempt
     price_scale: float  # $/MWh
+    margin: int  # hours dispatched again on either side of a change
     ring: bool
     local_search: bool
-    tune: Floats
 
 
 @entry_kernel
@@ -36,6 +37,8 @@ def install(search: Search, wishes: Floats, effort: Effort, settle: bool) -> boo
 
     With `settle` it descends first. False if some unit has no allowed row at all.
     """
+    if not wishes.size:  # the warm-up
+        return False
     state, whole = search.state, Span(0, wishes.shape[1])
     for unit in range(len(wishes)):
         if not grant_wish(search, unit, wishes[unit], whole, False):
@@ -85,19 +88,18 @@ def improve(search: Search, effort: Effort, wish: Floats) -> None:
 @inlined_kernel
 def _follow_up(search: Search, effort: Effort, free: Span, allowance: float) -> None:
     """The other units answer the mutation; then the mutated ones may answer too."""
-    coupled = search.tables.coupled
-    if not effort.local_search or (coupled and uniform() < effort.tune[0]):
-        _consider(search, allowance)
+    if not effort.local_search:
+        _consider(search, effort.margin, allowance)
         return
-    awareness = effort.tune[2] * uniform() if coupled and uniform() < effort.tune[1] else 0.0
-    steepest = uniform() < effort.tune[3]
+    awareness = uniform() if search.tables.coupled and uniform() < _RAMP_AWARE else 0.0
+    steepest = uniform() < _STEEPEST
     descend(search, Descent(free, effort.price_scale * 0.02 * 500 ** uniform(), awareness, steepest))
-    if uniform() < effort.tune[4] and _consider(search, allowance):
+    if uniform() < _TRY_WHILE_FROZEN and _consider(search, effort.margin, allowance):
         return
     for row in search.state.rows[TRIAL]:
         row.frozen = 0
     descend(search, Descent(free, effort.price_scale * 10, awareness, steepest))
-    _consider(search, allowance)
+    _consider(search, effort.margin, allowance)
 
 
 @kernel
@@ -124,12 +126,11 @@ def _changed_hours(search: Search) -> Span:
 
 
 @kernel
-def _consider(search: Search, allowance: float) -> bool:
+def _consider(search: Search, margin: int, allowance: float) -> bool:
     """Keeps the trial if it costs at most `allowance` more. The cheap tests come first."""
     state, changed = search.state, _changed_hours(search)
     if changed.first >= changed.end:
         return False
-    margin = _MARGIN * search.tables.coupled
     span = Span(max(changed.first - margin, 0), min(changed.end + margin, state.hours.shape[1]))
     break_even, lower_bound = _switching(search, KEPT) - _switching(search, TRIAL), 0.0
     for hour in range(span.first, affected_end(search, span)):
@@ -143,7 +144,7 @@ def _consider(search: Search, allowance: float) -> bool:
     if known.key == key and known.cost >= cutoff:
         return False
     # Proving a little more than is needed now lets the cache answer for the next, luckier draw too.
-    proven = cutoff + 2 * allowance + 1e-6 * search.tables.fine
+    proven = cutoff + 2 * allowance + 1e-6 * search.tables.hour_cost
     cost = true_cost(search, span, proven)
     known.key, known.cost = key, min(cost, proven) if cost == np.inf else cost
     if cost >= cutoff:

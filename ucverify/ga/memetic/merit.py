@@ -1,6 +1,6 @@
 """Dispatch at equal incremental cost: exact for an hour in which no line binds, and faster than any IPM."""
 
-from ucverify.ipm.compiled.jit import kernel
+from ucverify.ipm.compiled.jit import kernel, small_kernel
 from ucverify.ipm.compiled.plant import Plant
 from ucverify.model.arrays import Ints, Records
 
@@ -71,7 +71,7 @@ def _raise_price(
     return penalty, len(merit)
 
 
-@kernel
+@small_kernel
 def _insert(events: Records, count: int, price: float, rate: float) -> None:
     while count and events[count - 1].price < price:
         events[count] = events[count - 1]

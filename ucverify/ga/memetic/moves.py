@@ -7,12 +7,12 @@ from ucverify.ga.memetic.hourly import refresh_hour
 from ucverify.ga.memetic.row_program import best_row
 from ucverify.ga.memetic.state import TRIAL, Search, Span
 from ucverify.ga.memetic.tables import Tables
-from ucverify.ipm.compiled.jit import inlined_kernel, kernel
+from ucverify.ipm.compiled.jit import inlined_kernel, small_kernel
 from ucverify.ipm.compiled.plant import Plant
 from ucverify.model.arrays import Floats
 
 
-@kernel
+@small_kernel
 def net_cost(
     plant: Plant, tables: Tables, hour: int, unit: int, level: int, price: float
 ) -> tuple[float, float]:
@@ -35,12 +35,12 @@ def net_cost(
     return segment.constant + mw * (slope + 0.5 * segment.curvature * mw), mw
 
 
-@kernel
+@small_kernel
 def ceiling_at(tables: Tables, hour: int, unit: int, level: int) -> float:
     return min(tables.boxes[hour, unit].ceiling, tables.caps[unit, level].ceiling)
 
 
-@kernel
+@small_kernel
 def hold_proposal(search: Search) -> None:
     """Sets the program's latest row aside for `adopt_row`."""
     for stage in search.scratch.stages:

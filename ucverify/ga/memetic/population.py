@@ -1,5 +1,6 @@
 """The population, and crossover between its members."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,13 @@ class Individual(NamedTuple):
     @property
     def rank(self) -> tuple[bool, float]:
         return not self.feasible, self.cost
+
+    def ties(self, other: "Individual") -> bool:
+        """Equal but for the accuracy of the dispatch."""
+        return self.feasible == other.feasible and math.isclose(self.cost, other.cost, rel_tol=1e-8)
+
+    def beats(self, other: "Individual") -> bool:
+        return self.rank < other.rank and not self.ties(other)
 
 
 class Population:

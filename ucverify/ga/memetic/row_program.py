@@ -7,13 +7,13 @@ import numpy as np
 
 from ucverify.ga.memetic.state import Scratch, Span
 from ucverify.ga.memetic.tables import REACH, Tables
-from ucverify.ipm.compiled.jit import kernel
+from ucverify.ipm.compiled.jit import kernel, small_kernel
 from ucverify.model.arrays import Ints, Records
 
 _INITIAL = -1  # stands for the start or stop before hour 1
 
 
-@kernel
+@small_kernel
 def _level(level_of: Ints, hour: int, start: int, stop: int, hours: int) -> int:
     return level_of[
         REACH if start == _INITIAL else min(hour - start, REACH),
@@ -21,7 +21,7 @@ def _level(level_of: Ints, hour: int, start: int, stop: int, hours: int) -> int:
     ]
 
 
-@kernel
+@small_kernel
 def _run_value(scratch: Scratch, level_of: Ints, reach: int, start: int, stop: int) -> float:
     """A run at the full level, corrected in its first and last hours."""
     hour, choices = max(start, 0), scratch.choices
@@ -95,7 +95,7 @@ def best_row(
     return least, _trace_back(tables, stages, unit) if least < np.inf else 0.0
 
 
-@kernel
+@small_kernel
 def _trace_back(tables: Tables, stages: Records, unit: int) -> float:
     hours = end = len(stages) - 1
     running, switching = stages[hours].stop_value <= stages[hours].start_value, 0.0

@@ -68,3 +68,15 @@ def relaxed_commitments(search: Search, price_scale: float) -> Bools:
         prices += steps * momentum / size
         prices[1] = np.maximum(prices[1], 0.0)
     return np.array(commitments)
+
+
+def sample_seed(relaxed: Bools, rng: np.random.Generator, *, disturbed: bool) -> Bools:
+    """Each unit's row from a random one of the relaxed commitments.
+
+    A `disturbed` seed also has a few units on or off throughout, which local moves would seldom reach.
+    """
+    units = relaxed.shape[1]
+    on = relaxed[rng.integers(len(relaxed), size=units), np.arange(units)]
+    for unit in rng.integers(units, size=rng.integers(4) * disturbed):
+        on[unit] = rng.random() < 0.6
+    return on

@@ -44,6 +44,7 @@ class Tables(NamedTuple):
     boxes: Records  # hour by generator: limits that hold at any level
     needs: Records  # by hour
     merit: Ints  # segments by their lowest marginal cost
+    hour_cost: float  # $ for an hour at full load with a start: the scale of things
     penalty: float  # $ for each MW by which a constraint is broken
     fine: float  # $ for each hour in which one is, so that tiny violations do not pay
     coupled: bool  # whether the hourly costs can fall short of the true ones
@@ -79,6 +80,7 @@ def build_tables(fleet: Fleet) -> Tables:
         last["constant"] + last["end"] * (last["slope"] + 0.5 * last["curvature"] * last["end"])
     ).sum()
     starts = start_costs(case)
+    hour_cost = float(full_load + starts.max() + units["stop_cost"].max() or 1.0)
     spans = generators["p_max"] - generators["p_min"]
     return Tables(
         units,
@@ -88,8 +90,9 @@ def build_tables(fleet: Fleet) -> Tables:
         boxes,
         needs,
         np.argsort(segments["slope"] + segments["curvature"] * segments["start"], kind="stable"),
+        hour_cost,
         200 * float(max(np.abs(top_slope).max(), full_load / max(spans.sum(), 1.0)) or 1.0),
-        float(full_load + starts.max() + units["stop_cost"].max() or 1.0),
+        hour_cost,
         bool(
             fleet.reserve_in_dispatch
             or (np.minimum(generators["ramp_up"], generators["ramp_down"]) < spans).any()

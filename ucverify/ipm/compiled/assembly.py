@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ucverify.ipm.compiled.box_qp import COLUMN, ENTRY, FEASIBILITY, ROW, BoxQP
-from ucverify.ipm.compiled.jit import allocating_kernel, kernel
+from ucverify.ipm.compiled.jit import allocating_kernel, kernel, small_kernel
 from ucverify.ipm.compiled.plant import Board, Plant
 from ucverify.model.arrays import Records
 
@@ -68,7 +68,7 @@ def _number_rows(board: Board, window: Window) -> tuple[int, int]:
     return count, most_lines
 
 
-@kernel
+@small_kernel
 def _base(board: Board, window: Window, hour: int, g: int) -> float:
     """The output with all pieces at 0."""
     slot = board.slots[hour, g]
@@ -161,14 +161,14 @@ def _add_output_pieces(
     return count
 
 
-@kernel
+@small_kernel
 def _open_column(problem: BoxQP, j: int, linear: float, width: float) -> None:
     column = problem.columns[j]
     column.linear, column.curvature, column.width, column.owner = linear, 0.0, width, -1
     column.first_entry = column.end_entry = problem.columns[j - 1].end_entry if j else 0
 
 
-@kernel
+@small_kernel
 def _enter(problem: BoxQP, j: int, row: int, value: float) -> None:
     if row >= 0 and value != 0:
         column = problem.columns[j]

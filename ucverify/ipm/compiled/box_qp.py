@@ -12,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ucverify.ipm.compiled import skyline
-from ucverify.ipm.compiled.jit import allocating_kernel, kernel
+from ucverify.ipm.compiled.jit import allocating_kernel, kernel, small_kernel
 from ucverify.model.arrays import Floats, Records
 
 OPTIMAL, INFEASIBLE, ABOVE_CUTOFF, NOT_CONVERGED = range(4)
 FEASIBILITY = 1e-8  # MW
 _MAX_ITERATIONS = 80
-_TAU = 0.9995
+_TAU = 0.99999
 
 COLUMN = np.dtype(
     [
@@ -104,7 +104,7 @@ def _lay_out_envelope(problem: BoxQP) -> tuple[int, int]:
     return size, arithmetic
 
 
-@kernel
+@small_kernel
 def _priced(problem: BoxQP, j: int) -> float:
     """(Aᵀy) of column j."""
     total = 0.0
@@ -124,7 +124,8 @@ def _start_on_central_path(problem: BoxQP) -> None:
         if column.owner >= 0:
             total += (abs(column.gradient) + 0.05 * abs(column.linear)) * column.width
             count += 1
-    mu = 1e-3 + 0.5 * total / max(count, 1)
+    # With the balance as the only row, the starting multiplier is nearly right and μ can start small.
+    mu = 1e-3 + (0.005 if len(problem.rows) == 1 else 0.2) * total / max(count, 1)
     for column in columns:
         pull = abs(column.gradient) * column.width
         near = 2 * mu * column.width / (pull + 2 * mu + math.sqrt(pull * pull + 4 * mu * mu))

@@ -5,16 +5,38 @@ import numpy as np
 from ucverify.ipm.compiled.assembly import Window
 from ucverify.ipm.compiled.box_qp import INFEASIBLE, OPTIMAL
 from ucverify.ipm.compiled.inspection import inspect
-from ucverify.ipm.compiled.jit import entry_kernel
+from ucverify.ipm.compiled.jit import entry_kernel, kernel
 from ucverify.ipm.compiled.plant import Board, Plant, lay_out
 from ucverify.ipm.compiled.window import solve_window
 from ucverify.ipm.fleet import Fleet, Limits
 from ucverify.ipm.kirchhoff import Kirchhoff
 from ucverify.model.answers import DispatchAnswer
-from ucverify.model.arrays import Bools
+from ucverify.model.arrays import Bools, Records
 from ucverify.model.schedule import Multipliers
 
 _TOLERANCE = 1e-11
+_HALVINGS = 8
+
+
+@kernel
+def _rough_price(plant: Plant, slots: Records, island: int, load: float) -> float:
+    """A starting multiplier for the balance, from a few halvings of the range of marginal costs."""
+    cheapest, dearest = np.inf, -np.inf
+    for segment in plant.segments:
+        cheapest = min(cheapest, segment.slope + segment.curvature * segment.start)
+        dearest = max(dearest, segment.slope + segment.curvature * segment.end)
+    for _ in range(_HALVINGS):
+        price, supply = (cheapest + dearest) / 2, 0.0
+        for g in range(len(slots)):
+            generator = plant.generators[g]
+            if slots[g].on and generator.island == island:
+                mw = slots[g].low
+                for segment in plant.segments[generator.first_segment : generator.end_segment]:
+                    if price > segment.slope + segment.curvature * mw:
+                        mw = min(segment.end, (price - segment.slope) / segment.curvature)
+                supply += min(max(mw, slots[g].low), slots[g].high)
+        cheapest, dearest = (price, dearest) if supply < load else (cheapest, price)
+    return (cheapest + dearest) / 2
 
 
 @entry_kernel
@@ -22,15 +44,12 @@ def solve_hour(plant: Plant, board: Board, hour: int, running: Bools) -> int:
     """From scratch, within the slots' limits. Returns a BoxQP status; the answer is on the board."""
     for line in board.lines[hour]:
         line.watch = 0
-    weighted, capacity = 0.0, 1e-9
     for g in range(len(running)):
-        slot, segment = board.slots[hour, g], plant.segments[plant.generators[g].first_segment]
-        slot.on = running[g]
-        if slot.on:
-            weighted += (slot.high - slot.low) * (segment.slope + segment.curvature * slot.high)
-            capacity += slot.high - slot.low
-    for island in board.islands[hour]:
-        island.price = weighted / capacity
+        board.slots[hour, g].on = running[g]
+    for at in range(board.islands.shape[1]):
+        board.islands[hour, at].price = _rough_price(
+            plant, board.slots[hour], at, board.islands[hour, at].load
+        )
     return solve_window(plant, board, Window(hour, hour + 1, False, 0.0), _TOLERANCE, np.inf)
 
 

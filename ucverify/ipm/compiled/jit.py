@@ -31,7 +31,9 @@ def _cache_folder(source_folder: Path) -> str:
     return str(Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("ucverify")) / digest)
 
 
-def _compile(function: Any, *, entry: bool = False, allocates: bool = False, inline: str = "never") -> Any:
+def _compile(
+    function: Any, *, entry: bool = False, allocates: bool = False, inline: str = "never", small: bool = False
+) -> Any:
     # Without its runtime (_nrt), numba leaves out the reference counting that would dominate small kernels.
     options = {
         "nogil": True,
@@ -39,7 +41,9 @@ def _compile(function: Any, *, entry: bool = False, allocates: bool = False, inl
         "fastmath": {"contract", "reassoc"},
         "no_cfunc_wrapper": True,
     }
-    dispatcher = numba.njit(**options, no_cpython_wrapper=not entry, _nrt=allocates, inline=inline)(function)
+    dispatcher = numba.njit(
+        **options, no_cpython_wrapper=not entry, _nrt=allocates, inline=inline, forceinline=small
+    )(function)
     if numba.config.DISABLE_JIT:
         return dispatcher
     # Otherwise each constant argument, such as 0 or True, gets a compilation of its own.
@@ -66,6 +70,11 @@ def kernel(function: Function) -> Function:
     return _compile(function)
 
 
+def small_kernel(function: Function) -> Function:
+    """Always merged into its callers, since passing its tuples of arrays would cost more than its work."""
+    return _compile(function, small=True)
+
+
 def allocating_kernel(function: Function) -> Function:
     """The only kind that may create arrays."""
     return _compile(function, allocates=True)
@@ -77,18 +86,29 @@ def inlined_kernel(function: Function) -> Function:
 
 
 class _CompileWatch(event.Listener):
-    """Says so the first time that a process compiles one of our kernels, and counts them."""
+    """Counts our compilations, announces the first, and has LLVM optimise them at level 1.
 
-    compilations = 0
+    The loops here are too short for what higher levels do: level 3 makes the hourly dispatch half as
+    slow again, and takes longer to compile.
+    """
+
+    def __init__(self) -> None:
+        self.compilations = 0
+        self._outer_levels: list[Any] = []
 
     def on_start(self, started: Any) -> None:
+        self._outer_levels.append(numba.config.OPT)
         if started.data["dispatcher"].py_func.__module__.startswith("ucverify."):
             if not self.compilations:
-                print("Compiling the solvers for this machine. Later runs skip this.", file=sys.stderr)
+                print(
+                    "Compiling the solvers, which takes up to a minute. Later runs skip this.",
+                    file=sys.stderr,
+                )
             self.compilations += 1
+            numba.config.OPT = type(numba.config.OPT)(1)
 
     def on_end(self, ended: Any) -> None:
-        """Only starts matter."""
+        numba.config.OPT = self._outer_levels.pop()
 
 
 COMPILE_WATCH = _CompileWatch()

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ucverify.ipm.compiled.jit import kernel
+from ucverify.ipm.compiled.jit import small_kernel
 from ucverify.ipm.fleet import Fleet
 from ucverify.ipm.kirchhoff import Kirchhoff
 from ucverify.model.arrays import Floats, Records
@@ -79,7 +79,7 @@ def lay_out(fleet: Fleet, network: Kirchhoff) -> tuple[Plant, Board, Grid]:
     return Plant(generators, fleet.segments, shift), board, grid
 
 
-@kernel
+@small_kernel
 def fuel_cost(plant: Plant, generator: int, mw: float) -> float:
     k, last = plant.generators[generator].first_segment, plant.generators[generator].end_segment - 1
     while k < last and mw > plant.segments[k].end:

@@ -3,11 +3,11 @@
 Constraints are ordered by hour and touch only the next, so the envelope is a narrow band.
 """
 
-from ucverify.ipm.compiled.jit import kernel
+from ucverify.ipm.compiled.jit import kernel, small_kernel
 from ucverify.model.arrays import Floats, Records
 
 
-@kernel
+@small_kernel
 def _dot(left: Floats, right: Floats) -> float:
     total = 0.0
     for k in range(len(left)):

@@ -3,7 +3,7 @@
 from ucverify.ipm.compiled.assembly import Window, assemble
 from ucverify.ipm.compiled.box_qp import ABOVE_CUTOFF, INFEASIBLE, BoxQP, solve_box_qp
 from ucverify.ipm.compiled.inspection import WATCH_SPAN, inspect
-from ucverify.ipm.compiled.jit import allocating_kernel, kernel
+from ucverify.ipm.compiled.jit import allocating_kernel, kernel, small_kernel
 from ucverify.ipm.compiled.plant import Board, Plant, fuel_cost
 
 _BINDS = 1e-5  # $/MW
@@ -47,7 +47,7 @@ def _read_outputs(board: Board, window: Window, problem: BoxQP) -> None:
             board.slots[column.hour, column.owner].output += column.x
 
 
-@kernel
+@small_kernel
 def _aged(watch: int, multiplier: float) -> int:
     return WATCH_SPAN if abs(multiplier) > _BINDS else max(watch - 1, 0)
 

@@ -1,0 +1,24 @@
+"""What the benchmarks share."""
+
+import time
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from ucverify.harness.provenance import processor
+
+
+def timed(function: Callable[..., Any], *arguments: Any, repeats: int = 1, **named: Any) -> tuple[Any, float]:
+    """The result, and the least time of the repeats."""
+    seconds = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        result = function(*arguments, **named)
+        seconds.append(time.perf_counter() - started)
+    return result, min(seconds)
+
+
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Markdown, a row at a time as the measurements arrive."""
+    print(f"\n{title} ({processor()})\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)

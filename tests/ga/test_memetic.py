@@ -1,0 +1,69 @@
+import _thread
+
+import numpy as np
+import pytest
+
+import ucverify
+from benchmarks import public_sets
+from benchmarks.generated import random_case
+from tests.support import OPTIMA, needs_data, pair
+from ucverify.ga.control import Control
+from ucverify.ga.memetic.population import Individual, Population
+
+
+@pytest.mark.parametrize(("name", "rules", "optimum"), OPTIMA)
+def test_the_optimum_in_every_seed(name, rules, optimum):
+    assert [ucverify.solve(name, seed=seed, **rules).cost for seed in range(3)] == pytest.approx(
+        [optimum] * 3, rel=1e-6
+    )
+
+
+def test_a_seed_reproduces_a_run():
+    first, again, other = (
+        [point[1:] for point in ucverify.solve("ieee30", seed=seed).history] for seed in (3, 3, 4)
+    )
+    assert first == again != other
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_close_to_exact_on_congested_cases_with_tight_ramps(seed):
+    case = random_case(seed, 8, 6, buses=6, extended=seed % 2 == 1, slow=seed > 3)
+    assert ucverify.solve(case).cost == pytest.approx(ucverify.solve(case, "exact").cost, rel=1e-5)
+
+
+def test_an_impossible_case_has_no_solution():
+    solution = ucverify.solve(pair([120, 201]))
+    assert (solution.status, solution.cost, solution.schedule) == ("no_solution", None, None)
+    assert [(each.kind, each.hour, each.amount) for each in solution.violations] == [("balance", 2, 1)]
+
+
+@pytest.mark.parametrize("solver", ["ga", "thesis-ga"])
+def test_a_time_limit_ends_the_search(solver):
+    assert ucverify.solve("kazarlis100", solver, time_limit=0.001).history[-1].step < 50
+
+
+def test_ctrl_c_returns_the_best_so_far(monkeypatch):
+    record = Control.record
+
+    def interrupt_once(self, step, cost, *more, **named):
+        record(self, step, cost, *more, **named)
+        if cost is not None:
+            monkeypatch.undo()
+            _thread.interrupt_main()
+
+    monkeypatch.setattr(Control, "record", interrupt_once)
+    solution = ucverify.solve("kazarlis100")
+    assert (solution.status, solution.message) == ("feasible", "interrupted")
+
+
+def test_identical_units_are_interchangeable_in_the_population():
+    population, on = Population(np.array([7, 7, 9]), 4), np.array([[1, 0], [0, 1], [1, 1]], dtype=bool)
+    for rows, cost in (([0, 1, 2], 5.0), ([1, 0, 2], 4.0), ([2, 1, 0], 6.0)):
+        population.admit(Individual(on[rows], on, cost, True))
+    assert [member.cost for member in population.members] == [4, 6]
+
+
+@needs_data
+def test_a_pglib_uc_instance():
+    solution = ucverify.solve(public_sets.data_folder("pglib-uc") / "rts_gmlc_2020-07-06.json", time_limit=8)
+    assert 3_728_867 <= solution.cost <= 3_728_867 * 1.02

@@ -1,0 +1,94 @@
+"""Turns a raw commitment into an individual: repair, local search, then the dispatch of the whole horizon."""
+
+from typing import Protocol
+
+import numpy as np
+
+from ucverify.ga.control import Control
+from ucverify.ga.memetic.improvement import Effort, improve, install
+from ucverify.ga.memetic.parameters import ATTEMPTS_PER_GENE, Switches
+from ucverify.ga.memetic.population import Individual
+from ucverify.ga.memetic.seeding import priority_list_prices, respond_to_prices
+from ucverify.ga.memetic.state import TRUE, new_search
+from ucverify.model.arrays import Bools
+from ucverify.model.case import Case
+
+
+class Observer(Protocol):
+    def __call__(self, individual: Individual, *, local_search: bool) -> None: ...
+
+
+class Nursery:
+    def __init__(self, case: Case, control: Control, switches: Switches, observer: Observer) -> None:
+        self._rng, self._switches, self._observer = control.rng, switches, observer
+        self.search = new_search(case, control.stop)
+        self.price_scale = float(np.abs(priority_list_prices(self.search)).mean()) or 1.0
+        self._wish = np.zeros(case.hours)
+        units = self.search.plant.generators
+        ramp_hours = (units["p_max"] - units["p_min"]) / np.maximum(
+            np.minimum(units["ramp_up"], units["ramp_down"]), 1e-9
+        )
+        self._widest_margin = int(np.clip(ramp_hours.max(), 2, 8))
+
+    @property
+    def work(self) -> int:
+        return int(self.search.state.tally["work"][0] + self.search.board.hours["work"].sum())
+
+    def warm_up(self) -> None:
+        hours, idle = len(self._wish), self._effort(0, 0.0, 0.0)
+        respond_to_prices(
+            self.search, np.zeros((2, hours)), np.zeros((0, hours), dtype=bool), np.zeros((2, hours))
+        )
+        improve(self.search, idle, self._wish)
+        install(self.search, np.zeros((0, 0)), idle, False)
+
+    def _effort(self, attempts: int, temperature: float, mutation_rate: float, margin: int = 0) -> Effort:
+        return Effort(
+            attempts,
+            temperature,
+            mutation_rate,
+            self.price_scale,
+            margin,
+            self._switches.ring,
+            self._switches.local_search,
+        )
+
+    def _install(self, on: Bools, *, settle: bool) -> Individual | None:
+        wishes = np.ascontiguousarray(np.where(on, 1.0, -1.0) * self._rng.uniform(0.5, 1.5, on.shape))
+        if not install(
+            self.search, wishes, self._effort(0, 0.0, 0.0), settle and self._switches.local_search
+        ):
+            return None
+        state = self.search.state
+        cells, feasible = state.cells[TRUE].T, not state.hours["broken"][TRUE].any()
+        return Individual(
+            cells["level"][: len(on)] > 0, cells["output"].copy(), float(state.tally["cost"][0]), feasible
+        )
+
+    def develop(self, on: Bools, mutation_rate: float, *, settle: bool) -> Individual | None:
+        """With `settle`, a descent over the whole horizon comes first. None if some unit has no allowed row."""
+        newborn = self._install(on, settle=settle)
+        if newborn is None:
+            return None
+        self._observer(newborn, local_search=False)
+        # Moves are worth a few per cent of what a unit costs in an hour.
+        unit_hour_cost = self.price_scale * np.abs(newborn.output).sum() / max(newborn.on.sum(), 1)
+        temperature = float(0.02 * unit_hour_cost * mutation_rate * 10 ** self._rng.uniform(-1, 1))
+        margin = int(self._rng.integers(2, self._widest_margin + 1)) * self.search.tables.coupled
+        improve(
+            self.search,
+            self._effort(int(ATTEMPTS_PER_GENE * on.size) + 20, temperature, mutation_rate, margin),
+            self._wish,
+        )
+        grown = self._install(self.search.state.best.T > 0, settle=False) or newborn
+        self._observer(grown, local_search=True)
+        if not grown.feasible:
+            self._raise_the_fine()
+        return grown
+
+    def _raise_the_fine(self) -> None:
+        """Mending a tiny violation may take a dear unit for many hours, and must still pay."""
+        tables = self.search.tables
+        if tables.fine < tables.hour_cost * len(self._wish):
+            self.search = self.search._replace(tables=tables._replace(fine=3 * tables.fine))
+            self.search.scratch.cache["key"] = 0
