@@ -76,7 +76,7 @@ def _unit(rng: np.random.Generator, name: str, buses: int, extended: bool) -> Un
         {"start_cost": start / 2, "cooling_cost": start, "cooling_hours": int(rng.integers(1, 8))},
         {
             "hot_start_cost": start,
-            "cold_start_cost": start * rng.choice([2, 2, 2, 0.5]),
+            "cold_start_cost": start * float(rng.choice([2, 2, 2, 0.5])),
             "cold_hours": int(rng.integers(0, 4)),
         },
         {"start_categories": ((1, start), (3, 1.5 * start), (6, 2 * start))},

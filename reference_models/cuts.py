@@ -5,7 +5,7 @@ from scipy import sparse
 
 from reference_models.commitment_model import CommitmentModel
 from reference_models.milp import Milp
-from ucverify.model.arrays import Floats
+from ucverify.model.arrays import Bools, Floats
 
 
 class PerspectiveCuts:
@@ -45,11 +45,11 @@ class PerspectiveCuts:
             self._points.append(np.where(error > negligible, points, np.nan))
         return len(new)
 
-    def points_of_solution(self, solution: Floats) -> Floats:
+    def points_of_solution(self, solution: Bools) -> Floats:
         running = solution[self._u]
         return np.minimum(solution[self._p] / np.where(running > 1e-4, running, np.nan), self.span)
 
-    def points_of_dispatch(self, on: Floats, output: Floats) -> Floats:
+    def points_of_dispatch(self, on: Bools, output: Floats) -> Floats:
         means = [
             output[members].sum(axis=0) / np.where(on[members].any(axis=0), on[members].sum(axis=0), np.nan)
             - unit.p_min
@@ -57,7 +57,7 @@ class PerspectiveCuts:
         ]
         return np.ravel(means)
 
-    def underestimate(self, solution: Floats) -> float:
+    def underestimate(self, solution: Bools) -> float:
         """The true cost of a solution less its objective value."""
         exact = self._weight * solution[self._p] * np.nan_to_num(self.points_of_solution(solution))
         return float((exact - solution[self._z]).sum())

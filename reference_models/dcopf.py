@@ -62,7 +62,8 @@ def dispatch(
                 f"cvxpy:{solver} is not installed; install it with: pip install {_PACKAGES[solver]}"
             )
         raise InputError(
-            f"cvxpy:{solver} is not a solver that cvxpy has here; {suggest(solver, _installed())} (others install with pip)"
+            f"cvxpy:{solver} is not a solver that cvxpy has here; "
+            f"{suggest(solver, _installed())} (others install with pip)"
         )
     model = DcOpf(case, on, weights)
     answer = _solve(model, solver)

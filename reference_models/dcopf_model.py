@@ -130,7 +130,10 @@ class DcOpf:
         return fuel
 
     def _add_network(self) -> Any:
-        """Returns the losses in MW. Angles are in radians times the MVA base, which keeps them near MW in size."""
+        """Returns the losses in MW.
+
+        Angles are in radians times the MVA base, which keeps them near MW in size.
+        """
         case, hours = self._case, self._case.hours
         buses = len(case.bus_index)
         supply = (

@@ -19,7 +19,8 @@ MOST_UNITS, MOST_HOURS, MOST_COMMITMENTS = 8, 14, 2_000_000
 def solve(case: Case) -> Answer:
     """Commitments are priced in order of their cost without ramps, until that exceeds the best found."""
     too_large = UnsupportedError(
-        f"enumeration takes at most {MOST_UNITS} units, {MOST_HOURS} hours and {MOST_COMMITMENTS:,} commitments"
+        f"enumeration takes at most {MOST_UNITS} units, "
+        f"{MOST_HOURS} hours and {MOST_COMMITMENTS:,} commitments"
     )
     if len(case.units) > MOST_UNITS or case.hours > MOST_HOURS:
         raise too_large

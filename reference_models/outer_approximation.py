@@ -38,7 +38,7 @@ class OuterApproximation:
         self._deadline = self._started + (time_limit or math.inf) - (time.perf_counter() - self._started) / 3
         self._bound = -math.inf
         self._best: Priced | None = None
-        self._best_solution = np.zeros(0)
+        self._best_solution: Floats = np.zeros(0)
         self._found: list[Floats] = []
         self._seen: set[bytes] = set()
         self._history: list[Progress] = []
@@ -115,7 +115,10 @@ class OuterApproximation:
             self._history.append(Progress(time.perf_counter() - self._started, len(self._history), cost))
 
     def _learn_from_round(self) -> bool:
-        """Prices the round's last commitments and cuts at their dispatch. Returns whether the MILP changed."""
+        """Prices the round's last commitments and cuts at their dispatch.
+
+        Returns whether the MILP changed.
+        """
         final = self._milp.solution()
         solutions = [*self._found, *([] if final is None else [final])][::-1]
         self._found, refined = [], False

@@ -41,7 +41,10 @@ def switching_cost(unit: Unit, rules: Rules, row: Bools) -> float:
 
 
 class Ramps(NamedTuple):
-    """In MW. `start` and `stop` limit the output of a first and a last on-hour; `stop_total` adds the reserve."""
+    """In MW.
+
+    `start` and `stop` limit the output of a first and a last on-hour; `stop_total` adds the reserve.
+    """
 
     up: float
     down: float

@@ -162,7 +162,9 @@ class UnitBlock:
         return cost
 
     def _start_up_cost(self, rules: Rules) -> Any:
-        """Every start pays the cold price, corrected along an arc from the stop before it if that was recent."""
+        """Every start pays the cold price, corrected along an arc from the stop before it if that was
+        recent.
+        """
         unit, hours = self.unit, len(self._hours)
         stops: dict[int, Any] = dict(enumerate(self.stop)) | (
             {} if unit.initially_on else {int(unit.initial_hours): self.count}

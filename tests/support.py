@@ -28,6 +28,11 @@ OPTIMA = [
 ]
 
 
+def near(cost, **tolerances):
+    """None, which stands for infeasible, is near only itself."""
+    return None if cost is None else pytest.approx(cost, **tolerances)
+
+
 def unit(name="A", **fields):
     return Unit(**{"name": name, "p_min": 10, "p_max": 100, "cost_linear": 10, "initial_hours": 5} | fields)
 

@@ -218,7 +218,9 @@ def assert_schedule(
     tolerance: float | None = None,
     **rules: Any,
 ) -> Verdict:
-    """For test suites: raise AssertionError unless the schedule is feasible, costs what is claimed, and is within `max_gap`."""
+    """For test suites: raise AssertionError unless the schedule is feasible, costs what is claimed, and is
+    within `max_gap`.
+    """
     __tracebackhide__ = True
     if schedule is None:
         raise AssertionError("there is no schedule")

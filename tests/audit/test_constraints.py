@@ -123,7 +123,7 @@ def test_angle_limit(excess, kinds):
     ("states", "fields", "expected"),
     [
         ("0110", {"min_up": 3}, [("min_up", 4, 1)]),
-        ("0111", {"min_up": 9}, []),
+        ("0111", {"min_up": 9, "initial_hours": -1}, []),
         ("1101", {"min_down": 2}, [("min_down", 4, 1)]),
         ("1110", {"min_down": 9}, []),
         ("0110", {"min_up": 2.5}, [("min_up", 4, 1)]),

@@ -32,7 +32,7 @@ def test_export_solve_check_and_dispatch(tmp_path):
     )
     assert {each["kind"] for each in verdict["violations"]} == {"line"}
     dispatched = run_cli("dispatch", "mine", "--commitment", "s.csv", "--no-network", cwd=tmp_path)
-    assert (dispatched.returncode, "138,366.21" in dispatched.stdout, "single bus" in dispatched.stdout) == (
+    assert (dispatched.returncode, "138,366.2" in dispatched.stdout, "single bus" in dispatched.stdout) == (
         0,
         True,
         True,

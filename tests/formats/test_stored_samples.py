@@ -1,4 +1,7 @@
-"""Files that a release wrote. They must open, whole, in every later one: add samples, and never change these."""
+"""Files that a release wrote.
+
+They must open, whole, in every later one: add samples, and never change these.
+"""
 
 import json
 

@@ -6,7 +6,7 @@ import pytest
 import ucverify
 from benchmarks import public_sets
 from benchmarks.generated import random_case
-from tests.support import OPTIMA, needs_data, pair
+from tests.support import OPTIMA, near, needs_data, pair
 from ucverify.ga.control import Control
 from ucverify.ga.memetic.population import Individual, Population
 
@@ -28,7 +28,7 @@ def test_a_seed_reproduces_a_run():
 @pytest.mark.parametrize("seed", range(8))
 def test_close_to_exact_on_congested_cases_with_tight_ramps(seed):
     case = random_case(seed, 8, 6, buses=6, extended=seed % 2 == 1, slow=seed > 3)
-    assert ucverify.solve(case).cost == pytest.approx(ucverify.solve(case, "exact").cost, rel=1e-5)
+    assert ucverify.solve(case).cost == near(ucverify.solve(case, "exact").cost, rel=1e-5)
 
 
 def test_an_impossible_case_has_no_solution():

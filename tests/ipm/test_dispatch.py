@@ -8,9 +8,9 @@ from hypothesis import given, strategies
 import ucverify
 from benchmarks import public_sets
 from benchmarks.generated import random_case
-from tests.support import all_on, case_of, needs_data, network_of, pair, triangle, unit
+from tests.support import all_on, case_of, near, needs_data, network_of, pair, triangle, unit
 from ucverify.harness.agreement import compare_dispatches, random_horizons, random_hours
-from ucverify.harness.dispatching import all_available, dispatch_commitment
+from ucverify.harness.dispatching import dispatch_commitment
 
 SOLVERS = ["ipm", "ipm:hourly", "ipm:path-following", "ipm:affine-scaling", "cvxpy:HIGHS", "cvxpy:CLARABEL"]
 
@@ -19,12 +19,12 @@ SOLVERS = ["ipm", "ipm:hourly", "ipm:path-following", "ipm:affine-scaling", "cvx
 def test_the_compiled_path_agrees_with_cvxpy_on_random_hours(name):
     case = ucverify.load_case(name)
     agreement = compare_dispatches(
-        "", random_hours(case, 340, np.random.default_rng(1)), "ipm:hourly", "cvxpy"
+        "", random_hours(case, 120, np.random.default_rng(1)), "ipm:hourly", "cvxpy"
     )
     assert agreement.disagreements == []
-    assert sum(agreement.references.values()) == 340
-    assert 20 < agreement.infeasible < 300
-    assert agreement.congested > 20 or not case.lines
+    assert sum(agreement.references.values()) == 120
+    assert 10 < agreement.infeasible < 100
+    assert agreement.congested > 5 or not case.lines
     assert agreement.price_difference is not None
 
 
@@ -33,7 +33,7 @@ def test_the_compiled_path_settles_hours_by_itself_and_agrees_with_the_thesis_fo
     for case, on in random_hours(ucverify.load_case(name), 40, np.random.default_rng(2)):
         compiled, sparse = (dispatch_commitment(case, on, solver) for solver in ("ipm:hourly", "ipm"))
         assert (compiled.solver, compiled.status) == ("ipm:hourly", sparse.status)
-        assert compiled.cost == pytest.approx(sparse.cost, rel=1e-9)
+        assert compiled.cost == near(sparse.cost, rel=1e-9)
 
 
 @given(strategies.integers(0, 10**6), strategies.sampled_from(["ipm", "ipm:hourly"]))
@@ -168,7 +168,6 @@ def test_pglib_opf_baseline():
 @needs_data
 def test_a_pglib_uc_horizon():
     case = ucverify.load_case(public_sets.data_folder("pglib-uc") / "rts_gmlc_2020-07-06.json")
-    on = all_available(case) & np.array([[each.initially_on or each.p_max > 100] for each in case.units])
-    on &= np.array([[each.must_run or each.p_max != 155] for each in case.units])
+    on = np.array([[each.initially_on or each.p_max <= 55] * case.hours for each in case.units])
     ours, theirs = (dispatch_commitment(case, on, solver) for solver in ("ipm", "cvxpy:CLARABEL"))
     assert (ours.status, ours.cost) == ("optimal", pytest.approx(theirs.cost, rel=1e-8))

@@ -5,7 +5,7 @@ from hypothesis import given, strategies
 from scipy import optimize, sparse
 
 from benchmarks import public_sets
-from tests.support import needs_data
+from tests.support import near, needs_data
 from ucverify import InputError, solve_qp
 
 METHODS = ["affine-scaling", "path-following", "predictor-corrector"]
@@ -60,7 +60,7 @@ def test_linear_programs_agree_with_highs(first):
             optimize.linprog(q, G, h, A, b, np.column_stack([lb, ub]), options={"presolve": False}),
         )
         assert ours.status == {0: "optimal", 2: "infeasible", 3: "unbounded"}[theirs.status], seed
-        assert ours.objective == pytest.approx(theirs.fun if theirs.success else None, rel=1e-7, abs=1e-7)
+        assert ours.objective == near(theirs.fun if theirs.success else None, rel=1e-7, abs=1e-7)
         seen.add(ours.status)
     assert {"optimal", "infeasible"} <= seen
 

@@ -7,7 +7,7 @@ from hypothesis import given, strategies
 
 import ucverify
 from benchmarks.generated import random_case
-from tests.support import OPTIMA, case_of, network_of, pair, tiny_case, unit
+from tests.support import OPTIMA, case_of, near, network_of, pair, tiny_case, unit
 
 LARGER = [
     ("ieee24", {}, 712_892.95),
@@ -31,7 +31,7 @@ def test_enumeration_exact_ga_ipm_and_cvxpy_agree(seed):
     truth, exact = (ucverify.solve(case, solver) for solver in ("enumeration", "exact"))
     assert exact.status == truth.status
     assert truth.status in ("optimal", "infeasible")
-    assert ucverify.solve(case, "ga").cost == pytest.approx(truth.cost, rel=1e-6)
+    assert ucverify.solve(case, "ga").cost == near(truth.cost, rel=1e-6)
     if truth.feasible:
         assert (exact.cost, exact.bound) == pytest.approx((truth.cost, truth.cost), rel=1e-6)
         for solver in ("ipm", "cvxpy"):
@@ -55,7 +55,7 @@ def test_grouping_identical_units_changes_no_optimum(seed):
     )
     grouped, single = ucverify.solve(case, "exact"), ucverify.solve(distinct, "exact")
     assert grouped.status == single.status != "failed"
-    assert grouped.cost == pytest.approx(single.cost, rel=2e-6)
+    assert grouped.cost == near(single.cost, rel=2e-6)
 
 
 DEAR = unit("Z", p_min=0, p_max=500, cost_linear=100)
@@ -119,7 +119,7 @@ def test_scip_gives_a_second_opinion(seed):
     pytest.importorskip("pyscipopt")
     case = random_case(seed, 6, 6, buses=4, extended=seed % 2 == 1)
     highs, scip = ucverify.solve(case, "exact"), ucverify.solve(case, "exact:scip")
-    assert (scip.status, scip.cost) == (highs.status, pytest.approx(highs.cost, rel=2e-6))
+    assert (scip.status, scip.cost) == (highs.status, near(highs.cost, rel=2e-6))
 
 
 def disguised(case, rng, factor):

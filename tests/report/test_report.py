@@ -57,7 +57,10 @@ def test_the_page_in_chromium(report, tmp_path):
     )
     page = tmp_path / "alone.html"
     page.write_text((tmp_path / "three" / "index.html").read_text() + MEASURE)
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync --window-size=1280,800"
+    flags = (
+        "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+        "--disable-component-update --disable-sync --window-size=1280,800"
+    )
     start = [
         browser,
         *flags.split(),

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ucverify.audit.cost import fuel_cost, marginal_cost
-from ucverify.audit.power_flow import PowerFlow, bus_injections
+from ucverify.audit.power_flow import bus_injections, power_flow_of
 from ucverify.audit.ramps import neighbours, ramp_limits, reserve_ceiling
 from ucverify.model.arrays import Bools, Floats
 from ucverify.model.case import Case
@@ -154,7 +154,7 @@ def _network_terms(
     tally: _Tally, case: Case, output: Floats, multipliers: Multipliers, weights: Weights
 ) -> tuple[Floats, float]:
     """The price at each generator that the line multipliers imply, and the weighted losses."""
-    grid, injections = PowerFlow(case), bus_injections(case, output)
+    grid, injections = power_flow_of(case), bus_injections(case, output)
     flows, angles = grid.solve(injections)
     data = [(line.limit_mw, line.angle_min_deg, line.angle_max_deg, line.r) for line in case.lines]
     limit, angle_min, angle_max, resistance = np.reshape(data, (-1, 4)).T[:, :, None]
@@ -200,6 +200,6 @@ def _ramp_terms(
 
 def energy_prices(case: Case, prices: Floats) -> Floats:
     """The energy part of each nodal price: its island's load-weighted mean. The rest is congestion."""
-    grid, load = PowerFlow(case), np.abs(case.bus_loads())
+    grid, load = power_flow_of(case), np.abs(case.bus_loads())
     weight = np.where(grid.island_means(load) > 0, load, 1.0)
     return grid.island_means(weight * prices) / grid.island_means(weight)

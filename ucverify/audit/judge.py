@@ -7,7 +7,7 @@ import numpy as np
 from ucverify.audit import system_checks, unit_checks
 from ucverify.audit.cost import fuel_cost, start_cost, switches
 from ucverify.audit.ledger import Ledger
-from ucverify.audit.power_flow import PowerFlow, bus_injections
+from ucverify.audit.power_flow import bus_injections, power_flow_of
 from ucverify.model.arrays import Bools, Floats
 from ucverify.model.case import Case
 from ucverify.model.errors import InputError
@@ -39,7 +39,7 @@ def audit(case: Case, on: Bools, output: Floats, tolerance: float = SOLVER_TOLER
             ledger, renewable.name, unit_mw, np.array(renewable.min_mw), np.array(renewable.max_mw)
         )
 
-    grid, injections = PowerFlow(case), bus_injections(case, output)
+    grid, injections = power_flow_of(case), bus_injections(case, output)
     flows, angles = grid.solve(injections)
     reserve = system_checks.available_reserve(case, on, output)
     system_checks.check_balance(ledger, case, grid, injections)

@@ -98,6 +98,20 @@ class PowerFlow:
         return potentials
 
 
+_latest: list[tuple[object, PowerFlow]] = []
+
+
+def power_flow_of(case: Case) -> PowerFlow:
+    """Keeps the latest factorisation, since studies audit many schedules on one network."""
+    key = (case.network, case.rules)
+    for known, grid in _latest[:]:
+        if known == key:
+            return grid
+    grid = PowerFlow(case)
+    _latest[:] = [(key, grid)]
+    return grid
+
+
 def bus_injections(case: Case, output: Floats) -> Floats:
     """Generation less load, bus by hour."""
     injections = -case.bus_loads()

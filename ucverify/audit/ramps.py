@@ -33,7 +33,9 @@ def ramp_limits(unit: Unit, rules: Rules) -> RampLimits:
 
 
 class Neighbours(NamedTuple):
-    """For each hour: the state and output before it (NaN if not given), and whether the unit stops after it."""
+    """For each hour: the state and output before it (NaN if not given), and whether the unit stops after
+    it.
+    """
 
     was_on: Bools
     previous_mw: Floats

@@ -20,7 +20,10 @@ def check_balance(ledger: Ledger, case: Case, grid: PowerFlow, injections: Float
 
     def describe(island: int, where: str, hour: int) -> str:
         verb = "exceeds" if surplus[island, hour] > 0 else "falls short of"
-        return f"generation{where} {verb} the demand of {mw(load[island, hour])} by {mw(abs(surplus[island, hour]))}"
+        return (
+            f"generation{where} {verb} the demand of {mw(load[island, hour])} "
+            f"by {mw(abs(surplus[island, hour]))}"
+        )
 
     for island, first_bus in enumerate(np.unique(grid.island, return_index=True)[1]):
         element, where = (
@@ -48,7 +51,10 @@ def check_reserve(ledger: Ledger, case: Case, available: Floats) -> None:
     missing = np.array(case.reserve) - available
 
     def describe(hour: int) -> str:
-        return f"the running units leave {mw(available[hour])} of reserve, {mw(missing[hour])} short of {mw(case.reserve[hour])}"
+        return (
+            f"the running units leave {mw(available[hour])} of reserve, "
+            f"{mw(missing[hour])} short of {mw(case.reserve[hour])}"
+        )
 
     ledger.limit("reserve", "system", missing, describe)
 
@@ -59,7 +65,10 @@ def line_title(line: Line) -> str:
 
 def check_line_limits(ledger: Ledger, case: Case, flows: Floats) -> None:
     def describe(line: Line, flow: Floats, hour: int) -> str:
-        return f"{line_title(line)} carries {mw(flow[hour])}, {mw(flow[hour] - line.limit_mw)} over its limit of {mw(line.limit_mw)}"
+        return (
+            f"{line_title(line)} carries {mw(flow[hour])}, "
+            f"{mw(flow[hour] - line.limit_mw)} over its limit of {mw(line.limit_mw)}"
+        )
 
     for line, flow in zip(case.lines, np.abs(flows)):
         ledger.limit("line", line.name, flow - line.limit_mw, partial(describe, line, flow))
@@ -73,5 +82,8 @@ def check_angle_limits(ledger: Ledger, case: Case, grid: PowerFlow, angles: Floa
         allowance = np.degrees(ledger.tolerance / (abs(susceptance) or case.base_mva) + _ANGLE_ROUND_OFF)
         excess = np.maximum(degrees - line.angle_max_deg, line.angle_min_deg - degrees)
         for hour in np.flatnonzero(has_angle & (excess > allowance)).tolist():
-            message = f"{line_title(line)} has an angle difference of {degrees[hour]:.4g}°, {excess[hour]:.3g}° beyond its limit"
+            message = (
+                f"{line_title(line)} has an angle difference of {degrees[hour]:.4g}°, "
+                f"{excess[hour]:.3g}° beyond its limit"
+            )
             ledger.add("angle", line.name, hour, excess[hour], message)

@@ -16,7 +16,10 @@ def check_states(ledger: Ledger, unit: Unit, on: Bools) -> None:
         needed = unit.down_hours if starts else unit.up_hours
         if hours_before < needed:
             verb, state, kind = ("starts", "off", "down") if starts else ("stops", "on", "up")
-            message = f"unit {unit.name} {verb} after {hours_before} h {state}; its minimum {kind} time is {needed} h"
+            message = (
+                f"unit {unit.name} {verb} after {hours_before} h {state}; "
+                f"its minimum {kind} time is {needed} h"
+            )
             ledger.add(f"min_{kind}", unit.name, hour, needed - hours_before, message)
     if unit.must_run:
         for hour in np.flatnonzero(~on).tolist():
@@ -58,6 +61,9 @@ def check_ramps(ledger: Ledger, unit: Unit, rules: Rules, on: Bools, output: Flo
             def describe(
                 hour: int, amount: Floats = amount, limit: float = limit, verb: str = verb, title: str = title
             ) -> str:
-                return f"unit {unit.name} {verb} {mw(amount[hour])}, {mw(amount[hour] - limit)} over its {title} of {mw(limit)}"
+                return (
+                    f"unit {unit.name} {verb} {mw(amount[hour])}, "
+                    f"{mw(amount[hour] - limit)} over its {title} of {mw(limit)}"
+                )
 
             ledger.limit("ramp", unit.name, np.where(applies, amount - limit, 0.0), describe)

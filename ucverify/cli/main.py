@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -271,7 +271,7 @@ def cases(
         return
     if out is not None:
         raise InputError("--out: name the case to export, as in `ucverify cases ieee30 --out my-case`")
-    rows = [
+    rows: list[dict[str, Any]] = [
         {
             "name": each.name,
             "units": len(each.units),
@@ -284,7 +284,8 @@ def cases(
     if json:
         print_json({"cases": rows})
         return
-    for row in [{name: name for name in rows[0]}, *rows]:
+    header = {name: name for name in rows[0]}
+    for row in (header, *rows):
         print("{name:<12} {units:>5} {hours:>5} {lines:>5}  {title}".format(**row))
 
 

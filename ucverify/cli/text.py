@@ -69,7 +69,8 @@ def print_solution(solution: Solution, *, of_commitment: bool) -> None:
             Check(
                 "cost",
                 None,
-                f"{solution.cost:,.2f} = {solution.fuel_cost:,.2f} fuel + {solution.start_cost:,.2f} start-up and shut-down",
+                f"{solution.cost:,.2f} = {solution.fuel_cost:,.2f} fuel + "
+                f"{solution.start_cost:,.2f} start-up and shut-down",
             )
         )
     if solution.bound is not None:
@@ -81,7 +82,10 @@ def print_solution(solution: Solution, *, of_commitment: bool) -> None:
             )
         )
     if (certificate := solution.certificate) is not None:
-        residuals = f"feasibility {certificate.primal_residual:.0e}, stationarity {certificate.stationarity:.0e}, complementarity {certificate.complementarity:.0e}"
+        residuals = (
+            f"feasibility {certificate.primal_residual:.0e}, stationarity {certificate.stationarity:.0e}, "
+            f"complementarity {certificate.complementarity:.0e}"
+        )
         lines.append(Check("KKT residuals", None, residuals))
         if solution.bound is None:
             lines.append(Check("objective", None, f"{certificate.objective:,.2f}"))

@@ -119,7 +119,8 @@ def _hours_are_rows(
     as_columns, as_rows = misfits(down, across), misfits(across, down)
     if as_columns == as_rows == 0 and hours > 1:
         raise InputError(
-            f"{sheet.origin}: is ambiguous, as hours could be rows or columns; head the first column 'unit' or 'hour'"
+            f"{sheet.origin}: is ambiguous, as hours could be rows or columns; "
+            "head the first column 'unit' or 'hour'"
         )
     return as_rows < as_columns
 
@@ -142,7 +143,8 @@ def _match_elements(
         if position is None:
             if not _is_summary(cell):
                 problems.append(
-                    f"{place}: the case has no {element} '{label(cell)}'; {suggest(label(cell), index.names[:200])}"
+                    f"{place}: the case has no {element} '{label(cell)}'; "
+                    f"{suggest(label(cell), index.names[:200])}"
                 )
         elif position in found:
             problems.append(f"{place}: duplicate {element} {label(cell)}")

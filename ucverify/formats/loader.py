@@ -28,7 +28,8 @@ def read_case(source: CaseLike) -> Case:
         bundled = read_bundled(source)
         if (path / "units.csv").exists() and read_case_folder(path) != bundled:
             raise InputError(
-                f"{source}: names both a bundled case and a folder that differs from it; write ./{source} for the folder"
+                f"{source}: names both a bundled case and a folder that differs from it; "
+                f"write ./{source} for the folder"
             )
         return bundled
     try:
@@ -40,7 +41,8 @@ def read_case(source: CaseLike) -> Case:
             return read_case_folder(path)
         if path.suffix.lower() not in _READERS:
             raise InputError(
-                f"{path}: a case is a folder of tables, an .xlsx workbook, a pglib-uc .json or a MATPOWER .m file"
+                f"{path}: a case is a folder of tables, an .xlsx workbook, "
+                "a pglib-uc .json or a MATPOWER .m file"
             )
         return _READERS[path.suffix.lower()](path)
     except FieldError as error:

@@ -47,7 +47,8 @@ def read_struct(path: Path) -> dict[str, Matrix]:
 
 def _not_evaluated(path: Path, line: int, code: str) -> InputError:
     return InputError(
-        f"{path}, line {line}: cannot evaluate `{code.strip()[:70]}`. Only plain numbers assigned to mpc fields "
+        f"{path}, line {line}: cannot evaluate `{code.strip()[:70]}`. "
+        "Only plain numbers assigned to mpc fields "
         "(format version 2) are read; load the case in MATPOWER and write it again with savecase"
     )
 

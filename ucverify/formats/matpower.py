@@ -61,7 +61,8 @@ def _require_shapes(path: Path, fields: dict[str, Matrix]) -> None:
     if absent:
         raise InputError(*(f"{path}: mpc.{name} is missing or empty" for name in absent))
     problems = [
-        f"{path}, line {fields[name].line}: mpc.{name} is not modelled, and ignoring it would change the optimum"
+        f"{path}, line {fields[name].line}: mpc.{name} is not modelled, "
+        "and ignoring it would change the optimum"
         for name in _UNMODELLED
         if name in fields and any(name != "dcline" or row[2:3] != [0] for _, row in fields[name].rows)
     ]
@@ -71,7 +72,8 @@ def _require_shapes(path: Path, fields: dict[str, Matrix]) -> None:
             needed = max(columns.values()) + 1
             if len(row) < needed or (len(row) != len(rows[0][1]) and table != "gencost"):
                 problems.append(
-                    f"{path}, line {line}: mpc.{table} row has {len(row)} columns, not {max(needed, len(rows[0][1]))}"
+                    f"{path}, line {line}: mpc.{table} row has {len(row)} columns, "
+                    f"not {max(needed, len(rows[0][1]))}"
                 )
             else:
                 problems.extend(

@@ -21,7 +21,10 @@ _LARGEST_MW = 1e12
 
 
 def read_schedule(source: Any, case: Case, tolerance: float) -> Schedule:
-    """A table of MW, or of 0 and 1. An output within `tolerance` of 0 means off, unless the unit can run there."""
+    """A table of MW, or of 0 and 1.
+
+    An output within `tolerance` of 0 means off, unless the unit can run there.
+    """
     names = [each.name for each in case.generators]
     values, marked_on, says_mw = _read_values(source, names, len(case.units), case.hours, "unit")
     if not says_mw and np.isin(values[~np.isnan(values)], (0, 1)).all():
@@ -65,7 +68,7 @@ def write_schedule(path: Path, case: Case, on: Bools, output: Floats) -> None:
                 generator.name,
                 *(
                     ON_AT_ZERO if is_on and mw == 0 else float(mw)
-                    for is_on, mw in zip(running, output[position])
+                    for is_on, mw in zip(running, output[position].round(8))
                 ),
             ]
         )
@@ -113,11 +116,13 @@ def _array_values(source: Any, rows: int, required: int, hours: int) -> Floats:
         ) from None
     if given.shape not in ((rows, hours), (required, hours)):
         raise InputError(
-            f"the table has shape {given.shape}, where the case needs {(rows, hours)}: one column for each hour"
+            f"the table has shape {given.shape}, "
+            f"where the case needs {(rows, hours)}: one column for each hour"
         )
     if len(bad := np.argwhere(~(np.abs(given) < _LARGEST_MW))):
         raise InputError(
-            f"the table, row {bad[0][0] + 1}, hour {bad[0][1] + 1}: {given[tuple(bad[0])]} is not a finite number of MW"
+            f"the table, row {bad[0][0] + 1}, hour {bad[0][1] + 1}: "
+            f"{given[tuple(bad[0])]} is not a finite number of MW"
         )
     return np.vstack([given, np.full((rows - len(given), hours), np.nan)])
 

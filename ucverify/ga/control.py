@@ -1,7 +1,6 @@
 """Runs a search so that a time limit or Ctrl-C ends it with its best schedule intact."""
 
 import math
-import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
@@ -9,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ucverify.ga.chance import seed_kernels
-from ucverify.ipm.compiled.jit import COMPILE_WATCH
+from ucverify.ipm.compiled.clock import CLOCK
 from ucverify.model.answers import Answer, Progress
 
 
@@ -20,12 +19,12 @@ class Control:
         self.stop = np.zeros(1, dtype=np.int64)
         self.rng = np.random.default_rng(seed)
         self._time_limit = time_limit or math.inf
-        self._started = time.perf_counter()
+        self._started = CLOCK.now()
         self._history: list[Progress] = []
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self._started
+        return CLOCK.now() - self._started
 
     def record(
         self, step: int, cost: float | None, mutation_rate: float, *, local_search: bool = False
@@ -33,12 +32,9 @@ class Control:
         self._history.append(Progress(self.seconds, step, cost, mutation_rate, local_search))
 
     def run(self, warm_up: Callable[[], object], search: Callable[[], Answer]) -> Answer:
-        """`warm_up` calls every kernel once. If that compiles them, the clock starts afterwards."""
-        compilations = COMPILE_WATCH.compilations
+        """`warm_up` calls every kernel once, so that they compile here, where Ctrl-C can stop that."""
         seed_kernels(0)
         warm_up()
-        if COMPILE_WATCH.compilations > compilations:
-            self._started = time.perf_counter()
 
         def seeded_search() -> Answer:
             seed_kernels(int(self.rng.integers(2**32)))

@@ -39,7 +39,10 @@ def unit_times(case: Case) -> Records:
 
 
 def start_costs(case: Case) -> Floats:
-    """[unit, 0, h]: a start after h hours off. [unit, 1, t]: a first start in hour t, off since before hour 1."""
+    """[unit, 0, h]: a start after h hours off.
+
+    [unit, 1, t]: a first start in hour t, off since before hour 1.
+    """
     hours = np.arange(case.hours, dtype=float)
     return np.array(
         [

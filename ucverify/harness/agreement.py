@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ucverify.audit.power_flow import PowerFlow
+from ucverify.audit.power_flow import power_flow_of
 from ucverify.harness.dispatching import dispatch_commitment
 from ucverify.harness.solution import Solution
 from ucverify.model.arrays import Bools
@@ -63,7 +63,9 @@ def compare_dispatches(label: str, problems: Problems, ipm: str, reference: str)
         ours, theirs = dispatch_commitment(case, on, ipm), dispatch_commitment(case, on, reference)
         place = f"{label}, number {number} ({case.name})"
         counts.update(
-            dispatches=1, infeasible=ours.status == "infeasible", congested=bool(_binding_lines(ours).any())
+            dispatches=1,
+            infeasible=int(ours.status == "infeasible"),
+            congested=int(_binding_lines(ours).any()),
         )
         certificates += [ours.certificate] if ours.certificate else []
         if ours.status in ("failed", "feasible"):
@@ -129,7 +131,9 @@ def _binding_lines(solution: Solution) -> Bools:
 
 
 def _prices_are_unique(solution: Solution) -> bool:
-    """In a single hour: when the units that are free to move pin every island's and binding line's multiplier."""
+    """In a single hour: when the units that are free to move pin every island's and binding line's
+    multiplier.
+    """
     case, output, multipliers = solution.case, solution._output, solution._multipliers
     if (
         output is None
@@ -147,7 +151,7 @@ def _prices_are_unique(solution: Solution) -> bool:
         and unit.p_min + _AT_A_LIMIT < mw < unit.p_max - _AT_A_LIMIT
         and all(abs(mw - knot) > _AT_A_LIMIT for knot, _ in unit.cost_curve)
     ]
-    grid = PowerFlow(case)
+    grid = power_flow_of(case)
     binding = (np.arange(len(case.lines))[:, None] == np.flatnonzero(_binding_lines(solution))).astype(float)
     gradients = np.hstack(
         [grid.island[:, None] == np.arange(grid.island.max() + 1), grid.sensitivity(binding, 0 * binding)]

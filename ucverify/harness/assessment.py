@@ -51,11 +51,7 @@ class Assessment:
         around = next((each._on for each in proofs + feasible if each._on is not None), all_available(case))
         agreements = self._agreements(feasible, around)
         notes = data_warnings(case) + sorted(
-            {
-                f"{task.solver} was left out: {claim.message}"
-                for task, claim in self.attempts
-                if claim.status == "unsupported"
-            }
+            {f"Left out: {claim.message}" for task, claim in self.attempts if claim.status == "unsupported"}
         )
         if any(each.status == "infeasible" for each in solutions):
             notes += map(str, explain(case)[:_MOST_VIOLATIONS])
@@ -88,7 +84,7 @@ class Assessment:
                 method: list(dispatch_commitment(case, around, f"ipm:{method}").history) for method in METHODS
             }
             if feasible
-            else {},  # type: ignore[arg-type]
+            else {},
             tables=audit_published(proofs[0], judge(*self.variant)) if self.variant and proofs else [],
         )
 

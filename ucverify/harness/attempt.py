@@ -1,7 +1,6 @@
 """Calls a solver, and turns whatever it returns into plain data."""
 
 import math
-import time
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from numbers import Real
@@ -11,6 +10,7 @@ import numpy as np
 
 from ucverify.formats.schedules import read_outputs, read_schedule
 from ucverify.harness.solution import Solution
+from ucverify.ipm.compiled.clock import CLOCK
 from ucverify.model.answers import STATUSES, Answer, Progress, Solver
 from ucverify.model.case import Case
 from ucverify.model.errors import InputError, UnsupportedError
@@ -36,7 +36,7 @@ class Attempt:
 
 def attempt(function: Solver, case: Case, arguments: dict[str, Any], *, ours: bool) -> Attempt:
     """A crash becomes a failed attempt. Bad input to one of our solvers stays an InputError."""
-    started = time.perf_counter()
+    started = CLOCK.now()
     try:
         returned = function(case, **arguments)
     except UnsupportedError as error:
@@ -46,10 +46,10 @@ def attempt(function: Solver, case: Case, arguments: dict[str, Any], *, ours: bo
             raise
         return Attempt(
             status="failed",
-            seconds=time.perf_counter() - started,
+            seconds=CLOCK.now() - started,
             message=f"crashed: {type(error).__name__}: {error}",
         )
-    seconds = time.perf_counter() - started
+    seconds = CLOCK.now() - started
     try:
         return replace(_plain(_as_answer(returned, case), case), seconds=seconds)
     except (TypeError, ValueError) as error:
@@ -76,7 +76,8 @@ def _as_answer(returned: Any, case: Case) -> Answer:
     if isinstance(returned, Mapping):
         if unknown := set(returned) - {field.name for field in fields(Answer)}:
             raise InputError(
-                f"unknown keys {sorted(map(str, unknown))}; use commitment, output, status, cost, bound and message"
+                f"unknown keys {sorted(map(str, unknown))}; use commitment, "
+                "output, status, cost, bound and message"
             )
         return Answer(**returned)
     schedule = read_schedule(returned, case, SOLVER_TOLERANCE)
@@ -121,7 +122,10 @@ def _plain_progress(point: Progress) -> Progress:
 
 
 def _thinned(history: list[Progress]) -> tuple[Progress, ...]:
-    """Every improvement and local search, and a sample of the rest. The stride is prime to the usual periods."""
+    """Every improvement and local search, and a sample of the rest.
+
+    The stride is prime to the usual periods.
+    """
     stride = next(
         each for each in (1, 3, 7, 13, 101, 1009, len(history)) if len(history) <= each * _MOST_HISTORY
     )

@@ -23,7 +23,9 @@ def is_below_bound(claimed: float, bound: float) -> bool:
 def matches_cost(
     claimed: float, cost: float, case: Case, on: Bools, output: Floats, tolerance: float
 ) -> bool:
-    """Rounded outputs leave each hour slightly out of balance, and the cost may be off by what that is worth."""
+    """Rounded outputs leave each hour slightly out of balance, and the cost may be off by what that is
+    worth.
+    """
     dearest = np.max(
         [np.abs(marginal_cost(unit, mw)) * running for unit, running, mw in zip(case.units, on, output)],
         axis=0,

@@ -93,7 +93,10 @@ def run_study(plan: Plan, command: str) -> Study:
     settings = provenance(
         seeds=", ".join(map(str, plan.seeds)),
         time_limit="none" if plan.time_limit is None else f"{plan.time_limit:g} s a run",
-        tolerances=f"constraints {SOLVER_TOLERANCE:g} MW; gap {plan.gap:g}; IPM against the reference: cost {COST_TOLERANCE:g} relative, outputs {OUTPUT_TOLERANCE:g} MW, prices {PRICE_TOLERANCE:g}",
+        tolerances=(
+            f"constraints {SOLVER_TOLERANCE:g} MW; gap {plan.gap:g}; IPM against the reference: "
+            f"cost {COST_TOLERANCE:g} relative, outputs {OUTPUT_TOLERANCE:g} MW, prices {PRICE_TOLERANCE:g}"
+        ),
     )
     return Study(
         title="Unit commitment, cross-validated",
@@ -118,7 +121,9 @@ def _distinct(names: list[str]) -> list[str]:
 
 
 def _in_running_order(tasks: list[Task]) -> list[Task]:
-    """Proofs go first, with one GA run among them, so that one process compiles while another gives results."""
+    """Proofs go first, with one GA run among them, so that one process compiles while another gives
+    results.
+    """
     ordered = sorted(
         {task.key: task for task in tasks}.values(), key=lambda task: (not task.proves, task.solver == "ga")
     )
@@ -140,7 +145,11 @@ def _run_tasks(plan: Plan, tasks: list[Task], spread: Spread, total: int) -> dic
         store.save(task.key, attempt)
         done[task.key] = attempt
         solution = judge(task, attempt)
-        outcome = solution.message if solution.cost is None else f"{solution.cost:,.2f}"
+        outcome = (
+            f"({solution.message})" * bool(solution.message)
+            if solution.cost is None
+            else f"{solution.cost:,.2f}"
+        )
         seed = "" if task.seed is None else f" seed {task.seed}"
         rules = (
             ""
@@ -150,6 +159,7 @@ def _run_tasks(plan: Plan, tasks: list[Task], spread: Spread, total: int) -> dic
         plan.on_progress(
             len(done),
             total,
-            f"{task.case.name} {task.solver}{seed}: {solution.status} {outcome} in {attempt.seconds:.1f} s{rules}",
+            f"{task.case.name} {task.solver}{seed}: "
+            f"{solution.status} {outcome} in {attempt.seconds:.1f} s{rules}",
         )
     return done

@@ -1,6 +1,5 @@
 """Dispatches a commitment, and has the audit judge and certify the answer."""
 
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +8,7 @@ from ucverify.audit.certificate import certify
 from ucverify.audit.judge import audit, audit_commitment
 from ucverify.harness.registry import find_dispatcher
 from ucverify.harness.solution import Solution
+from ucverify.ipm.compiled.clock import CLOCK
 from ucverify.model.answers import DEFAULT_GAP, DispatchAnswer
 from ucverify.model.arrays import Bools
 from ucverify.model.case import Case
@@ -24,9 +24,9 @@ def all_available(case: Case) -> Bools:
 def dispatch_commitment(case: Case, on: Bools, solver: str = "ipm", weights: Weights = FUEL_ONLY) -> Solution:
     """`optimal` means optimal for this commitment, which may itself break a constraint."""
     dispatcher, variant = find_dispatcher(solver)
-    started = time.perf_counter()
+    started = CLOCK.now()
     answer = dispatcher(case, on, variant, weights)
-    solution = replace(_judge(case, on, answer, weights), seconds=time.perf_counter() - started)
+    solution = replace(_judge(case, on, answer, weights), seconds=CLOCK.now() - started)
     if solver == "cvxpy" and solution.status in ("failed", "feasible") and answer.solver != "cvxpy:CLARABEL":
         second = dispatch_commitment(case, on, "cvxpy:CLARABEL", weights)
         return replace(second, message="HiGHS's answer did not stand up to the audit; this one is Clarabel's")

@@ -7,7 +7,7 @@ import numpy as np
 from ucverify.audit.cost import switches
 from ucverify.audit.judge import audit_commitment
 from ucverify.audit.ledger import mw
-from ucverify.audit.power_flow import PowerFlow, bus_injections
+from ucverify.audit.power_flow import bus_injections, power_flow_of
 from ucverify.audit.ramps import ramp_limits
 from ucverify.audit.system_checks import line_title
 from ucverify.harness.dispatching import all_available
@@ -29,7 +29,8 @@ def data_warnings(case: Case) -> list[str]:
         for verb, limit, title in (("start", limits.first, "start-up"), ("stop", limits.last, "shut-down")):
             if limit < unit.p_min - 1e-9 and not (unit.must_run and unit.initially_on):
                 warnings.append(
-                    f"unit {unit.name} can never {verb}: its {title} limit of {mw(limit)} is below its minimum output of {mw(unit.p_min)}"
+                    f"unit {unit.name} can never {verb}: its {title} limit of {mw(limit)} "
+                    f"is below its minimum output of {mw(unit.p_min)}"
                 )
     return warnings
 
@@ -67,7 +68,10 @@ def _commitment_faults(case: Case, on: Bools | None) -> Iterator[Violation]:
                 elif hour == 0:
                     continue
             if lowest > limit + 1e-9:
-                message = f"unit {unit.name} cannot {'start' if starts else 'stop'}: it would produce at least {mw(lowest)}, over its limit of {mw(limit)}"
+                message = (
+                    f"unit {unit.name} cannot {'start' if starts else 'stop'}: "
+                    f"it would produce at least {mw(lowest)}, over its limit of {mw(limit)}"
+                )
                 yield Violation("ramp", unit.name, hour + 1, lowest - limit, message)
 
 
@@ -93,7 +97,7 @@ def _output_range(case: Case, on: Bools | None) -> tuple[Floats, Floats]:
 
 def _capacity_faults(case: Case, on: Bools | None) -> Iterator[Violation]:
     """Too little or too much generation on an island, at a bus behind its lines, or for the reserve."""
-    grid, buses = PowerFlow(case), list(case.bus_index)
+    grid, buses = power_flow_of(case), list(case.bus_index)
     least, most = (bus_injections(case, output) for output in _output_range(case, on))
     firsts = [buses[at] for at in np.unique(grid.island, return_index=True)[1]]
     areas = (
@@ -101,7 +105,7 @@ def _capacity_faults(case: Case, on: Bools | None) -> Iterator[Violation]:
     )
     ratings = (abs(grid.incidence).T @ np.array([line.limit_mw for line in case.lines], dtype=float))[:, None]
     at_buses = [(bus, f" at bus {bus}, with its lines at their limits,") for bus in buses]
-    failing = set()
+    failing: set[int] = set()
     for places, missing, surplus in (
         (areas, -grid.island_sums(most), grid.island_sums(least)),
         (at_buses, -most - ratings, least - ratings),
@@ -136,7 +140,10 @@ def _describe(case: Case, shortfall: Shortfall, proven: bool) -> Violation:
     kind, element, hour, amount = shortfall
     where = "" if element == "system" else f" on the island of bus {element}"
     if kind == "line":
-        message = f"{line_title(next(line for line in case.lines if line.name == element))} would need {mw(amount)} more than its limit allows"
+        message = (
+            f"{line_title(next(line for line in case.lines if line.name == element))} "
+            f"would need {mw(amount)} more than its limit allows"
+        )
     elif kind == "reserve":
         message = f"{mw(amount)} of reserve is missing"
     else:

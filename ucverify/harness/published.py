@@ -18,14 +18,17 @@ from ucverify.model.study import Table
 _FLOW_TOLERANCE = 0.25  # MW
 _FLOW_TABLES = {"ieee30": ("B.1", "B.2"), "ieee24": ("B.3", "B.4")}
 _REALIGNED = (
-    "In our copy of Table A.3, 19 rows have one cell too many. They were realigned against the flows of Table B.3, "
+    "In our copy of Table A.3, 19 rows have one cell too many. "
+    "They were realigned against the flows of Table B.3, "
     "and units 22 and 23 set to 0 in hour 24, as those flows and the demand require. Line 11 of Table B.3 is "
     "misaligned in hours 13 to 16 of our copy, and was left so."
 )
 
 
 def variant_for_audit(case: Case) -> Case | None:
-    """For a system of the thesis under its own rules, the same under the other rule that its tables call for."""
+    """For a system of the thesis under its own rules, the same under the other rule that its tables call
+    for.
+    """
     if case.name not in THESIS_SYSTEMS or case != read_bundled(case.name):
         return None
     return (
@@ -57,7 +60,11 @@ def audit_published(exact: Solution, variant: Solution) -> list[Table]:
             ]
             for row in published_costs(name)
         ]
-        note = f"The optimum is {exact.cost:,.2f} under the cold-start rule after-min-down and {variant.cost:,.2f} under after-shutdown. The tables do not say which rule each work used."
+        note = (
+            f"The optimum is {exact.cost:,.2f} under the cold-start "
+            f"rule after-min-down and {variant.cost:,.2f} "
+            "under after-shutdown. The tables do not say which rule each work used."
+        )
         return [
             Table(
                 "published-costs",
@@ -149,7 +156,8 @@ def _worst(case: Case, violations: Iterable[Violation], kind: str) -> str:
     ends = {line.name: f"line {line.name} ({line.from_bus}-{line.to_bus})" for line in case.lines}
     ranked = sorted(amounts, key=lambda element: -max(amounts[element]))
     shown = [
-        f"{f'bus {each}' if kind == 'node_law' else ends[each]} by up to {max(amounts[each]):.1f} MW in {len(amounts[each])} h"
+        f"{f'bus {each}' if kind == 'node_law' else ends[each]} by up to "
+        f"{max(amounts[each]):.1f} MW in {len(amounts[each])} h"
         for each in ranked[:3]
     ]
     return "; ".join(shown) + (
@@ -178,7 +186,8 @@ def _line_limit_study(exact: Solution, unlimited: Solution) -> Iterator[tuple[st
     printed = _printed_best(case.name, "true") - _printed_best(case.name, "false")
     yield (
         "Section 7.4, cost of the line limits",
-        f"{exact.cost - unlimited.cost:,.2f} between the two optima, and {printed:,.2f} between the thesis's best runs",
+        f"{exact.cost - unlimited.cost:,.2f} between the two optima, "
+        f"and {printed:,.2f} between the thesis's best runs",
     )
     yield (
         "Section 7.4, overloads of the optimum without limits",

@@ -64,7 +64,8 @@ def find_solver(solver: str | Solver, name: str | None = None) -> FoundSolver:
     point = _registered("solvers").get(head)
     if point is None and not tail:
         raise InputError(
-            f"solver '{solver}' is unknown; {suggest(head, _registered('solvers'))} Name your own as module:function"
+            f"solver '{solver}' is unknown; "
+            f"{suggest(head, _registered('solvers'))} Name your own as module:function"
         )
     try:
         with contextlib.redirect_stdout(sys.stderr):

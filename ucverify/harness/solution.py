@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 from ucverify.audit.certificate import energy_prices
 from ucverify.formats.schedules import write_schedule
-from ucverify.model.answers import Iteration, Progress
 from ucverify.model.arrays import Bools, Floats
 from ucverify.model.case import Case
 from ucverify.model.errors import InputError
@@ -44,7 +43,7 @@ class Solution:
     message: str = ""
     violations: tuple[Violation, ...] = ()
     certificate: Certificate | None = field(default=None, repr=False)
-    history: tuple[Progress, ...] | tuple[Iteration, ...] = field(default=(), repr=False)
+    history: tuple[Any, ...] = field(default=(), repr=False)  # Progress from solve, Iteration from dispatch
     _on: Bools | None = field(default=None, repr=False)
     _output: Floats | None = field(default=None, repr=False)
     _audit: Audit | None = field(default=None, repr=False)

@@ -84,6 +84,8 @@ def _on_cluster(client: Any, jobs: Sequence[Job]) -> Iterator[tuple[int, Any]]:
     futures = [client.submit(_numbered, *each, pure=False, priority=-each[0]) for each in enumerate(jobs)]
     try:
         for future in as_completed(futures, loop=client.loop):
-            yield future.result()
+            result = future.result()
+            future.release()  # or the scheduler would run it again when its worker is lost
+            yield result
     except (KilledWorker, FutureCancelledError) as error:
         raise WorkerLostError(f"the cluster could not finish a run: {error}") from None

@@ -10,7 +10,10 @@ from ucverify.harness.attempt import Attempt
 
 
 class RunStore:
-    """Holds claims, not verdicts: a stored run is audited again whenever it is used. Without a folder it keeps nothing."""
+    """Holds claims, not verdicts: a stored run is audited again whenever it is used.
+
+    Without a folder it keeps nothing.
+    """
 
     def __init__(self, folder: Path | None) -> None:
         self._folder = folder

@@ -90,7 +90,10 @@ class Verdict:
 
     def to_dict(self) -> dict[str, Any]:
         """What --json prints."""
-        names = "passed feasible cost fuel_cost start_cost redispatch_cost bound gap dispatch_loss commitment_loss claimed_cost claim tolerance largest_residual"
+        names = (
+            "passed feasible cost fuel_cost start_cost redispatch_cost bound gap dispatch_loss "
+            "commitment_loss claimed_cost claim tolerance largest_residual"
+        )
         return (
             {"case": self.case.name, "rules": asdict(self.case.rules)}
             | {name: getattr(self, name) for name in names.split()}

@@ -15,7 +15,8 @@ def checks_of(verdict: Verdict) -> Iterator[Check]:
         yield Check(
             "cost",
             None,
-            f"{verdict.cost:,.2f} = {verdict.fuel_cost:,.2f} fuel + {verdict.start_cost:,.2f} start-up and shut-down",
+            f"{verdict.cost:,.2f} = {verdict.fuel_cost:,.2f} fuel + "
+            f"{verdict.start_cost:,.2f} start-up and shut-down",
         )
     if verdict.claim is not None:
         yield Check(
@@ -65,7 +66,10 @@ def _claim(verdict: Verdict) -> str:
     if verdict.claim == "possible":
         if bound is None:
             return f"{claimed:,.2f} was not tested: that takes a schedule or a bound"
-        return f"{claimed:,.2f} is possible, at {relative_gap(claimed, bound):.3%} above the bound; only a schedule can confirm it"
+        return (
+            f"{claimed:,.2f} is possible, at {relative_gap(claimed, bound):.3%} above the bound; "
+            "only a schedule can confirm it"
+        )
     if verdict.claim == "impossible":
         reason = (
             "the case has no feasible schedule"
@@ -77,7 +81,10 @@ def _claim(verdict: Verdict) -> str:
         )
     if cost is None:
         return f"{claimed:,.2f} is wrong: the commitment has no feasible dispatch"
-    return f"{claimed:,.2f} is wrong: the schedule costs {abs(cost - claimed):,.2f} {'more' if cost > claimed else 'less'}"
+    return (
+        f"{claimed:,.2f} is wrong: the schedule costs {abs(cost - claimed):,.2f} "
+        f"{'more' if cost > claimed else 'less'}"
+    )
 
 
 def _optimum(verdict: Verdict) -> Iterator[Check]:
@@ -106,5 +113,8 @@ def _optimum(verdict: Verdict) -> Iterator[Check]:
                 "gap", None, f"{verdict.gap:.4%}: below the bound only through what the tolerance forgives"
             )
         else:
-            split = f"{round(verdict.dispatch_loss, 2) + 0:,.2f} lost by the dispatch + {round(verdict.commitment_loss, 2) + 0:,.2f} by the commitment"
+            split = (
+                f"{round(verdict.dispatch_loss, 2) + 0:,.2f} lost by the dispatch + "
+                f"{round(verdict.commitment_loss, 2) + 0:,.2f} by the commitment"
+            )
             yield Check("gap", None, f"{max(verdict.gap, 0):.4%} above the bound: {split}")

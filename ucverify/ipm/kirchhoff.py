@@ -50,7 +50,10 @@ class Kirchhoff:
         self.low, self.high = np.maximum(-self._rating, by_angle[0]), np.minimum(self._rating, by_angle[1])
 
     def _find_loops(self, buses: int, ends: list[tuple[int, int]], shift: Floats) -> Floats:
-        """Sets the loop law and the islands. Returns which lines join two islands without carrying anything."""
+        """Sets the loop law and the islands.
+
+        Returns which lines join two islands without carrying anything.
+        """
         finder = LoopFinder(buses, ends)
         # Growing the graph outwards closes each loop while it is still short.
         rank = np.argsort(

@@ -7,7 +7,10 @@ Loop = list[tuple[int, int]]  # lines, each with +1 or -1 for its direction arou
 
 
 class LoopFinder:
-    """Lines are added one by one. Each that closes a loop is new to all earlier loops, so they are independent."""
+    """Lines are added one by one.
+
+    Each that closes a loop is new to all earlier loops, so they are independent.
+    """
 
     def __init__(self, buses: int, ends: list[tuple[int, int]]) -> None:
         self._ends = ends

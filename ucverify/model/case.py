@@ -24,7 +24,8 @@ def size_fault(generators: int, hours: int) -> str | None:
     """Why a case of this size is refused, if it is."""
     if hours > MAX_HOURS or generators > MAX_GENERATORS or generators * hours > MAX_GENERATOR_HOURS:
         return (
-            f"{generators:,} generators over {hours:,} hours is too large: the limits are {MAX_HOURS:,} hours, "
+            f"{generators:,} generators over {hours:,} hours is too large: "
+            f"the limits are {MAX_HOURS:,} hours, "
             f"{MAX_GENERATORS:,} generators and {MAX_GENERATOR_HOURS:,} generator-hours"
         )
     return None

@@ -1,4 +1,7 @@
-"""Stored results: the content of results.json. Tables of numbers have a row per element and a column per hour."""
+"""Stored results: the content of results.json.
+
+Tables of numbers have a row per element and a column per hour.
+"""
 
 from dataclasses import dataclass, field
 
@@ -83,7 +86,10 @@ class Agreement:
 
 @dataclass(frozen=True, kw_only=True)
 class ShownSchedule:
-    """`proven` marks the schedule of the exact solver. Prices are those of its commitment's optimal dispatch."""
+    """`proven` marks the schedule of the exact solver.
+
+    Prices are those of its commitment's optimal dispatch.
+    """
 
     label: str
     proven: bool

@@ -45,7 +45,8 @@ def _genetic(case: CaseResult, solvers: list[list[Run]]) -> Drawing:
     figure.legend(keys.values(), keys.keys(), loc="outside lower center", ncols=4)
     return Drawing(
         "ga-convergence",
-        f"The best feasible cost so far, as a gap to {title}. The mutation rate and the local-search events are the best seed's.",
+        f"The best feasible cost so far, as a gap to {title}. "
+        "The mutation rate and the local-search events are the best seed's.",
         figure,
     )
 
@@ -106,6 +107,7 @@ def _interior_point(case: CaseResult) -> Drawing:
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3)
     return Drawing(
         "ipm-convergence",
-        "The three interior-point methods on the whole horizon of the best commitment. Residuals are relative, on the unscaled problem.",
+        "The three interior-point methods on the whole horizon of the best commitment. "
+        "Residuals are relative, on the unscaled problem.",
         figure,
     )

@@ -64,7 +64,10 @@ def _commitments(case: CaseResult, exact: ShownSchedule | None, others: list[Sho
     if units > _MOST_UNITS:
         interest = 1000 * (states != states[0]).sum(axis=(0, 2)) + np.abs(np.diff(states)).sum(axis=(0, 2))
         rows = np.sort(np.argsort(-interest, kind="stable")[:_MOST_UNITS])
-        caption += f" Of {units} units, the {len(rows)} that differ or switch most are shown; {(states != states[0]).any(axis=(0, 2)).sum()} differ at all."
+        caption += (
+            f" Of {units} units, the {len(rows)} that differ or switch most are shown; "
+            f"{(states != states[0]).any(axis=(0, 2)).sum()} differ at all."
+        )
     figure = Figure((WIDTH, 1.4 + 0.13 * max(len(rows), 8)))
     for axes, schedule, state in zip(
         figure.subplots(1, len(panels), sharey=True, squeeze=False)[0], panels, states
@@ -224,6 +227,7 @@ def _loading(case: CaseResult, schedule: ShownSchedule) -> Drawing:
     figure.colorbar(image, label="% of the limit", extend="max")
     return Drawing(
         "lines",
-        f"The {len(rows)} most loaded of {len(case.lines)} lines. A dot marks a line at its limit, a cross one above it.",
+        f"The {len(rows)} most loaded of {len(case.lines)} lines. "
+        "A dot marks a line at its limit, a cross one above it.",
         figure,
     )

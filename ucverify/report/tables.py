@@ -103,7 +103,8 @@ def summary_table(cases: list[CaseResult]) -> Table:
         "Solvers, best first",
         columns,
         rows,
-        "Costs are audited, and gaps are against the proven bound. Spread is the standard deviation, and time the median.",
+        "Costs are audited, and gaps are against the proven bound. "
+        "Spread is the standard deviation, and time the median.",
     )
 
 
@@ -188,7 +189,8 @@ def solver_tables(case: CaseResult) -> Iterator[Table]:
             ]
             for each in case.agreements
         ],
-        "The largest differences; cost is relative. Outputs and prices are compared only where they are unique.",
+        "The largest differences; cost is relative. "
+        "Outputs and prices are compared only where they are unique.",
     )
     yield Table(
         "disagreements",
@@ -221,5 +223,6 @@ def solver_tables(case: CaseResult) -> Iterator[Table]:
             for each in case.agreements
             if (proof := each.certificate)
         ],
-        "The weakest of each family. The audit computes the bound and the KKT residuals from the multipliers, with no solver.",
+        "The weakest of each family. The audit computes the bound and the "
+        "KKT residuals from the multipliers, with no solver.",
     )

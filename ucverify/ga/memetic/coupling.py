@@ -65,8 +65,11 @@ def keep_dispatch(search: Search, span: Span) -> None:
     """Makes the dispatch that `true_cost` left on the board the true version."""
     for hour in range(span.first, affected_end(search, span)):
         summary, solved = search.state.hours[TRUE, hour], search.board.hours[hour]
-        penalty = penalised(search.tables, solved.shortfall) + reserve_penalty(search, hour)
-        summary.cost, summary.broken = solved.fuel + penalty, penalty > 0
+        penalty, for_reserve = penalised(search.tables, solved.shortfall), reserve_penalty(search, hour)
+        summary.cost, summary.broken = (
+            solved.fuel + penalty + for_reserve,
+            int(penalty > 0) + int(for_reserve > 0),
+        )
         if hour < span.end:
             summary.reserve_price = solved.reserve_price
             for g in range(search.board.slots.shape[1]):

@@ -106,7 +106,10 @@ def _best_move(
 
 @small_kernel
 def _estimate(search: Search, descent: Descent, unit: int, reserve_price: float) -> float:
-    """Fills the choices with lower bounds on the change in each hour's cost. Returns the least possible sum."""
+    """Fills the choices with lower bounds on the change in each hour's cost.
+
+    Returns the least possible sum.
+    """
     plant, tables, state, choices = search.plant, search.tables, search.state, search.scratch.choices
     levels, reach = tables.units[unit].levels, tables.units[unit].reach
     total = 0.0

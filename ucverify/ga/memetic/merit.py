@@ -9,7 +9,10 @@ from ucverify.model.arrays import Ints, Records
 def dispatch_by_merit(
     plant: Plant, merit: Ints, events: Records, slots: Records, island: int, load: float, penalty: float
 ) -> float:
-    """Sets the outputs and prices of one island. Returns the price, which is ±penalty if it cannot balance."""
+    """Sets the outputs and prices of one island.
+
+    Returns the price, which is ±penalty if it cannot balance.
+    """
     need = load
     for g in range(len(slots)):
         if plant.generators[g].island == island:

@@ -63,7 +63,10 @@ def adopt_row(search: Search, unit: int, switching: float, refresh: bool) -> Non
 
 @inlined_kernel
 def grant_wish(search: Search, unit: int, wish: Floats, free: Span, refresh: bool) -> bool:
-    """Adopts the allowed row nearest to a wish, which is positive in hours wanted on. False if none is allowed."""
+    """Adopts the allowed row nearest to a wish, which is positive in hours wanted on.
+
+    False if none is allowed.
+    """
     choices = search.scratch.choices
     for hour in range(len(wish)):
         choices[hour, 0].value = wish[hour]

@@ -13,6 +13,8 @@ from ucverify.ga.memetic.state import TRUE, new_search
 from ucverify.model.arrays import Bools
 from ucverify.model.case import Case
 
+_WORK_IN_PYTHON = 1_000_000  # for each individual, in the kernels' units
+
 
 class Observer(Protocol):
     def __call__(self, individual: Individual, *, local_search: bool) -> None: ...
@@ -60,13 +62,19 @@ class Nursery:
         ):
             return None
         state = self.search.state
-        cells, feasible = state.cells[TRUE].T, not state.hours["broken"][TRUE].any()
-        return Individual(
-            cells["level"][: len(on)] > 0, cells["output"].copy(), float(state.tally["cost"][0]), feasible
+        cells, fines = state.cells[TRUE].T, int(state.hours["broken"][TRUE].sum())
+        # Fines count at their first size, so that individuals stay comparable as the fine rises.
+        cost = float(state.tally["cost"][0]) - fines * (
+            self.search.tables.fine - self.search.tables.hour_cost
         )
+        state.tally["work"] += _WORK_IN_PYTHON
+        return Individual(cells["level"][: len(on)] > 0, cells["output"].copy(), cost, not fines)
 
     def develop(self, on: Bools, mutation_rate: float, *, settle: bool) -> Individual | None:
-        """With `settle`, a descent over the whole horizon comes first. None if some unit has no allowed row."""
+        """With `settle`, a descent over the whole horizon comes first.
+
+        None if some unit has no allowed row.
+        """
         newborn = self._install(on, settle=settle)
         if newborn is None:
             return None

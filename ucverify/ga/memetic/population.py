@@ -22,7 +22,9 @@ class Individual(NamedTuple):
 
     def ties(self, other: "Individual") -> bool:
         """Equal but for the accuracy of the dispatch."""
-        return self.feasible == other.feasible and math.isclose(self.cost, other.cost, rel_tol=1e-8)
+        return self.feasible == other.feasible and math.isclose(
+            self.cost, other.cost, rel_tol=1e-8 if self.feasible else 1e-4
+        )
 
     def beats(self, other: "Individual") -> bool:
         return self.rank < other.rank and not self.ties(other)
@@ -56,7 +58,9 @@ class Population:
         return float(np.mean([(other == best).all(axis=0) for other in others])) if others else 1.0
 
     def breed(self, rng: np.random.Generator, *, ring: bool) -> Bools:
-        """Ring crossover takes an arc of hours from the second parent; the classical one cuts the genes once."""
+        """Ring crossover takes an arc of hours from the second parent; the classical one cuts the genes
+        once.
+        """
         slots = np.arange(len(self.members), 0, -1.0)
         chosen = rng.choice(len(slots), 2, replace=len(slots) < 2, p=slots / slots.sum())
         mother, father = (self._aligned(self.members[at].on) for at in sorted(chosen))

@@ -1,7 +1,5 @@
 """The `ga` solver: epochs of evolution from fresh seeds, until several of them agree on the best cost."""
 
-
-
 from ucverify.ga.adaptation import MutationRate
 from ucverify.ga.control import Control
 from ucverify.ga.memetic import parameters

@@ -132,7 +132,9 @@ def _set_levels(generator: Any, unit: Any, level_of: Ints, caps: Records) -> Non
 
 
 def _set_initial_ramp(generator: Any, unit: Any, boxes: Records) -> None:
-    """A unit with an initial output must ramp down before it stops, and is tied to it until it could restart."""
+    """A unit with an initial output must ramp down before it stops, and is tied to it until it could
+    restart.
+    """
     boxes["low"], boxes["high"], boxes["ceiling"] = generator["p_min"], generator["p_max"], generator["p_max"]
     initial = generator["initial_mw"]
     if unit["initially_on"] and not unit["can_stop"] and (unit["held"] or not math.isnan(initial)):

@@ -137,7 +137,10 @@ def _start_on_central_path(problem: BoxQP) -> None:
 
 @kernel
 def _measure(problem: BoxQP) -> tuple[float, float, float, float, bool]:
-    """Updates r1 and the gradients. Returns max |r1|, objective, Lagrangian bound, γ, and Farkas's verdict."""
+    """Updates r1 and the gradients.
+
+    Returns max |r1|, objective, Lagrangian bound, γ, and Farkas's verdict.
+    """
     columns, entries, rows = problem
     objective = gap = demanded = deliverable = size_of_y = 0.0
     for row in rows:

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import sys
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -12,6 +13,8 @@ from typing import Any, TypeVar
 import numba
 import platformdirs
 from numba.core import event
+
+from ucverify.ipm.compiled.clock import CLOCK
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -86,30 +89,30 @@ def inlined_kernel(function: Function) -> Function:
 
 
 class _CompileWatch(event.Listener):
-    """Counts our compilations, announces the first, and has LLVM optimise them at level 1.
+    """Announces the first of our compilations, keeps them off the clock, and has LLVM optimise at level 1.
 
     The loops here are too short for what higher levels do: level 3 makes the hourly dispatch half as
     slow again, and takes longer to compile.
     """
 
     def __init__(self) -> None:
-        self.compilations = 0
-        self._outer_levels: list[Any] = []
+        self._open: list[tuple[Any, float]] = []
 
     def on_start(self, started: Any) -> None:
-        self._outer_levels.append(numba.config.OPT)
-        if started.data["dispatcher"].py_func.__module__.startswith("ucverify."):
-            if not self.compilations:
-                print(
-                    "Compiling the solvers, which takes up to a minute. Later runs skip this.",
-                    file=sys.stderr,
-                )
-            self.compilations += 1
+        if not self._open and not CLOCK.paused_seconds and _is_ours(started):
+            print("Compiling the solvers, which takes up to a minute. Later runs skip this.", file=sys.stderr)
+        if _is_ours(started):
+            self._open.append((numba.config.OPT, time.perf_counter()))
             numba.config.OPT = type(numba.config.OPT)(1)
 
     def on_end(self, ended: Any) -> None:
-        numba.config.OPT = self._outer_levels.pop()
+        if _is_ours(ended):
+            numba.config.OPT, since = self._open.pop()
+            CLOCK.paused_seconds += 0.0 if self._open else time.perf_counter() - since
 
 
-COMPILE_WATCH = _CompileWatch()
-event.register("numba:compile", COMPILE_WATCH)
+def _is_ours(compilation: Any) -> bool:
+    return str(compilation.data["dispatcher"].py_func.__module__).startswith("ucverify.")
+
+
+event.register("numba:compile", _CompileWatch())

@@ -6,6 +6,7 @@ from ucverify.ipm.compiled.inspection import WATCH_SPAN, inspect
 from ucverify.ipm.compiled.jit import allocating_kernel, kernel, small_kernel
 from ucverify.ipm.compiled.plant import Board, Plant, fuel_cost
 
+_SET_UP_WORK = 4000
 _BINDS = 1e-5  # $/MW
 
 
@@ -25,7 +26,7 @@ def solve_window(plant: Plant, board: Board, window: Window, tolerance: float, c
         if not attainable:
             return INFEASIBLE
         status, work = solve_box_qp(problem, tolerance, cutoff - fuel_at_minimum)
-        board.hours[window.first].work += work
+        board.hours[window.first].work += work + _SET_UP_WORK
         if status in (INFEASIBLE, ABOVE_CUTOFF):
             return status
         _read_outputs(board, window, problem)

@@ -38,7 +38,9 @@ class Outcome(NamedTuple):
 
 
 def error_of(measured: Iteration) -> float:
-    """Feasibility is held 1000 times tighter: where multipliers are huge, a tiny violation buys a lot of cost."""
+    """Feasibility is held 1000 times tighter: where multipliers are huge, a tiny violation buys a lot of
+    cost.
+    """
     return float(np.max([1e3 * measured.primal_residual, measured.dual_residual, measured.gap]))
 
 

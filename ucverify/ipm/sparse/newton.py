@@ -36,7 +36,9 @@ class Residuals(NamedTuple):
 
 
 class Newton:
-    """Slacks and bound duals are eliminated, so the linear system has one row a variable and one a constraint."""
+    """Slacks and bound duals are eliminated, so the linear system has one row a variable and one a
+    constraint.
+    """
 
     def __init__(self, problem: Problem, system: LinearSystem) -> None:
         self.problem, self.system = problem, system
@@ -99,4 +101,4 @@ class Newton:
         )
 
     def _gather(self, by_bound: Floats) -> Floats:
-        return np.bincount(self._bounded, by_bound, len(self.problem.linear))
+        return np.bincount(self._bounded, by_bound, len(self.problem.linear)).astype(float, copy=False)
