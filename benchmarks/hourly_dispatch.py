@@ -86,12 +86,23 @@ def main() -> None:
         if solvers.piqp(hour, on) is not None:
             problems.append((hour, on))
 
-    def measure(name: str) -> tuple[float, Any, float]:
+    titles = {
+        "ipm": "compiled IPM",
+        "piqp": "PIQP, dense",
+        "clarabel": "Clarabel",
+        "cvxpy": "cvxpy with HiGHS",
+    }
+    solvers.ipm(*problems[0])
+
+    def one_pass(name: str) -> tuple[Any, float]:
         solve = getattr(solvers, name)
-        solve(*problems[0])
-        answers, seconds = timed(
-            lambda: [solve(*each) for each in problems], repeats=1 if name == "cvxpy" else 5
-        )
+        return timed(lambda: [solve(*each) for each in problems])
+
+    # The two contenders take turns, so that a busy moment of the machine hits both.
+    turns = [(name, *one_pass(name)) for name in (*["ipm", "piqp"] * 15, "clarabel", "cvxpy")]
+
+    def measure(name: str) -> tuple[float, Any, float]:
+        _, answers, seconds = min((turn for turn in turns if turn[0] == name), key=lambda turn: turn[2])
         findings = []
         for (hour, on), answer in zip(problems, answers):
             output = np.zeros((len(on), 1))
@@ -103,12 +114,6 @@ def main() -> None:
             max(each.largest_residual for each in findings),
         )
 
-    titles = {
-        "ipm": "compiled IPM",
-        "piqp": "PIQP, dense",
-        "clarabel": "Clarabel",
-        "cvxpy": "cvxpy with HiGHS",
-    }
     results = {name: measure(name) for name in titles}
     rows = [
         (

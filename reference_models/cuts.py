@@ -33,7 +33,7 @@ class PerspectiveCuts:
         return len(self._p)
 
     def add(self, points: Floats, negligible: float) -> int:
-        """Tangents at `points` (NaN for none), where the cuts so far err by more than `negligible` dollars."""
+        """Tangents at `points` (NaN for none), where the cuts so far err by over `negligible` dollars."""
         error = self._weight * np.fmin.reduce(np.abs(np.array(self._points) - points), axis=0) ** 2
         new = np.flatnonzero(error > negligible)
         if len(new):
@@ -45,7 +45,7 @@ class PerspectiveCuts:
             self._points.append(np.where(error > negligible, points, np.nan))
         return len(new)
 
-    def points_of_solution(self, solution: Bools) -> Floats:
+    def points_of_solution(self, solution: Floats) -> Floats:
         running = solution[self._u]
         return np.minimum(solution[self._p] / np.where(running > 1e-4, running, np.nan), self.span)
 
@@ -57,7 +57,7 @@ class PerspectiveCuts:
         ]
         return np.ravel(means)
 
-    def underestimate(self, solution: Bools) -> float:
+    def underestimate(self, solution: Floats) -> float:
         """The true cost of a solution less its objective value."""
         exact = self._weight * solution[self._p] * np.nan_to_num(self.points_of_solution(solution))
         return float((exact - solution[self._z]).sum())

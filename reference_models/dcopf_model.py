@@ -203,7 +203,7 @@ class DcOpf:
             return table
 
         lines, units, reserve = len(case.lines), len(case.units), duals("reserve", 1)[0]
-        # Up to the reserve price, the multiplier of output + reserve ≤ previous + ramp belongs to the reserve.
+        # Up to the reserve price, the multiplier of output + reserve ≤ previous + ramp is the reserve's.
         rise = np.maximum(duals("rise", units) - reserve * (case.rules.reserve == "ramp-limited"), 0.0)
         return Multipliers(
             prices=-np.reshape(self._balance.dual_value, (-1, case.hours)),

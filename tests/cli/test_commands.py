@@ -47,7 +47,7 @@ def test_the_published_schedule_on_one_screen():
         "ramp online",
         "tolerance 0.1 MW",
         "789,145.74",
-        "759,572.83 is wrong",
+        "759,572.83 does not match",
         "720,895.04",
         "712,892.95",
         "by the commitment",

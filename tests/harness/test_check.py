@@ -112,7 +112,7 @@ def test_the_assertion_helper():
     for schedule, options, message in (
         ([[100, 50, 100], [20, 10, 49]], {}, "hour 3: generation falls short"),
         ([[90, 50, 100], [30, 10, 50]], {"max_gap": 0.01}, "the gap is 2.4"),
-        (BEST, {"claimed_cost": 4000}, "is wrong"),
+        (BEST, {"claimed_cost": 4000}, "does not match"),
         ([[1]], {}, "shape"),
         (None, {}, "no schedule"),
     ):

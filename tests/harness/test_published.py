@@ -21,7 +21,7 @@ def test_ieee30():
 def test_table_7_5_under_both_rules():
     rows = {row[2]: row for row in tables("kazarlis10")[0].rows}
     assert rows[563_937.69][4].startswith("optimal")
-    assert "no feasible schedule" in rows[563_937.69][6]
+    assert "below the bound" in rows[563_937.69][6]
     assert (rows[565_828][4], rows[565_828][6]) == ("possible", "optimal, as rounded")
 
 

@@ -44,7 +44,7 @@ class _Tally:
 
 
 class _Subproblem(NamedTuple):
-    """min weight·fuel(P) − price·P + kink_price·max(0, kink − P) over low ≤ P ≤ high, one entry an on-hour."""
+    """min weight·fuel(P) − price·P + kink_price·max(0, kink − P) over low ≤ P ≤ high, by on-hour."""
 
     unit: Unit
     weight: float

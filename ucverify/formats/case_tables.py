@@ -182,7 +182,7 @@ def _network(tables: Tables, settings: Settings, problems: list[str]) -> Network
     loaded = _group(tables["loads"], "bus")
     generators = tables["units"] + [rows[0] for rows in _group(tables["renewables"], "unit").values()]
     supplied = _group(generators, "bus")
-    # A bus without a line is an island only if both tables know it, or its load is 0; otherwise it is a misprint.
+    # A bus without a line is an island if both tables know it or its load is 0; else it is a misprint.
     for row in generators:
         if row.sound and "bus" not in row.values:
             problems.append(f"{row.place('bus')}: is missing, and the case has a network")

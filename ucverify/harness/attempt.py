@@ -16,8 +16,6 @@ from ucverify.model.case import Case
 from ucverify.model.errors import InputError, UnsupportedError
 from ucverify.model.findings import SOLVER_TOLERANCE
 
-_MOST_HISTORY = 400
-
 
 @dataclass(frozen=True, kw_only=True)
 class Attempt:
@@ -122,18 +120,13 @@ def _plain_progress(point: Progress) -> Progress:
 
 
 def _thinned(history: list[Progress]) -> tuple[Progress, ...]:
-    """Every improvement and local search, and a sample of the rest.
-
-    The stride is prime to the usual periods.
-    """
-    stride = next(
-        each for each in (1, 3, 7, 13, 101, 1009, len(history)) if len(history) <= each * _MOST_HISTORY
-    )
+    """Keeps the ends, every improvement and local search, and the corners of the mutation rate's curve."""
+    trend = np.sign(np.diff([point.mutation_rate or 0.0 for point in history]))
     return tuple(
         point
         for at, point in enumerate(history)
-        if at % stride == 0
-        or at == len(history) - 1
+        if at in (0, len(history) - 1)
         or point.local_search
         or point.cost != history[at - 1].cost
+        or trend[at] != trend[at - 1]
     )

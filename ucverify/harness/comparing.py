@@ -83,8 +83,9 @@ def run_study(plan: Plan, command: str) -> Study:
             for case, each, variant in zip(cases, own, variants)
         ]
         results = {}
-        for number, result in spread(assessments):
-            results[number] = result
+        largest_first = sorted(range(len(cases)), key=lambda at: -len(cases[at].units) - len(cases[at].lines))
+        for number, result in spread([assessments[at] for at in largest_first]):
+            results[largest_first[number]] = result
             plan.on_progress(
                 len(tasks) + len(results),
                 total,

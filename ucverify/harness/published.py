@@ -17,6 +17,7 @@ from ucverify.model.study import Table
 # Flow tables get more room, because the load shares that they are held against are rounded too.
 _FLOW_TOLERANCE = 0.25  # MW
 _FLOW_TABLES = {"ieee30": ("B.1", "B.2"), "ieee24": ("B.3", "B.4")}
+_BELOW = "No feasible schedule has a cost below the proven bound."
 _REALIGNED = (
     "In our copy of Table A.3, 19 rows have one cell too many. "
     "They were realigned against the flows of Table B.3, "
@@ -97,7 +98,7 @@ def audit_published(exact: Solution, variant: Solution) -> list[Table]:
     }
     findings = [*_schedule_findings(exact), *_flow_findings(exact.case), *_line_limit_study(exact, variant)]
     return [
-        Table("published-costs", "The thesis's costs against the optimum", columns, rows),
+        Table("published-costs", "The thesis's costs against the optimum", columns, rows, _BELOW),
         Table(
             "published-findings",
             "The thesis's schedules and flows, as printed",
@@ -113,7 +114,7 @@ def _against(row: dict[str, str], bound: float) -> list[str | float | None]:
     if is_below_bound(printed, bound):
         return [
             relative_gap(printed, bound),
-            f"{bound - printed:,.2f} below the proven bound: no feasible schedule has this cost",
+            f"{bound - printed:,.2f} below the bound",
         ]
     return [
         relative_gap(printed, bound),

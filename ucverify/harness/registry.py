@@ -20,7 +20,7 @@ _PROVERS = ("exact", "enumeration")
 
 @dataclass(frozen=True)
 class FoundSolver:
-    """Only `ours` run in the harness's own process, and only those that `prove` have their bounds believed."""
+    """Only `ours` run in the harness's process, and only one that `proves` has its bound believed."""
 
     name: str
     function: Solver

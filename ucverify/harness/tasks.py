@@ -1,4 +1,4 @@
-"""One run of one solver on one case, ready to be sent anywhere, and the key under which its result is kept."""
+"""One run of one solver on one case, ready to be sent anywhere, with the key for storing its result."""
 
 import hashlib
 import sys

@@ -80,9 +80,9 @@ def _claim(verdict: Verdict) -> str:
             "" if cost is None else f"; the schedule costs {cost:,.2f}"
         )
     if cost is None:
-        return f"{claimed:,.2f} is wrong: the commitment has no feasible dispatch"
+        return f"{claimed:,.2f} does not match: the commitment has no feasible dispatch"
     return (
-        f"{claimed:,.2f} is wrong: the schedule costs {abs(cost - claimed):,.2f} "
+        f"{claimed:,.2f} does not match: the schedule costs {abs(cost - claimed):,.2f} "
         f"{'more' if cost > claimed else 'less'}"
     )
 

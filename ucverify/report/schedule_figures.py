@@ -27,7 +27,7 @@ from ucverify.report.style import (
 )
 
 _MOST_UNITS, _MOST_LINES, _MOST_PANELS = 42, 20, 3
-_BANDS = (BLUE, SKY, GREEN, YELLOW, ORANGE, VERMILION, PURPLE)
+_BANDS = (BLUE, SKY, GREEN, YELLOW, ORANGE, VERMILION, PURPLE, GREY)
 
 
 def schedule_drawings(case: CaseResult) -> Iterator[Drawing]:
@@ -118,19 +118,12 @@ def _commitments(case: CaseResult, exact: ShownSchedule | None, others: list[Sho
 def _dispatch(case: CaseResult, schedule: ShownSchedule) -> Drawing:
     output, units, hours = np.array(schedule.output), len(schedule.on), len(case.demand)
     order = [at for at in np.argsort(-output[:units].sum(axis=1), kind="stable") if output[at].any()]
-    if len(order) > 4 * len(_BANDS):
-        groups = np.array_split(np.array(order), len(_BANDS))
-        bands = [
-            (f"{'largest' if at == 0 else 'next'} {len(group)} units", output[group].sum(axis=0), _BANDS[at])
-            for at, group in enumerate(groups)
-        ]
-    else:
-        bands = [
-            (f"unit {short(case.generators[at], 16)}", output[at], colour)
-            for at, colour in zip(order, _BANDS)
-        ]
-        if rest := order[len(_BANDS) :]:
-            bands.append((f"{len(rest)} more units", output[rest].sum(axis=0), GREY))
+    groups = np.array_split(np.array(order, dtype=int), max(min(len(order), len(_BANDS)), 1))
+    bands = [
+        (_band_label(case, group), output[group].sum(axis=0), colour)
+        for group, colour in zip(groups, _BANDS)
+        if len(group)
+    ]
     if len(output) > units:
         bands.append(("renewables", output[units:].sum(axis=0), "#DDEEDD"))
     figure = Figure((WIDTH, 3.4))
@@ -169,6 +162,17 @@ def _dispatch(case: CaseResult, schedule: ShownSchedule) -> Drawing:
         "dispatch",
         "Output stacked against demand and reserve, the units with the most energy at the bottom.",
         figure,
+    )
+
+
+def _band_label(case: CaseResult, group: Any) -> str:
+    names = ", ".join(case.generators[at] for at in group)
+    return (
+        f"unit {short(names)}"
+        if len(group) == 1
+        else f"units {names}"
+        if len(names) <= 20
+        else f"{len(group)} units"
     )
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 POPULATION = 4
 STALLED_GENERATIONS = 6  # end an epoch
-AGREEING_EPOCHS = 4  # end the search
+CONFIRMATIONS = 9  # of the best cost end the search: one from a seed, two from a whole epoch
 ATTEMPTS_PER_GENE = 0.6  # of local search, for each child
 LOW_MUTATION_RATE, HIGH_MUTATION_RATE, MUTATION_DECAY, HOMOGENEITY_LIMIT = 0.2, 0.6, 0.1, 0.8
 

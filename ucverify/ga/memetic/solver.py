@@ -1,4 +1,4 @@
-"""The `ga` solver: epochs of evolution from fresh seeds, until several of them agree on the best cost."""
+"""The `ga` solver: epochs of evolution from fresh seeds, until the best cost is reached again and again."""
 
 from ucverify.ga.adaptation import MutationRate
 from ucverify.ga.control import Control
@@ -36,32 +36,37 @@ class _Evolution:
         )
         self._budget = parameters.work_budget(len(case.units) * case.hours)
         self._best: Individual | None = None
-        self._generation = 0
+        self._generation = self._confirmations = 0
         self.nursery = Nursery(merge_renewables(case), control, switches, self._note)
 
     def _note(self, individual: Individual, *, local_search: bool) -> None:
         improves = self._best is None or individual.beats(self._best)
+        self._confirmations *= not improves
         if self._best is None or individual.rank < self._best.rank:
             self._best = individual
         cost = self._best.cost if self._best.feasible else None
         self._control.record(self._generation, cost, self._rate.value, local_search=local_search and improves)
 
     def _must_end(self) -> bool:
-        return bool(self._control.stop[0]) or self.nursery.work > self._budget
+        return (
+            bool(self._control.stop[0])
+            or self.nursery.work > self._budget
+            or self._confirmations >= parameters.CONFIRMATIONS
+        )
+
+    def _is_best(self, individual: Individual) -> bool:
+        return self._best is not None and individual.feasible and individual.ties(self._best)
 
     def run(self) -> Answer:
         relaxed = relaxed_commitments(self.nursery.search, self.nursery.price_scale)
         population = self._epoch(relaxed, disturbed=False)
-        agreeing = 1.0
-        while population.members and agreeing < parameters.AGREEING_EPOCHS and not self._must_end():
+        while population.members and not self._must_end():
             champion, population = population.members[0], self._epoch(relaxed, disturbed=True)
             if population.members[0].ties(champion):
-                agreeing += 1 if champion.feasible else 0.25  # giving up takes more evidence
-                continue
-            population.admit(champion)
-            self._evolve(population)
-            if population.members[0].beats(champion):
-                agreeing = 1
+                self._confirmations += 1 + champion.feasible  # giving up takes more evidence
+            else:
+                population.admit(champion)
+                self._evolve(population)
         best = self._best
         if best is None or not best.feasible:
             return Answer(status="no_solution", message="the search found no feasible commitment")
@@ -71,17 +76,21 @@ class _Evolution:
         """Empty if some unit has no allowed row."""
         population = Population(self.nursery.search.tables.units["kind"], parameters.POPULATION)
         for _ in range(parameters.POPULATION):
-            self._raise(population, sample_seed(relaxed, self._control.rng, disturbed=disturbed), settle=True)
+            seed = self._raise(
+                population, sample_seed(relaxed, self._control.rng, disturbed=disturbed), settle=True
+            )
+            self._confirmations += seed is not None and self._is_best(seed)
             if self._must_end():
                 break
-        if population.members:
+        if len(population.members) > 1:
             self._evolve(population)
         return population
 
-    def _raise(self, population: Population, on: Bools, *, settle: bool) -> None:
+    def _raise(self, population: Population, on: Bools, *, settle: bool) -> Individual | None:
         self._generation += 1
         if child := self.nursery.develop(on, self._rate.value, settle=settle):
             population.admit(child)
+        return child
 
     def _evolve(self, population: Population) -> None:
         """One child a generation, until the best has not improved for a while."""

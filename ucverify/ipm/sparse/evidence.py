@@ -31,7 +31,7 @@ class Evidence:
         return _largest(self.problem.row_violations(x) / (self._row_floor + self._row_sizes @ np.abs(x)))
 
     def measure(self, point: Point) -> Iteration:
-        """Each residual is relative to the terms of its own row or column, so that large ones hide no small ones.
+        """Each residual is relative to its own row's or column's terms, so large ones hide no small ones.
 
         The gap adds up, without cancellation, all that separates the primal from the dual objective.
         """
