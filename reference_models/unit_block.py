@@ -1,7 +1,7 @@
 """One unit, or a group of identical ones, in three binaries: on, start and stop.
 
-`extra` is the output above the minimum, and `reach` is that plus the reserve. The inequalities follow
-Knueven, Ostrowski and Watson's survey of tight formulations (INFORMS Journal on Computing, 2020).
+`extra` is the output above the minimum, and `reach` is that plus the reserve. The inequalities are the
+tight ones surveyed by Knueven, Ostrowski and Watson.
 """
 
 import math

@@ -72,7 +72,7 @@ def audit_published(exact: Solution, variant: Solution) -> list[Table]:
                 "Published costs against the optimum under both cold-start rules",
                 columns,
                 rows,
-                note,
+                f"{note} {_BELOW}",
             )
         ]
     rows = []

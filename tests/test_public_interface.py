@@ -1,0 +1,89 @@
+"""Released names. Later releases may add to these lists, but never remove, rename or reorder."""
+
+import inspect
+
+import pytest
+import typer
+
+import ucverify
+from tests.support import ROOT, pair
+from ucverify.cli.main import app
+
+# Positional parameters, then keyword-only ones.
+CALLABLES = {
+    "load_case": ("case", ""),
+    "solve": ("case solver", "seed time_limit gap"),
+    "dispatch": ("case commitment solver", "loss_weight fuel_weight"),
+    "check": ("case schedule", "claimed_cost flows tolerance bound time_limit out"),
+    "compare": ("cases solvers", "seeds jobs out time_limit gap reference bound scheduler fresh on_progress"),
+    "assert_schedule": ("case schedule", "max_gap claimed_cost tolerance"),
+    "solve_qp": ("P q G h A b lb ub", "method start max_iterations"),
+    "Case": ("", "name units demand reserve renewables network rules title source"),
+    "Unit": (
+        "",
+        "name p_min p_max initial_hours initial_mw cost_quadratic cost_linear cost_fixed cost_points min_up "
+        "min_down start_cost cooling_cost cooling_hours hot_start_cost cold_start_cost cold_hours "
+        "start_categories stop_cost ramp_up ramp_down start_limit stop_limit must_run bus",
+    ),
+    "Renewable": ("", "name min_mw max_mw bus"),
+    "Network": ("", "buses lines base_mva"),
+    "Bus": ("", "name load_share load_mw"),
+    "Line": ("", "name from_bus to_bus x r limit_mw tap shift_deg angle_min_deg angle_max_deg"),
+    "Rules": ("", "ramp cold_start reserve network dc_model"),
+    "Answer": ("", "commitment output status cost bound message"),
+}
+SOLUTION_KEYS = "case solver status cost bound gap seconds feasible fuel_cost start_cost message violations certificate"
+VERDICT_KEYS = (
+    "case passed feasible cost fuel_cost start_cost redispatch_cost bound gap dispatch_loss commitment_loss "
+    "claimed_cost claim tolerance largest_residual violations notes"
+)
+ATTRIBUTES = {
+    "Solution": f"{SOLUTION_KEYS} history commitment schedule flows prices energy_prices congestion_prices save to_dict",
+    "Verdict": f"{VERDICT_KEYS} checks flows to_dict",
+    "Comparison": "passed checks summary runs to_dict",
+    "QPResult": "status x objective y z z_box iterations history",
+    "Case": "hours with_rules",
+    "InputError": "args",
+}
+RULES = "--ramp --cold-start --dc-model --no-network --json"
+FLAGS = {
+    "compare": f"{RULES} --solver --seeds --jobs --out --time-limit --gap --reference --no-bound --scheduler --fresh",
+    "solve": f"{RULES} --solver --seed --time-limit --gap --out",
+    "dispatch": f"{RULES} --commitment --solver --loss-weight --alpha --fuel-weight --beta --out",
+    "check": f"{RULES} --claimed-cost --flows --tolerance --no-bound --time-limit --out",
+    "report": "--json",
+    "cases": "--out --json",
+}
+
+
+def test_every_public_name_is_pinned_and_documented():
+    assert set(ucverify.__all__) == {*CALLABLES, *ATTRIBUTES}
+    reference = (ROOT / "docs" / "reference.md").read_text()
+    assert [name for name in ucverify.__all__ if f"`{name}" not in reference] == []
+
+
+@pytest.mark.parametrize("name", CALLABLES)
+def test_parameters(name):
+    positional, keywords = (names.split() for names in CALLABLES[name])
+    parameters = inspect.signature(getattr(ucverify, name)).parameters
+    assert list(parameters)[: len(positional)] == positional
+    assert set(keywords) <= set(parameters)
+
+
+@pytest.mark.parametrize("name", ATTRIBUTES)
+def test_attributes(name):
+    kind = getattr(ucverify, name)
+    assert set(ATTRIBUTES[name].split()) <= {*dir(kind), *getattr(kind, "__dataclass_fields__", ())}
+
+
+def test_json_keys():
+    assert {"rules", *SOLUTION_KEYS.split()} <= set(ucverify.dispatch(pair()).to_dict())
+    verdict = ucverify.check(pair([50]), [[20], [20]], bound=False).to_dict()
+    assert {"rules", *VERDICT_KEYS.split()} <= set(verdict)
+    assert {"kind", "element", "hour", "amount", "message"} <= set(verdict["violations"][0])
+
+
+@pytest.mark.parametrize("name", FLAGS)
+def test_flags(name):
+    parameters = typer.main.get_command(app).commands[name].params
+    assert set(FLAGS[name].split()) <= {flag for parameter in parameters for flag in parameter.opts}
