@@ -103,16 +103,12 @@ def generated() -> None:
     )
     to_cost, to_bound, seconds, proven = np.transpose(gaps)
     print(
-        (
-            f"To exact's cost: mean {to_cost.mean():.4%}, worst {to_cost.max():.4%}. "
-            f"To its bound: mean {to_bound.mean():.4%}, worst {to_bound.max():.4%}."
-        )
+        f"To exact's cost: mean {to_cost.mean():.4%}, worst {to_cost.max():.4%}. "
+        f"To its bound: mean {to_bound.mean():.4%}, worst {to_bound.max():.4%}."
     )
     print(
-        (
-            f"{proven.sum():.0f} proven, on which the worst gap is {to_bound[proven > 0].max():.4%}. "
-            f"Longest run {seconds.max():.1f} s."
-        )
+        f"{proven.sum():.0f} proven, on which the worst gap is {to_bound[proven > 0].max():.4%}. "
+        f"Longest run {seconds.max():.1f} s."
     )
 
 

@@ -62,10 +62,8 @@ def optimal_power_flow() -> Iterator[tuple[str, ...]]:
         )
         missed += [] if matches else [name]
     print(
-        (
-            f"pglib-opf: {len(cases) - len(missed)} of {len(cases)} match the "
-            f"baseline {missed or ''}; peak {peak_megabytes():.0f} MB"
-        )
+        f"pglib-opf: {len(cases) - len(missed)} of {len(cases)} match the "
+        f"baseline {missed or ''}; peak {peak_megabytes():.0f} MB"
     )
     return (side_by_side(case, all_available(case), 3) for name, case in cases.items() if "2000" in name)
 
@@ -87,10 +85,8 @@ def horizons() -> Iterator[tuple[str, ...]]:
         arguments = (longer, np.tile(solution._on, factor), np.tile(solution._output, factor))
         seconds = timed(audit, *arguments, repeats=3)[1]
         print(
-            (
-                f"Audit of {len(case.units)} units over {longer.hours} hours: "
-                f"{seconds:.2f} s, {allocated_megabytes(audit, *arguments):.2f} MB"
-            )
+            f"Audit of {len(case.units)} units over {longer.hours} hours: "
+            f"{seconds:.2f} s, {allocated_megabytes(audit, *arguments):.2f} MB"
         )
 
 

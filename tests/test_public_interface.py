@@ -32,13 +32,18 @@ CALLABLES = {
     "Rules": ("", "ramp cold_start reserve network dc_model"),
     "Answer": ("", "commitment output status cost bound message"),
 }
-SOLUTION_KEYS = "case solver status cost bound gap seconds feasible fuel_cost start_cost message violations certificate"
+SOLUTION_KEYS = (
+    "case solver status cost bound gap seconds feasible fuel_cost start_cost message violations certificate"
+)
 VERDICT_KEYS = (
     "case passed feasible cost fuel_cost start_cost redispatch_cost bound gap dispatch_loss commitment_loss "
     "claimed_cost claim tolerance largest_residual violations notes"
 )
 ATTRIBUTES = {
-    "Solution": f"{SOLUTION_KEYS} history commitment schedule flows prices energy_prices congestion_prices save to_dict",
+    "Solution": (
+        f"{SOLUTION_KEYS} history commitment schedule flows prices "
+        "energy_prices congestion_prices save to_dict"
+    ),
     "Verdict": f"{VERDICT_KEYS} checks flows to_dict",
     "Comparison": "passed checks summary runs to_dict",
     "QPResult": "status x objective y z z_box iterations history",
@@ -47,7 +52,9 @@ ATTRIBUTES = {
 }
 RULES = "--ramp --cold-start --dc-model --no-network --json"
 FLAGS = {
-    "compare": f"{RULES} --solver --seeds --jobs --out --time-limit --gap --reference --no-bound --scheduler --fresh",
+    "compare": (
+        f"{RULES} --solver --seeds --jobs --out --time-limit --gap --reference --no-bound --scheduler --fresh"
+    ),
     "solve": f"{RULES} --solver --seed --time-limit --gap --out",
     "dispatch": f"{RULES} --commitment --solver --loss-weight --alpha --fuel-weight --beta --out",
     "check": f"{RULES} --claimed-cost --flows --tolerance --no-bound --time-limit --out",

@@ -41,7 +41,7 @@ def descend(search: Search, descent: Descent) -> None:
             missing += reserve_missing(search.tables.needs[hour], summary.ceiling, summary.floor)
         if not missing or reserve_price >= limit:
             return
-        reserve_price = reserve_price * 4 if reserve_price < 0.01 * search.tables.penalty else limit
+        reserve_price = reserve_price * 6 if reserve_price < 0.01 * search.tables.penalty else limit
 
 
 @inlined_kernel

@@ -20,6 +20,8 @@ from ucverify.model.arrays import Floats
 # The shares of the attempts that take each option; no one choice suits all cases.
 _RAMP_AWARE, _STEEPEST, _TRY_WHILE_FROZEN = 0.75, 0.85, 0.6
 
+_MOST_FOR_STEEPEST = 100  # units; beyond that, a seed's descent needs too many passes
+
 
 class Effort(NamedTuple):
     attempts: int
@@ -46,7 +48,7 @@ def install(search: Search, wishes: Floats, effort: Effort, settle: bool) -> boo
     for hour in range(whole.end):
         refresh_hour(search, hour)
     if settle:
-        descend(search, Descent(whole, 0.05 * effort.price_scale, 0.0, False))
+        descend(search, Descent(whole, 0.05 * effort.price_scale, 0.0, len(wishes) <= _MOST_FOR_STEEPEST))
     true_cost(search, whole, np.inf)
     keep_dispatch(search, whole)
     copy_version(state, TRIAL, KEPT, whole)

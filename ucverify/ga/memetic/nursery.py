@@ -13,6 +13,7 @@ from ucverify.ga.memetic.state import TRUE, new_search
 from ucverify.model.arrays import Bools
 from ucverify.model.case import Case
 
+_HURRIED_STAGES = (0.01, 0.02, 0.04, 0.08, 0.25, 0.6)
 _WORK_IN_PYTHON = 1_000_000  # for each individual, in the kernels' units
 
 
@@ -39,7 +40,11 @@ class Nursery:
     def warm_up(self) -> None:
         hours, idle = len(self._wish), self._effort(0, 0.0, 0.0)
         respond_to_prices(
-            self.search, np.zeros((2, hours)), np.zeros((0, hours), dtype=bool), np.zeros((2, hours))
+            self.search,
+            np.zeros((2, hours)),
+            np.zeros(0, dtype=int),
+            np.zeros((0, hours), dtype=bool),
+            np.zeros((2, hours)),
         )
         improve(self.search, idle, self._wish)
         install(self.search, np.zeros((0, 0)), idle, False)
@@ -70,29 +75,34 @@ class Nursery:
         state.tally["work"] += _WORK_IN_PYTHON
         return Individual(cells["level"][: len(on)] > 0, cells["output"].copy(), cost, not fines)
 
-    def develop(self, on: Bools, mutation_rate: float, *, settle: bool) -> Individual | None:
-        """With `settle`, a descent over the whole horizon comes first.
+    def develop(self, on: Bools, mutation_rate: float, *, settle: bool, hurried: bool) -> Individual | None:
+        """None if some unit has no allowed row.
 
-        None if some unit has no allowed row.
+        With `settle`, a descent over the whole horizon comes first. A `hurried` child accepts no worse
+        move and reports in stages, so that a good schedule is in hand early.
         """
-        newborn = self._install(on, settle=settle)
-        if newborn is None:
+        child = self._install(on, settle=settle)
+        if child is None:
             return None
-        self._observer(newborn, local_search=False)
+        self._observer(child, local_search=False)
         # Moves are worth a few per cent of what a unit costs in an hour.
-        unit_hour_cost = self.price_scale * np.abs(newborn.output).sum() / max(newborn.on.sum(), 1)
+        unit_hour_cost = self.price_scale * np.abs(child.output).sum() / max(child.on.sum(), 1)
         temperature = float(0.02 * unit_hour_cost * mutation_rate * 10 ** self._rng.uniform(-1, 1))
         margin = int(self._rng.integers(2, self._widest_margin + 1)) * self.search.tables.coupled
-        improve(
-            self.search,
-            self._effort(int(ATTEMPTS_PER_GENE * on.size) + 20, temperature, mutation_rate, margin),
-            self._wish,
-        )
-        grown = self._install(self.search.state.best.T > 0, settle=False) or newborn
-        self._observer(grown, local_search=True)
-        if not grown.feasible:
+        for share in _HURRIED_STAGES if hurried else (1.0,):
+            attempts = int(share * (ATTEMPTS_PER_GENE * on.size + 20))
+            improve(
+                self.search,
+                self._effort(attempts, temperature * (not hurried), mutation_rate, margin),
+                self._wish,
+            )
+            child = self._install(self.search.state.best.T > 0, settle=False) or child
+            self._observer(child, local_search=True)
+            if self.search.stop[0]:
+                break
+        if not child.feasible:
             self._raise_the_fine()
-        return grown
+        return child
 
     def _raise_the_fine(self) -> None:
         """Mending a tiny violation may take a dear unit for many hours, and must still pay."""

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 POPULATION = 4
-STALLED_GENERATIONS = 6  # end an epoch
-CONFIRMATIONS = 9  # of the best cost end the search: one from a seed, two from a whole epoch
+STALLED_GENERATIONS = 4  # end an epoch
+CONFIRMATIONS = 7  # seeds or epochs that reach the best cost end the search
 ATTEMPTS_PER_GENE = 0.6  # of local search, for each child
 LOW_MUTATION_RATE, HIGH_MUTATION_RATE, MUTATION_DECAY, HOMOGENEITY_LIMIT = 0.2, 0.6, 0.1, 0.8
 

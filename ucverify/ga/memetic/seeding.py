@@ -8,16 +8,21 @@ from ucverify.ga.memetic.moves import ceiling_at, net_cost
 from ucverify.ga.memetic.row_program import best_row
 from ucverify.ga.memetic.state import TRIAL, Search, Span
 from ucverify.ipm.compiled.jit import entry_kernel
-from ucverify.model.arrays import Bools, Floats
+from ucverify.model.arrays import Bools, Floats, Ints
 
 _ITERATIONS, _KEPT_ITERATIONS = 150, 40
 
 
 @entry_kernel
-def respond_to_prices(search: Search, prices: Floats, on: Bools, supplied: Floats) -> None:
-    """Each unit takes its most profitable row. Both arrays of floats hold energy, then reserve, by hour."""
+def respond_to_prices(search: Search, prices: Floats, copies: Ints, on: Bools, supplied: Floats) -> None:
+    """Each unit takes its most profitable row, for itself and its identical `copies`.
+
+    Both arrays of floats hold energy, then reserve, by hour.
+    """
     plant, tables, hours = search.plant, search.tables, on.shape[1]
     for unit in range(len(on)):
+        if not copies[unit]:
+            continue
         for hour in range(hours):
             for level in range(tables.units[unit].levels):
                 value = net_cost(plant, tables, hour, unit, level, prices[0, hour])[0]
@@ -28,8 +33,8 @@ def respond_to_prices(search: Search, prices: Floats, on: Bools, supplied: Float
         for hour in range(hours):
             level = search.scratch.stages[hour].level
             on[unit, hour] = level > 0
-            supplied[0, hour] += net_cost(plant, tables, hour, unit, level, prices[0, hour])[1]
-            supplied[1, hour] += ceiling_at(tables, hour, unit, level)
+            supplied[0, hour] += copies[unit] * net_cost(plant, tables, hour, unit, level, prices[0, hour])[1]
+            supplied[1, hour] += copies[unit] * ceiling_at(tables, hour, unit, level)
 
 
 def priority_list_prices(search: Search) -> Floats:
@@ -51,11 +56,13 @@ def relaxed_commitments(search: Search, price_scale: float) -> Bools:
     prices = np.stack([priority_list_prices(search), np.zeros(len(needs))])
     least_renewable = search.tables.boxes["low"][:, units:].sum(axis=1)
     momentum, steps = np.zeros_like(prices), np.full_like(prices, 0.03 * price_scale)
+    _, firsts, kind = np.unique(search.tables.units["kind"], return_index=True, return_inverse=True)
+    copies = np.bincount(firsts[kind], minlength=units)
     commitments: deque[Bools] = deque(maxlen=_KEPT_ITERATIONS)
     for iteration in range(_ITERATIONS):
         on, supplied = np.zeros((units, len(needs)), dtype=bool), np.zeros_like(prices)
-        respond_to_prices(search, prices, on, supplied)
-        commitments.append(on)
+        respond_to_prices(search, prices, copies, on, supplied)
+        commitments.append(on[firsts[kind]])
         if search.stop[0]:
             break
         renewable = np.where(prices.sum(axis=0) > 0, needs["renewable"], least_renewable)

@@ -63,7 +63,7 @@ class _Evolution:
         while population.members and not self._must_end():
             champion, population = population.members[0], self._epoch(relaxed, disturbed=True)
             if population.members[0].ties(champion):
-                self._confirmations += 1 + champion.feasible  # giving up takes more evidence
+                self._confirmations += 1
             else:
                 population.admit(champion)
                 self._evolve(population)
@@ -82,13 +82,14 @@ class _Evolution:
             self._confirmations += seed is not None and self._is_best(seed)
             if self._must_end():
                 break
-        if len(population.members) > 1:
+        confirmed = self._confirmations > 1 and self._is_best(population.members[0])
+        if len(population.members) > 1 and not confirmed:
             self._evolve(population)
         return population
 
     def _raise(self, population: Population, on: Bools, *, settle: bool) -> Individual | None:
         self._generation += 1
-        if child := self.nursery.develop(on, self._rate.value, settle=settle):
+        if child := self.nursery.develop(on, self._rate.value, settle=settle, hurried=self._generation == 1):
             population.admit(child)
         return child
 
