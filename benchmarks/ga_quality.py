@@ -9,6 +9,7 @@ import numpy as np
 import ucverify
 from benchmarks.common import peak_megabytes, print_table, run_parts
 from benchmarks.generated import study_cases
+from benchmarks.public_sets import data_folder
 
 SEEDS = range(10)
 HEADER = (
@@ -145,14 +146,14 @@ def race() -> None:
 def ablation() -> None:
     """Mean gap to the best cost that any variant found, over four seeds, in equal time."""
     cases = [
-        ucverify.load_case("ieee24"),
         ucverify.load_case("kazarlis40"),
-        next(study_cases(7)),
+        next(study_cases(21)),
         next(study_cases(47)),
     ]
+    cases.append(ucverify.load_case(data_folder("pglib-uc") / "rts_gmlc_2020-01-27.json"))
     variants = {
-        "ga": "",
-        "without adaptation": "adaptive=false",
+        "ga, which has no adaptation": "",
+        "with adaptation": "adaptive=true",
         "without local search": "local_search=false",
         "classical operators": "ring=false",
     }
@@ -160,7 +161,7 @@ def ablation() -> None:
         [
             [
                 [
-                    ucverify.solve(case, f"ga:{options}", seed=seed, time_limit=5).cost or np.nan
+                    ucverify.solve(case, f"ga:{options}", seed=seed, time_limit=4).cost or np.nan
                     for seed in range(4)
                 ]
                 for case in cases
@@ -177,7 +178,7 @@ def ablation() -> None:
         )
 
     print_table(
-        "Ablation, 5 s a run",
+        "Ablation, 4 s a run",
         ("Variant", *(case.name for case in cases)),
         ((name, *map(cell, row)) for name, row in zip(variants, gaps)),
     )

@@ -53,15 +53,16 @@ def _pick_unit(search: Search, hour: int) -> int:
 def mutate(search: Search, hour: int, wish: Floats, ring: bool) -> Span:
     """Turns an arc of one unit to the state that the unit is not in at `hour`, and freezes the unit.
 
-    The arc is a few hours, or reaches to the unit's next or last switch, or both. Without `ring` it
-    is the classical flip of one gene. Returns the hours that changed.
+    Two times in three, and always without `ring`, the arc is one gene, which the repair may widen.
+    Otherwise it is a few hours, or reaches to the unit's last or next switch, or both. Returns the
+    hours that changed.
     """
     hours, unit = len(wish), _pick_unit(search, hour)
     if unit < 0:
         return Span(hours, 0)
     cells = search.state.cells[TRIAL, :, unit]
     running = cells[hour].level > 0
-    first, end, shape = hour, hour + 1, below(8) if ring else 0
+    first, end, shape = hour, hour + 1, below(18) if ring else 0
     if shape in (2, 3):
         length = 2 + below(max(hours // 4, 1))
         first = max(hour - below(length), 0)

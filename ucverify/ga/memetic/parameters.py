@@ -13,7 +13,7 @@ LOW_MUTATION_RATE, HIGH_MUTATION_RATE, MUTATION_DECAY, HOMOGENEITY_LIMIT = 0.2, 
 
 @dataclass(frozen=True)
 class Switches:
-    adaptive: bool = True
+    adaptive: bool = False  # it gains nothing measurable here: the epochs keep the diversity
     local_search: bool = True
     ring: bool = True
 
