@@ -8,7 +8,6 @@ import hashlib
 import os
 import subprocess
 import sys
-import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -23,8 +22,10 @@ def install(extras: str) -> None:
     if stamp.exists() and stamp.read_text() == wanted:
         return
     print(f"Installing ucverify{extras} into {ENVIRONMENT}, once.", file=sys.stderr)
-    if not Path(PYTHON).exists():
-        venv.create(ENVIRONMENT, with_pip=True)
+    if not any(ENVIRONMENT.glob("*/pip*")) and subprocess.call(
+        [sys.executable, "-m", "venv", ENVIRONMENT], stdout=sys.stderr
+    ):
+        sys.exit("The virtual environment could not be created; the reason is above.")
     if subprocess.call(
         [PYTHON, "-m", "pip", "install", "--quiet", "--editable", f"{ROOT}{extras}"], stdout=sys.stderr
     ):

@@ -113,7 +113,7 @@ class CommitmentModel:
                     for factor, output in zip(limit.factors[sources].tolist(), outputs)
                     if factor
                 )
-                flow += model.zero + self._give("line", name, hour) - self._give("line", name, hour)
+                flow += model.zero + self._give(limit.kind, name, hour) - self._give(limit.kind, name, hour)
                 self.line_of_row[
                     model.system.add((float(limit.low[hour]), flow, float(limit.high[hour])))
                 ] = limit.line

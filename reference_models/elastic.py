@@ -12,7 +12,7 @@ from ucverify.model.case import Case
 
 # Unserved load would relieve the reserve and the lines too, so it weighs more: it is named only when
 # nothing else will do.
-_WEIGHTS = {"reserve": 1.0, "line": 1.0, "shortage": 50.0, "surplus": 50.0}
+_WEIGHTS = {"reserve": 1.0, "line": 1.0, "angle": 1.0, "shortage": 50.0, "surplus": 50.0}
 
 
 def find_shortfalls(case: Case, on: Bools | None, time_limit: float) -> tuple[list[Shortfall], bool]:

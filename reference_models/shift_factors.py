@@ -14,6 +14,7 @@ from ucverify.model.case import Case
 class LineLimit(NamedTuple):
     """low ≤ factors·output ≤ high in each hour, for balanced islands."""
 
+    kind: str  # line, in MW, or angle, in degrees
     line: int
     factors: Floats  # by generator
     low: Floats
@@ -45,17 +46,21 @@ def line_limits(case: Case, branches: Branches) -> list[LineLimit]:
     shifts = np.outer(-scale * branches.shift * conducts, np.arange(injections.shape[1]) >= generators)
     solution = splu(system.tocsc()).solve(np.vstack([shifts, injections]))
     quantities = (
-        (solution[:lines], -branches.rating, branches.rating),
-        (incidence @ solution[lines:], scale * branches.angle_min, scale * branches.angle_max),
+        ("line", solution[:lines], -branches.rating, branches.rating),
+        (
+            "angle",
+            *map(np.degrees, (incidence @ solution[lines:] / scale, branches.angle_min, branches.angle_max)),
+        ),
     )
     return [
         LineLimit(
+            kind,
             line,
             np.where(np.abs(row[:generators]) < 1e-12, 0.0, row[:generators]),
             low - row[generators:],
             high - row[generators:],
         )
-        for responses, lows, highs in quantities
+        for kind, responses, lows, highs in quantities
         for line, (row, low, high) in enumerate(zip(responses, lows, highs))
         if np.isfinite(low) or np.isfinite(high)
     ]

@@ -169,7 +169,8 @@ class UnitBlock:
         stops: dict[int, Any] = dict(enumerate(self.stop)) | (
             {} if unit.initially_on else {int(unit.initial_hours): self.count}
         )
-        lengths = {start - stop for stop in stops for start in self._hours if start - stop >= unit.down_hours}
+        waited = 0 if unit.initially_on else -int(unit.initial_hours)
+        lengths = {each for each in (*self._hours, *range(waited, waited + hours)) if each >= unit.down_hours}
         prices = {length: startup_price(unit, rules, length) for length in lengths}
         cold = prices[max(prices)] if prices else 0.0
         cold_after = max((length + 1 for length, price in prices.items() if price != cold), default=0)

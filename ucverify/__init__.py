@@ -8,7 +8,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ucverify.api import assert_schedule, check, compare, dispatch, load_case, solve
+    from ucverify.api.arguments import load_case
+    from ucverify.api.checking import assert_schedule, check
+    from ucverify.api.comparing import compare
+    from ucverify.api.solving import dispatch, solve
     from ucverify.harness.comparison import Comparison
     from ucverify.harness.solution import Solution
     from ucverify.harness.verdict import Verdict
@@ -44,7 +47,10 @@ __all__ = [
 ]
 
 _HOMES = {
-    "api": ("assert_schedule", "check", "compare", "dispatch", "load_case", "solve"),
+    "api.arguments": ("load_case",),
+    "api.checking": ("assert_schedule", "check"),
+    "api.comparing": ("compare",),
+    "api.solving": ("dispatch", "solve"),
     "harness.comparison": ("Comparison",),
     "harness.solution": ("Solution",),
     "harness.verdict": ("Verdict",),

@@ -197,6 +197,8 @@ def test_frames_and_arrays():
         frame,
         frame[::-1],
         frame.T,
+        frame.set_axis(range(3), axis=1),
+        frame.reset_index(drop=True),
         frame.reset_index(),
         frame.to_numpy(),
         pd.DataFrame(frame.to_numpy()),

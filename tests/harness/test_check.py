@@ -80,6 +80,10 @@ IMPOSSIBLE = {
         ("balance", "2", 1, 20),
     ),
     "island": (case_of([unit(bus=1)], [50], network=network_of({1: 4, 2: 1})), ("balance", "2", 1, 10)),
+    "angle": (
+        case_of([unit(bus=1)], [50], network=network_of({1: 0, 2: 1}, (1, 2, 0.1, {"angle_max_deg": 2}))),
+        ("angle", "1", 1, 0.8648),
+    ),
     "loop flow": (triangle(25), ("line", "1", 1, 5)),
     "ramp": (case_of([unit(ramp_up=10, initial_mw=50)], [50, 75]), ("balance", "system", 2, 15)),
     "must run": (

@@ -79,7 +79,7 @@ def test_the_same_command_resumes(tmp_path, study, stop, jobs, status):
 
 
 def test_nothing_changed_is_served_from_old_results(tmp_path, monkeypatch):
-    monkeypatch.setattr("ucverify.api._publish", lambda *_: None)
+    monkeypatch.setattr("ucverify.api.comparing.publish", lambda *_: None)
 
     def reused(case, solver="exact", **settings):
         lines = []

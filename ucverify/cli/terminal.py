@@ -9,6 +9,8 @@ from typing import Any
 
 from rich.console import Console
 
+PASSED, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130  # exit statuses
+
 
 def console(*, stderr: bool = False) -> Console:
     """Markup is off because names are text. Output that is piped is not wrapped."""

@@ -56,22 +56,18 @@ def read_flows(source: Any, case: Case) -> Floats:
     return _read_values(source, [line.name for line in case.lines], len(case.lines), case.hours, "line")[0]
 
 
-def write_schedule(path: Path, case: Case, on: Bools, output: Floats) -> None:
+def schedule_rows(names: list[str], on: Bools, output: Floats) -> list[list[Any]]:
+    """Rounded to 1e-8 MW, which drops the solvers' noise."""
+    output = output.round(8)
+    at_zero = np.vstack([on, np.zeros((len(names) - len(on), on.shape[1]), dtype=bool)]) & (output == 0)
     # The header tells a schedule that happens to hold only 0 and 1 MW from a commitment.
-    rows: list[list[Any]] = [
-        ["unit (MW)" if np.isin(output, (0, 1)).all() else "unit", *range(1, case.hours + 1)]
-    ]
-    for position, generator in enumerate(case.generators):
-        running = on[position] if position < len(on) else np.zeros(case.hours, dtype=bool)
-        rows.append(
-            [
-                generator.name,
-                *(
-                    ON_AT_ZERO if is_on and mw == 0 else float(mw)
-                    for is_on, mw in zip(running, output[position].round(8))
-                ),
-            ]
-        )
+    header = ["unit (MW)" if np.isin(output, (0, 1)).all() else "unit", *range(1, on.shape[1] + 1)]
+    cells = np.where(at_zero, ON_AT_ZERO, output.astype(object))
+    return [header, *([name, *row] for name, row in zip(names, cells))]
+
+
+def write_schedule(path: Path, case: Case, on: Bools, output: Floats) -> None:
+    rows = schedule_rows([each.name for each in case.generators], on, output)
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
         write_workbook(path, {"schedule": rows})
     else:
@@ -84,8 +80,8 @@ def _read_values(
     """Values (NaN in absent rows), the cells that say `on`, and whether the header says MW."""
     if isinstance(source, str | os.PathLike):
         sheet = read_single_sheet(Path(source), "schedule" if element == "unit" else "flows")
-    elif hasattr(source, "columns") and not _is_unlabelled(source):
-        sheet = make_sheet("the table", enumerate(_frame_rows(source, element), 1), ".")
+    elif hasattr(source, "columns") and not all(map(_counts_from_zero, source.axes)):
+        sheet = make_sheet("the table", enumerate(_frame_rows(source, names, element), 1), ".")
     else:
         values = _array_values(source, len(names), required, hours)
         return values, np.zeros(values.shape, dtype=bool), False
@@ -93,18 +89,19 @@ def _read_values(
     return *_grid_values(grid, (len(names), hours)), "mw" in grid.corner.split("_")
 
 
-def _is_unlabelled(frame: Any) -> bool:
-    return all(list(axis) == list(range(len(axis))) for axis in frame.axes)
+def _counts_from_zero(axis: Any) -> bool:
+    """Whether a DataFrame's axis has only pandas's default labels."""
+    return list(axis) == list(range(len(axis)))
 
 
-def _frame_rows(frame: Any, element: str) -> list[list[Any]]:
+def _frame_rows(frame: Any, names: list[str], element: str) -> list[list[Any]]:
     rows = frame.to_numpy().tolist()
     if key(str(frame.columns[0])).removesuffix("_mw") in (element, "hour"):
         return [list(frame.columns), *rows]
-    corner = frame.index.name or element
-    if frame.index.name is None and frame.columns.name == element:
-        corner = "hour"
-    return [[corner, *frame.columns], *([name, *row] for name, row in zip(frame.index, rows))]
+    corner = frame.index.name or ("hour" if frame.columns.name == element else element)
+    columns = [each + 1 for each in frame.columns] if _counts_from_zero(frame.columns) else frame.columns
+    unnamed = _counts_from_zero(frame.index) and frame.index.name is None and len(rows) <= len(names)
+    return [[corner, *columns], *([name, *row] for name, row in zip(names if unnamed else frame.index, rows))]
 
 
 def _array_values(source: Any, rows: int, required: int, hours: int) -> Floats:

@@ -55,6 +55,15 @@ def check_schedule(
             matches = claimed is not None and matches_cost(
                 claimed, findings.cost, case, given.on, output, tolerance
             )
+        idle = [unit.name for unit, row in zip(case.units, given.on) if unit.p_min <= 0 and not row.all()]
+        if (
+            idle
+            and given.output is not None
+            and any(each.kind in ("reserve", "min_up", "min_down") for each in violations)
+        ):
+            notes.append(
+                f"0 MW was read as off. Unit {idle[0]} can run at 0 MW: write `on` in hours where it does."
+            )
         if findings is None or violations or (claimed is not None and not matches):
             notes += _other_rules(
                 case, given, claimed, tolerance, was_feasible=findings is not None and findings.feasible

@@ -19,6 +19,7 @@ from ucverify.model.errors import UnsupportedError
 from ucverify.model.findings import SOLVER_TOLERANCE, Violation
 
 _ELASTIC_SECONDS = 30.0
+_MOST_ELASTIC_TERMS = 300_000  # beyond this, explaining a dispatch would cost far more than the dispatch
 
 
 def data_warnings(case: Case) -> list[str]:
@@ -39,7 +40,8 @@ def explain(case: Case, on: Bools | None = None, *, elastic: bool = True) -> tup
     """Empty if nothing is found, which does not prove feasibility."""
     found = [*_commitment_faults(case, on), *_capacity_faults(case, on)]
     explains_dispatch = any(each.kind in ("balance", "ramp", "must_run") or on is None for each in found)
-    if elastic and not explains_dispatch:
+    too_large = on is not None and len(case.lines) * len(case.generators) * case.hours > _MOST_ELASTIC_TERMS
+    if elastic and not explains_dispatch and not too_large:
         known = {(each.kind, each.hour) for each in found}
         try:
             shortfalls, proven = find_elastic_model()(case, on, _ELASTIC_SECONDS)
@@ -139,11 +141,14 @@ def _capacity_faults(case: Case, on: Bools | None) -> Iterator[Violation]:
 def _describe(case: Case, shortfall: Shortfall, proven: bool) -> Violation:
     kind, element, hour, amount = shortfall
     where = "" if element == "system" else f" on the island of bus {element}"
-    if kind == "line":
-        message = (
-            f"{line_title(next(line for line in case.lines if line.name == element))} "
-            f"would need {mw(amount)} more than its limit allows"
+    if kind in ("line", "angle"):
+        title = line_title(next(line for line in case.lines if line.name == element))
+        need = (
+            f"{mw(amount)} more than its limit"
+            if kind == "line"
+            else f"{amount:.3g}° more than its angle limit"
         )
+        message = f"{title} would need {need} allows"
     elif kind == "reserve":
         message = f"{mw(amount)} of reserve is missing"
     else:

@@ -1,70 +1,40 @@
 """An audited result of `solve` or `dispatch`."""
 
 import os
-from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ucverify.audit.certificate import energy_prices
 from ucverify.formats.schedules import write_schedule
+from ucverify.harness.audited import Audited, hour_table
 from ucverify.model.arrays import Bools, Floats
-from ucverify.model.case import Case
 from ucverify.model.errors import InputError
-from ucverify.model.findings import Audit, Certificate, Violation, relative_gap
+from ucverify.model.findings import Certificate, relative_gap
 from ucverify.model.schedule import Multipliers
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def hour_table(values: Any, names: Iterable[str], element: str) -> "pd.DataFrame | None":
-    if values is None:
-        return None
-    import pandas as pd
-
-    return pd.DataFrame(
-        values, index=pd.Index(list(names), name=element), columns=range(1, values.shape[1] + 1), copy=True
-    )
-
-
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Solution:
-    """Costs are the audit's, never the solver's. Tables have a row per element and a column per hour.
+class Solution(Audited):
+    """`violations` says what is wrong with the schedule or, when there is none, why there is none."""
 
-    `violations` says what is wrong with the schedule or, when there is none, why there is none.
-    """
-
-    case: Case = field(repr=False)
     solver: str
     status: str
     bound: float | None = None
     seconds: float = 0.0
     message: str = ""
-    violations: tuple[Violation, ...] = ()
     certificate: Certificate | None = field(default=None, repr=False)
     history: tuple[Any, ...] = field(default=(), repr=False)  # Progress from solve, Iteration from dispatch
     _on: Bools | None = field(default=None, repr=False)
     _output: Floats | None = field(default=None, repr=False)
-    _audit: Audit | None = field(default=None, repr=False)
     _multipliers: Multipliers | None = field(default=None, repr=False)
 
     @property
     def feasible(self) -> bool:
         return self._audit is not None and self._audit.feasible
-
-    @property
-    def cost(self) -> float | None:
-        return self._audit.cost if self._audit else None
-
-    @property
-    def fuel_cost(self) -> float | None:
-        return self._audit.fuel_cost if self._audit else None
-
-    @property
-    def start_cost(self) -> float | None:
-        """Start-ups and shut-downs."""
-        return self._audit.start_cost + self._audit.stop_cost if self._audit else None
 
     @property
     def gap(self) -> float | None:
@@ -82,12 +52,6 @@ class Solution:
     def schedule(self) -> "pd.DataFrame | None":
         """MW of the units, then the renewables."""
         return hour_table(self._output, (each.name for each in self.case.generators), "unit")
-
-    @property
-    def flows(self) -> "pd.DataFrame | None":
-        return hour_table(
-            self._audit.flows if self._audit else None, (line.name for line in self.case.lines), "line"
-        )
 
     @property
     def prices(self) -> "pd.DataFrame | None":
@@ -116,23 +80,5 @@ class Solution:
 
     def to_dict(self) -> dict[str, Any]:
         """What --json prints."""
-        names = (
-            "solver",
-            "status",
-            "cost",
-            "bound",
-            "gap",
-            "seconds",
-            "feasible",
-            "fuel_cost",
-            "start_cost",
-            "message",
-        )
-        return (
-            {"case": self.case.name, "rules": asdict(self.case.rules)}
-            | {name: getattr(self, name) for name in names}
-            | {
-                "violations": [asdict(violation) for violation in self.violations],
-                "certificate": asdict(self.certificate) if self.certificate else None,
-            }
-        )
+        content = self._json("solver status cost bound gap seconds feasible fuel_cost start_cost message")
+        return content | {"certificate": asdict(self.certificate) if self.certificate else None}

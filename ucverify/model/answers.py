@@ -61,7 +61,7 @@ class DispatchAnswer:
 
 
 class Shortfall(NamedTuple):
-    """MW by which a constraint must give way. `kind` is shortage, surplus, reserve, line or ramp."""
+    """How far a constraint must give way. `kind` is shortage, surplus, reserve, line or angle."""
 
     kind: str
     element: str

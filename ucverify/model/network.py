@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ucverify.model.errors import refuse_faults
+from ucverify.model.plain import make_plain
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,8 +25,7 @@ class Line:
     angle_max_deg: float = math.inf
 
     def __post_init__(self) -> None:
-        for field in ("name", "from_bus", "to_bus"):
-            object.__setattr__(self, field, str(getattr(self, field)))
+        make_plain(self)
         if self.limit_mw == 0:
             object.__setattr__(self, "limit_mw", math.inf)
         refuse_faults(f"line {self.name}", self._faults())
@@ -55,7 +55,7 @@ class Bus:
     load_mw: float = 0.0
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "name", str(self.name))
+        make_plain(self)
         faults = [
             (field, f"{getattr(self, field)} is not a finite number")
             for field in ("load_share", "load_mw")

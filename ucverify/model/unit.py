@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from ucverify.model.curves import Points, curve_fault, lower_hull
 from ucverify.model.errors import refuse_faults
+from ucverify.model.plain import make_plain
 
 RAMP_FIELDS = ("ramp_up", "ramp_down", "start_limit", "stop_limit")
 _START_FIELDS = ("start_cost", "cooling_cost", "hot_start_cost", "cold_start_cost")
@@ -54,8 +55,8 @@ class Unit:
     bus: str | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "name", str(self.name))
-        object.__setattr__(self, "bus", None if self.bus is None else str(self.bus))
+        make_plain(self)
+        object.__setattr__(self, "must_run", bool(self.must_run))
         for field in ("cost_points", "start_categories"):
             object.__setattr__(self, field, tuple((float(x), float(y)) for x, y in getattr(self, field)))
         refuse_faults(
@@ -142,8 +143,7 @@ class Renewable:
     bus: str | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "name", str(self.name))
-        object.__setattr__(self, "bus", None if self.bus is None else str(self.bus))
+        make_plain(self)
         for field in ("min_mw", "max_mw"):
             object.__setattr__(self, field, tuple(map(float, getattr(self, field))))
         faults = [

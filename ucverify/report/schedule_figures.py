@@ -44,14 +44,14 @@ def schedule_drawings(case: CaseResult) -> Iterator[Drawing]:
         yield _loading(case, subject)
 
 
-def _states(schedule: ShownSchedule) -> Any:
+def states(schedule: ShownSchedule) -> Any:
     return np.array([list(map(int, row)) for row in schedule.on])
 
 
 def _commitments(case: CaseResult, exact: ShownSchedule | None, others: list[ShownSchedule]) -> Drawing:
     panels = [*filter(None, [exact]), *others]
-    states = np.array([_states(each) for each in panels])
-    units, hours = states.shape[1:]
+    grids = np.array([states(each) for each in panels])
+    units, hours = grids.shape[1:]
     rows, caption = (
         np.arange(units),
         "Which units run."
@@ -62,17 +62,17 @@ def _commitments(case: CaseResult, exact: ShownSchedule | None, others: list[Sho
         ),
     )
     if units > _MOST_UNITS:
-        interest = 1000 * (states != states[0]).sum(axis=(0, 2)) + np.abs(np.diff(states)).sum(axis=(0, 2))
+        interest = 1000 * (grids != grids[0]).sum(axis=(0, 2)) + np.abs(np.diff(grids)).sum(axis=(0, 2))
         rows = np.sort(np.argsort(-interest, kind="stable")[:_MOST_UNITS])
         caption += (
             f" Of {units} units, the {len(rows)} that differ or switch most are shown; "
-            f"{(states != states[0]).any(axis=(0, 2)).sum()} differ at all."
+            f"{(grids != grids[0]).any(axis=(0, 2)).sum()} differ at all."
         )
     figure = Figure((WIDTH, 1.4 + 0.13 * max(len(rows), 8)))
     for axes, schedule, state in zip(
-        figure.subplots(1, len(panels), sharey=True, squeeze=False)[0], panels, states
+        figure.subplots(1, len(panels), sharey=True, squeeze=False)[0], panels, grids
     ):
-        change = (state - states[0]) * (exact is not None)
+        change = (state - grids[0]) * (exact is not None)
         codes = np.select([change > 0, change < 0], [2, 3], state)[rows]
         axes.pcolormesh(
             np.arange(hours + 1) + 0.5,

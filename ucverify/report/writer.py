@@ -9,14 +9,15 @@ from typing import Any
 
 import jinja2
 import matplotlib
+import numpy as np
 
 from ucverify.formats.files import write_atomically
-from ucverify.formats.schedules import ON_AT_ZERO
+from ucverify.formats.schedules import schedule_rows
 from ucverify.formats.sheet import csv_text
-from ucverify.model.study import CaseResult, ShownSchedule, Study, Table
+from ucverify.model.study import CaseResult, Study, Table
 from ucverify.report import tables
 from ucverify.report.convergence_figures import convergence_drawings
-from ucverify.report.schedule_figures import schedule_drawings
+from ucverify.report.schedule_figures import schedule_drawings, states
 from ucverify.report.style import SETTINGS, Drawing
 
 _DPI = 130
@@ -59,7 +60,9 @@ def _section(files: dict[str, str | bytes], stem: str, case: CaseResult) -> dict
     for table in shown:
         _add_table(files, f"{stem}-{_slug(table.name)}", table)
     for number, schedule in enumerate(case.schedules, 1):
-        files[f"schedules/{stem}-{number}-{_slug(schedule.label)}.csv"] = _schedule_text(case, schedule)
+        files[f"schedules/{stem}-{number}-{_slug(schedule.label)}.csv"] = csv_text(
+            schedule_rows(case.generators, states(schedule) == 1, np.array(schedule.output))
+        )
     with matplotlib.rc_context(SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
         figures = [
@@ -74,15 +77,6 @@ def _add_table(files: dict[str, str | bytes], name: str, table: Table) -> None:
     if table.rows:
         files[f"{name}.csv"] = csv_text([list(table.columns), *table.rows])
         files[f"latex/{name}.tex"] = tables.latex_table(table)
-
-
-def _schedule_text(case: CaseResult, schedule: ShownSchedule) -> str:
-    states = [*schedule.on, *["0" * len(case.demand)] * (len(case.generators) - len(schedule.on))]
-    rows = [
-        [name, *(ON_AT_ZERO if state == "1" and mw == 0 else mw for state, mw in zip(row, output))]
-        for name, row, output in zip(case.generators, states, schedule.output)
-    ]
-    return csv_text([["unit (MW)", *range(1, len(case.demand) + 1)], *rows])
 
 
 def _add_figure(files: dict[str, str | bytes], stem: str, drawing: Drawing) -> dict[str, str]:

@@ -1,0 +1,62 @@
+"""Reads and checks the arguments of the public functions."""
+
+import math
+import os
+from numbers import Integral, Real
+from typing import Any
+
+from ucverify.formats.loader import CaseLike, read_case
+from ucverify.formats.schedules import read_outputs, read_schedule
+from ucverify.harness.solution import Solution
+from ucverify.model.case import Case
+from ucverify.model.errors import InputError, suggest
+from ucverify.model.findings import FILE_TOLERANCE, SOLVER_TOLERANCE
+from ucverify.model.rules import CHOICES
+from ucverify.model.schedule import Schedule
+
+PathLike = str | os.PathLike[str]
+
+
+def load_case(case: CaseLike, **rules: Any) -> Case:
+    """A bundled name, a folder of tables, a workbook, a pglib-uc .json or a MATPOWER .m file.
+
+    The keywords `ramp`, `cold_start`, `reserve`, `network` and `dc_model` override the case's own rules.
+    """
+    for rule in rules.keys() - {*CHOICES, "network"}:
+        raise TypeError(f"unexpected keyword argument '{rule}'; {suggest(rule, [*CHOICES, 'network'])}")
+    return read_case(case).with_rules(**rules)
+
+
+def tolerance_for(source: Any, tolerance: float | None) -> float:
+    """The one asked for, or else the one that goes with the source of a table."""
+    if tolerance is not None:
+        return tolerance
+    return FILE_TOLERANCE if source is None or isinstance(source, str | os.PathLike) else SOLVER_TOLERANCE
+
+
+def given_schedule(source: Any, case: Case, tolerance: float) -> Schedule:
+    if not isinstance(source, Solution):
+        return read_schedule(source, case, tolerance)
+    if source.commitment is None:
+        raise InputError(f"the solution has no schedule: its status is {source.status}")
+    on = read_schedule(source.commitment, case, tolerance).on
+    return Schedule(on, read_outputs(source.schedule, case, tolerance).output)
+
+
+def require_number(name: str, value: Any, least: float) -> None:
+    if not (isinstance(value, Real) and math.isfinite(value) and float(value) >= least):
+        raise InputError(
+            f"{name}: {value!r} is not a finite number"
+            + (f" of at least {least:g}" if math.isfinite(least) else "")
+        )
+
+
+def require_count(name: str, value: Any, least: int) -> None:
+    if not (isinstance(value, Integral) and int(value) >= least):
+        raise InputError(f"{name}: {value!r} is not a whole number of at least {least}")
+
+
+def require_limits(time_limit: float | None, gap: float) -> None:
+    require_number("gap", gap, 0)
+    if time_limit is not None:
+        require_number("time limit", time_limit, 0.001)

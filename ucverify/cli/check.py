@@ -1,0 +1,63 @@
+"""The check command."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+import ucverify
+from ucverify.cli.options import (
+    CaseName,
+    ColdStart,
+    DcModel,
+    Json,
+    NoNetwork,
+    Ramp,
+    rules,
+)
+from ucverify.cli.terminal import FAILED, PASSED, print_json, working
+from ucverify.model.answers import DEFAULT_TIME_LIMIT
+
+
+def check(
+    case: CaseName,
+    schedule: Annotated[
+        Path | None, Argument(help="A table of MW, or of 0 and 1, as CSV or .xlsx.", show_default=False)
+    ] = None,
+    claimed_cost: Annotated[float | None, Option(help="A published cost to test.")] = None,
+    flows: Annotated[Path | None, Option(metavar="FILE", help="A table of line flows to test.")] = None,
+    tolerance: Annotated[
+        float | None, Option(metavar="MW", help="What a constraint may miss by; 0.1 by default.")
+    ] = None,
+    no_bound: Annotated[bool, Option("--no-bound", help="Skip the proof of the optimum.")] = False,
+    time_limit: Annotated[float, Option(help="Seconds for the proof of the optimum.")] = DEFAULT_TIME_LIMIT,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Write a report there.")] = None,
+    ramp: Ramp = None,
+    cold_start: ColdStart = None,
+    dc_model: DcModel = None,
+    no_network: NoNetwork = False,
+    json: Json = False,
+) -> None:
+    """Judge a schedule or a published cost."""
+    from ucverify.cli.text import print_verdict
+
+    with working("Checking" if no_bound else "Checking, and proving the optimum (--no-bound skips that)"):
+        verdict = ucverify.check(
+            case,
+            schedule,
+            claimed_cost=claimed_cost,
+            flows=flows,
+            tolerance=tolerance,
+            bound=not no_bound,
+            time_limit=time_limit,
+            out=out,
+            **rules(ramp, cold_start, dc_model, no_network),
+        )
+    if json:
+        print_json(verdict.to_dict())
+    else:
+        print_verdict(verdict)
+        if out:
+            print(f"Report: {out / 'index.html'}")
+    raise typer.Exit(PASSED if verdict.passed else FAILED)

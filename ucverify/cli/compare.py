@@ -1,0 +1,98 @@
+"""The compare and report commands."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+import ucverify
+from ucverify.cli.options import (
+    CASE_HELP,
+    ColdStart,
+    DcModel,
+    Gap,
+    Json,
+    NoNetwork,
+    Ramp,
+    rules,
+)
+from ucverify.cli.terminal import FAILED, INTERRUPTED, PASSED, print_json, working
+from ucverify.model.answers import DEFAULT_GAP, DEFAULT_SEEDS, DEFAULT_TIME_LIMIT
+from ucverify.model.errors import WorkerLostError
+
+
+def compare(
+    cases: Annotated[
+        list[str] | None,
+        Argument(metavar="[CASE]...", help=f"{CASE_HELP} By default, the thesis's three systems."),
+    ] = None,
+    solver: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME", help="A solver, or module:function; repeatable. By default, ga and thesis-ga."
+        ),
+    ] = None,
+    seeds: Annotated[int, Option(help="Runs of each solver that takes a seed.")] = DEFAULT_SEEDS,
+    jobs: Annotated[int | None, Option(help="Local processes. By default, one a core.")] = None,
+    out: Annotated[Path, Option(metavar="DIR", help="For the report and the finished runs.")] = Path(
+        "reports/latest"
+    ),
+    time_limit: Annotated[float, Option(help="Seconds for each run.")] = DEFAULT_TIME_LIMIT,
+    gap: Gap = DEFAULT_GAP,
+    reference: Annotated[str, Option(help="What the IPM is compared with: cvxpy or cvxpy:SOLVER.")] = "cvxpy",
+    no_bound: Annotated[bool, Option("--no-bound", help="Do not add the exact solver.")] = False,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    fresh: Annotated[bool, Option("--fresh", help="Run again what is already finished in DIR.")] = False,
+    ramp: Ramp = None,
+    cold_start: ColdStart = None,
+    dc_model: DcModel = None,
+    no_network: NoNetwork = False,
+    json: Json = False,
+) -> None:
+    """Run solvers on cases, audit and rank them, and write a report."""
+    from ucverify.cli.text import print_study
+
+    resume = f"Finished runs are saved in {out}; the same command resumes."
+    try:
+        with working("Comparing") as advance:
+            comparison = ucverify.compare(
+                cases,
+                solver,
+                seeds=seeds,
+                jobs=jobs,
+                out=out,
+                time_limit=time_limit,
+                gap=gap,
+                reference=reference,
+                bound=not no_bound,
+                scheduler=scheduler,
+                fresh=fresh,
+                on_progress=advance,
+                **rules(ramp, cold_start, dc_model, no_network),
+            )
+    except (KeyboardInterrupt, WorkerLostError) as error:
+        print(f"{str(error) or 'Interrupted'}. {resume}", file=sys.stderr)
+        raise typer.Exit(FAILED if isinstance(error, WorkerLostError) else INTERRUPTED) from None
+    if json:
+        print_json(comparison.to_dict())
+    else:
+        print_study(comparison._study)
+        print(f"Report: {out / 'index.html'}")
+    raise typer.Exit(PASSED if comparison.passed else FAILED)
+
+
+def report(
+    folder: Annotated[Path, Argument(metavar="DIR", help="A folder with a results.json.")], json: Json = False
+) -> None:
+    """Draw a report again from stored results, without solving."""
+    from ucverify.formats.results import read_results
+    from ucverify.report.writer import write_report
+
+    study, folder = read_results(folder), folder if folder.is_dir() else folder.parent
+    write_report(study, folder)
+    if json:
+        print_json({"report": str(folder / "index.html"), "passed": study.passed})
+    else:
+        print(f"Report: {folder / 'index.html'}")
