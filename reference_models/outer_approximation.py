@@ -81,7 +81,7 @@ class OuterApproximation:
                 or self._interrupted
             ):
                 return self._answer()
-            if not refined and round_gap < self._gap / 100:
+            if not refined and round_gap <= max(self._gap / 100, 1e-12):
                 return self._answer("the gap stopped closing, at the limit of HiGHS's tolerances")
             round_gap = min(round_gap, self._gap) if refined or round_gap > self._gap else round_gap / 10
 

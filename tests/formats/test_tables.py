@@ -40,6 +40,8 @@ SAVED_AS = {
     "headers": on_header(lambda header: header.upper().replace("_", " ").replace(",", " , ")),
     "empty rows and columns": lambda text: "\n,,\n," + text.replace("\n", ",,\n\n,"),
     "title": lambda text: f"Table 3, in MW,,\n\n{text}",
+    "title left of the table": lambda text: "Table 3\n," + text.replace("\n", "\n,"),
+    "remarks": on_header(lambda header: f"{header},Remarks"),
     "totals row": lambda text: f"{text}Total,\n",
 }
 

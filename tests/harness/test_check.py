@@ -111,6 +111,16 @@ def test_data_that_can_never_work():
     assert found(ucverify.dispatch(case, [[1], [1]])) == [("ramp", "A", 1, 5)]
 
 
+def test_a_line_to_nowhere_is_pointed_out():
+    case = case_of([unit(bus=1)], [50], network=network_of({1: 1, 99: 0}, (1, 99, 0.1)))
+    assert "bus 99 has no load" in ucverify.check(case, bound=False).notes[0]
+
+
+def test_zero_is_read_as_off_and_the_verdict_says_so_when_it_matters():
+    case = case_of([unit(), unit("B", p_min=0)], [50], [80])
+    assert "write `on`" in ucverify.check(case, [[50], [0]], bound=False).notes[0]
+
+
 def test_the_assertion_helper():
     assert ucverify.assert_schedule(pair(), BEST, max_gap=1e-6, claimed_cost=4160).cost == 4160
     for schedule, options, message in (

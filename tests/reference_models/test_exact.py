@@ -181,6 +181,10 @@ def test_a_time_limit_leaves_a_valid_bound():
     assert (solution.bound or -math.inf) <= 712_892.96 <= (solution.cost or math.inf) + 0.01
 
 
+def test_a_gap_of_zero_ends():
+    assert ucverify.solve(tiny_case(2), "exact", gap=0).gap < 1e-8
+
+
 def test_refusals():
     with pytest.raises(ucverify.InputError, match="at most 8 units"):
         ucverify.solve("kazarlis10", "enumeration")

@@ -31,14 +31,12 @@ def read_text(path: Path) -> str:
     data = read_bytes(path)
     for encoding in _candidate_encodings(data):
         try:
-            text = data.decode(encoding)
+            text = data.decode(encoding, "replace" if encoding == "cp1252" else "strict")
         except UnicodeError:
             continue
         if "\0" not in text:
             return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError(
-        f"{path}: is not text in UTF-8, UTF-16 or Windows-1252; save it as CSV UTF-8 or as .xlsx"
-    )
+    raise InputError(f"{path}: is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
 
 
 def _candidate_encodings(data: bytes) -> list[str]:

@@ -4,14 +4,14 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ucverify.formats.sheet import Cell, Sheet, is_total, key, label
+from ucverify.formats.sheet import Cell, Sheet, is_total, key, label, left_margin
 from ucverify.model.errors import InputError, suggest
 
 _HOUR_WORDS = "hours?|horas?|hr|h|t|time|period"
 _ELEMENT_WORDS = "units?|unidades?|generators?|gen|ugt?|g|u|p|lines?|linhas?|branch|l"
 _HOUR_LABEL = re.compile(rf"(?:(?:{_HOUR_WORDS})_?)?(\d+)(?:_?h|_00)?")
 _NUMBERED_ELEMENT = re.compile(rf"(?:(?:{_ELEMENT_WORDS})_?)?0*(\d+)(?:_mw)?")
-_SUMMARY = re.compile(r"(demand|load|reserve|demanda|carga|notes?|comments?|(\w+_)?cost)(_\w*)?")
+_SUMMARY = re.compile(r"(demand|load|reserve|demanda|carga|notes?|comments?|remarks?|(\w+_)?cost)(_\w*)?")
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,8 @@ def read_hour_grid(sheet: Sheet, names: Sequence[str], required: int, hours: int
         for row, cells in sheet.rows[header_at + 1 :]
         if len(cells) > 1 or index.find(cells[0]) is not None
     ]
+    indent = left_margin([header, *(cells for _, cells in body)])  # a title may stand further left
+    header, body = header[indent:], [(row, cells[indent:]) for row, cells in body]
     across = [
         (sheet.place(header_row, label(cell) or str(at + 2)), cell) for at, cell in enumerate(header[1:])
     ]

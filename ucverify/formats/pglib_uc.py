@@ -24,7 +24,7 @@ class _Category(msgspec.Struct):
 
 
 class _Thermal(msgspec.Struct, forbid_unknown_fields=True):
-    must_run: bool
+    must_run: bool | float
     power_output_minimum: float
     power_output_maximum: float
     ramp_up_limit: float
@@ -34,7 +34,7 @@ class _Thermal(msgspec.Struct, forbid_unknown_fields=True):
     time_up_minimum: float
     time_down_minimum: float
     power_output_t0: float
-    unit_on_t0: bool
+    unit_on_t0: bool | float
     time_up_t0: float
     time_down_t0: float
     startup: list[_Category]
@@ -124,6 +124,8 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def _unit(name: str, entry: Any) -> Unit:
     data = msgspec.convert(entry, _Thermal, strict=False)
+    if not {data.must_run, data.unit_on_t0} <= {0, 1}:
+        raise msgspec.ValidationError("must_run and unit_on_t0 must be 0 or 1")
     if not data.piecewise_production:
         raise msgspec.ValidationError("piecewise_production has no point")
     return Unit(
@@ -140,10 +142,10 @@ def _unit(name: str, entry: Any) -> Unit:
         ramp_down=data.ramp_down_limit,
         start_limit=data.ramp_startup_limit,
         stop_limit=data.ramp_shutdown_limit,
-        must_run=data.must_run,
+        must_run=bool(data.must_run),
     )
 
 
 def _renewable(name: str, entry: Any) -> Renewable:
-    data = msgspec.convert(entry, _Renewable)
+    data = msgspec.convert(entry, _Renewable, strict=False)
     return Renewable(name=name, min_mw=data.power_output_minimum, max_mw=data.power_output_maximum)

@@ -24,7 +24,7 @@ def read_results(path: Path) -> Study:
         version = content.get("format_version") if isinstance(content, dict) else None
         if version != RESULTS_VERSION:
             raise InputError(
-                f"{path}: has format version {version}, and this ucverify reads {RESULTS_VERSION}"
+                f"{path}: has format version {version!r}, and this ucverify reads {RESULTS_VERSION}"
             )
         return msgspec.convert(content, Study)
     except (json.JSONDecodeError, msgspec.ValidationError) as error:

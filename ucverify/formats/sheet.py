@@ -51,6 +51,8 @@ def label(cell: Cell) -> str:
         return format_number(cell)
     if cell.startswith("'") and _FORMULA_START.match(cell):
         return cell[1:]
+    if re.fullmatch(r"\d(\.\d+)?[eE]\+\d\d", cell):
+        return format_number(float(cell))
     return re.sub(r"^(\d+)[.,]0+$", r"\1", cell)
 
 
@@ -133,8 +135,13 @@ def make_sheet(origin: str, rows: Iterable[tuple[int, Sequence[Any]]], usual_mar
             cells.pop()
         if cells:
             kept.append((row, cells))
-    margin = min((next(i for i, cell in enumerate(cells) if cell != "") for _, cells in kept), default=0)
+    margin = left_margin([cells for _, cells in kept])
     return Sheet(origin, [(row, cells[margin:]) for row, cells in kept], usual_mark)
+
+
+def left_margin(rows: list[list[Cell]]) -> int:
+    """The number of empty columns before the first one in use."""
+    return min((next(at for at, cell in enumerate(cells) if cell != "") for cells in rows), default=0)
 
 
 def _cell(value: Any) -> Cell:

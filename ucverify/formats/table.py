@@ -9,7 +9,7 @@ from ucverify.formats.sheet import Cell, Sheet, is_total, key, label
 from ucverify.model.errors import suggest
 
 NAME_COLUMNS = ("unit", "bus", "line", "from_bus", "to_bus")
-REMARK_COLUMNS = ("note", "notes", "comment", "comments", "description")
+REMARK_COLUMNS = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
 _UNLIMITED_COLUMNS = (
     "ramp",
     "ramp_up",
@@ -160,7 +160,7 @@ def _read_cell(sheet: Sheet, column: str, cell: Cell) -> Any:
         if label(cell).casefold() not in _TRUTH:
             raise ValueError(f"'{label(cell)}' is neither 1 nor 0")
         return _TRUTH[label(cell).casefold()]
-    value = sheet.number(cell)
+    value = sheet.number(cell.rstrip("% ") if column == "share_percent" and isinstance(cell, str) else cell)
     if math.isinf(value) and column not in _UNLIMITED_COLUMNS:
         raise ValueError(f"'{label(cell)}' is not a finite number")
     return value

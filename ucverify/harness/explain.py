@@ -1,5 +1,6 @@
 """Says why a case or a commitment has no feasible schedule: quick checks first, then an elastic re-solve."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -33,7 +34,21 @@ def data_warnings(case: Case) -> list[str]:
                     f"unit {unit.name} can never {verb}: its {title} limit of {mw(limit)} "
                     f"is below its minimum output of {mw(unit.p_min)}"
                 )
-    return warnings
+    return warnings + list(_dead_ends(case))
+
+
+def _dead_ends(case: Case) -> Iterator[str]:
+    """Case tables list no buses, so a misprinted bus in lines.csv shows only as a line to nowhere."""
+    buses = case.network.buses if case.network and case.rules.network else ()
+    if any(bus.load_share for bus in buses):
+        lines_at = Counter(end for line in case.lines for end in (line.from_bus, line.to_bus))
+        used = {each.bus for each in case.generators} | {
+            bus.name for bus in buses if bus.load_share or bus.load_mw
+        }
+        for line in case.lines:
+            for end in (line.from_bus, line.to_bus):
+                if lines_at[end] == 1 and end not in used:
+                    yield f"{line_title(line)} can carry nothing: bus {end} has no load, unit or other line"
 
 
 def explain(case: Case, on: Bools | None = None, *, elastic: bool = True) -> tuple[Violation, ...]:

@@ -16,6 +16,8 @@ from ucverify.model.answers import Iteration
 from ucverify.model.arrays import Floats
 from ucverify.model.errors import InputError, suggest
 
+_MOST_ENTRIES_FOR_PIVOTING = 150_000  # beyond this, the fill of an LU can take hours
+
 
 @dataclass(frozen=True, kw_only=True)
 class QPResult:
@@ -102,6 +104,8 @@ def _decide(evidence: Evidence, settings: Settings) -> Outcome:
         return first._replace(status="infeasible")
     if feasible and (first.status == "ray" or has_descent_ray(evidence)):
         return first._replace(status="unbounded")
+    if evidence.problem.rows.nnz + evidence.problem.hessian.nnz > _MOST_ENTRIES_FOR_PIVOTING:
+        return first._replace(status="failed")
     careful = run(
         evidence,
         replace(
