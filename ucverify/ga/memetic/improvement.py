@@ -13,7 +13,6 @@ from ucverify.ga.memetic.hourly import refresh_hour
 from ucverify.ga.memetic.moves import grant_wish
 from ucverify.ga.memetic.mutation import mutate, pick_hour
 from ucverify.ga.memetic.state import KEPT, TRIAL, TRUE, Search, Span, copy_version
-from ucverify.ga.memetic.tables import REACH
 from ucverify.ipm.compiled.jit import entry_kernel, inlined_kernel, kernel
 from ucverify.model.arrays import Floats
 
@@ -82,7 +81,10 @@ def improve(search: Search, effort: Effort, wish: Floats) -> None:
             state,
             KEPT,
             TRIAL,
-            Span(max(min(free.first, first) - REACH, 0), min(max(free.end, end) + REACH, hours)),
+            Span(
+                max(min(free.first, first) - search.tables.reach, 0),
+                min(max(free.end, end) + search.tables.reach, hours),
+            ),
         )
         state.tally[0].work += 200 * hours + 10 * (free.end - free.first + 6) * state.cells.shape[2]
 

@@ -78,7 +78,7 @@ def new_search(case: Case, stop: Ints) -> Search:
         np.zeros((3, hours, len(case.generators)), CELL),
         np.zeros((3, hours), HOUR),
         np.zeros((2, units), ROW),
-        np.zeros((hours, units), dtype=np.int8),
+        np.zeros((hours, units), dtype=np.int16),
         np.zeros(1, TALLY),
     )
     state.cells["level"][:, :, units:] = 1

@@ -17,7 +17,7 @@ from ucverify.ipm.fleet import Fleet
 from ucverify.model.arrays import Floats, Ints, Records
 from ucverify.model.case import Case
 
-REACH = 3  # hours after a start and before a stop that levels tell apart
+REACH = 12  # hours after a start and before a stop that levels tell apart
 LEVELS = 1 + (REACH + 1) ** 2
 
 UNIT = np.dtype(
@@ -44,6 +44,7 @@ class Tables(NamedTuple):
     boxes: Records  # hour by generator: limits that hold at any level
     needs: Records  # by hour
     merit: Ints  # segments by their lowest marginal cost
+    reach: int  # the longest of any unit
     hour_cost: float  # $ for an hour at full load with a start: the scale of things
     penalty: float  # $ for each MW by which a constraint is broken
     fine: float  # $ for each hour in which one is, so that tiny violations do not pay
@@ -60,7 +61,7 @@ def build_tables(fleet: Fleet) -> Tables:
     kinds = _kinds(case)
     units["kind"] = random_codes(len(kinds), 1)[kinds[:count]]
     level_of, caps = (
-        np.ones((count, REACH + 1, REACH + 1), dtype=np.int8),
+        np.ones((count, REACH + 1, REACH + 1), dtype=np.int16),
         np.zeros((len(generators), LEVELS), CAP),
     )
     caps["code"][:, 1:] = random_codes((len(kinds), LEVELS - 1), 2)[kinds]
@@ -90,6 +91,7 @@ def build_tables(fleet: Fleet) -> Tables:
         boxes,
         needs,
         np.argsort(segments["slope"] + segments["curvature"] * segments["start"], kind="stable"),
+        int(units["reach"].max()),
         hour_cost,
         200 * float(max(np.abs(top_slope).max(), full_load / max(spans.sum(), 1.0)) or 1.0),
         hour_cost,
@@ -122,9 +124,14 @@ def _set_levels(generator: Any, unit: Any, level_of: Ints, caps: Records) -> Non
     ceiling_rising = trajectory(generator["first_ceiling"], generator["reserve_ramp"])
     ceiling_falling = trajectory(generator["last_ceiling"], math.inf)
     levels = {(p_max, p_max): 1}
-    for since, until in np.ndindex(level_of.shape):
+    # Beyond the hour at which a trajectory reaches the maximum, the levels repeat.
+    rows, columns = (
+        1 + max(each.index(p_max) for each in pair)
+        for pair in ((rising, ceiling_rising), (falling, ceiling_falling))
+    )
+    for since, until in np.ndindex(rows, columns):
         limits = (min(rising[since], falling[until]), min(ceiling_rising[since], ceiling_falling[until]))
-        level_of[since, until] = levels.setdefault(limits, len(levels) + 1)
+        level_of[since:, until:] = levels.setdefault(limits, len(levels) + 1)
     for (high, ceiling), level in levels.items():
         caps["high"][level], caps["ceiling"][level] = high, ceiling
     unit["levels"] = len(levels) + 1
