@@ -74,7 +74,7 @@ def replicated() -> None:
 
 
 def generated() -> None:
-    """The first 30 cases for which `exact` finds a schedule. Seeds from 100 on played no part in tuning."""
+    """The first 30 cases for which `exact` finds a schedule. Tuning used seeds below 100, and 107."""
     solved = ((case, ucverify.solve(case, "exact", time_limit=25)) for case in study_cases(100))
     gaps = []
 
@@ -149,8 +149,8 @@ def ablation() -> None:
         ucverify.load_case("kazarlis40"),
         next(study_cases(21)),
         next(study_cases(47)),
+        ucverify.load_case(data_folder("pglib-uc") / "rts_gmlc_2020-01-27.json"),
     ]
-    cases.append(ucverify.load_case(data_folder("pglib-uc") / "rts_gmlc_2020-01-27.json"))
     variants = {
         "ga, which has no adaptation": "",
         "with adaptation": "adaptive=true",

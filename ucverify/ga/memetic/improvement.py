@@ -12,7 +12,7 @@ from ucverify.ga.memetic.descent import Descent, descend
 from ucverify.ga.memetic.hourly import refresh_hour
 from ucverify.ga.memetic.moves import grant_wish
 from ucverify.ga.memetic.mutation import mutate, pick_hour
-from ucverify.ga.memetic.state import KEPT, TRIAL, TRUE, Search, Span, copy_version
+from ucverify.ga.memetic.state import KEPT, TRIAL, TRUE, Search, Span, copy_version, work_done
 from ucverify.ipm.compiled.jit import entry_kernel, inlined_kernel, kernel
 from ucverify.model.arrays import Floats
 
@@ -24,6 +24,7 @@ _MOST_FOR_STEEPEST = 100  # units; beyond that, a seed's descent needs too many 
 
 class Effort(NamedTuple):
     attempts: int
+    work_limit: float  # cuts the attempts short where each one is very dear
     temperature: float  # $; falls to 0 over the attempts
     mutation_rate: float  # the chance of each further mutation in one attempt
     price_scale: float  # $/MWh
@@ -64,7 +65,7 @@ def improve(search: Search, effort: Effort, wish: Floats) -> None:
     """`wish` is scratch space, one value an hour."""
     state, hours = search.state, len(wish)
     for attempt in range(effort.attempts):
-        if search.stop[0]:
+        if search.stop[0] or work_done(search) > effort.work_limit:
             return
         hour = pick_hour(search)
         first, end = mutate(search, hour, wish, effort.ring)

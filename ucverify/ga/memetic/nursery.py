@@ -6,10 +6,10 @@ import numpy as np
 
 from ucverify.ga.control import Control
 from ucverify.ga.memetic.improvement import Effort, improve, install
-from ucverify.ga.memetic.parameters import ATTEMPTS_PER_GENE, Switches
+from ucverify.ga.memetic.parameters import ATTEMPTS_PER_GENE, Switches, work_budget
 from ucverify.ga.memetic.population import Individual
 from ucverify.ga.memetic.seeding import priority_list_prices, respond_to_prices
-from ucverify.ga.memetic.state import TRUE, new_search
+from ucverify.ga.memetic.state import TRUE, new_search, work_done
 from ucverify.model.arrays import Bools
 from ucverify.model.case import Case
 
@@ -26,6 +26,7 @@ class Nursery:
         self._rng, self._switches, self._observer = control.rng, switches, observer
         self.search = new_search(case, control.stop)
         self.price_scale = float(np.abs(priority_list_prices(self.search)).mean()) or 1.0
+        self._budget = work_budget(len(case.units) * case.hours)
         self._wish = np.zeros(case.hours)
         units = self.search.plant.generators
         ramp_hours = (units["p_max"] - units["p_min"]) / np.maximum(
@@ -34,8 +35,8 @@ class Nursery:
         self._widest_margin = int(np.clip(ramp_hours.max(), 2, 8))
 
     @property
-    def work(self) -> int:
-        return int(self.search.state.tally["work"][0] + self.search.board.hours["work"].sum())
+    def is_spent(self) -> bool:
+        return work_done(self.search) > self._budget
 
     def warm_up(self) -> None:
         hours, idle = len(self._wish), self._effort(0, 0.0, 0.0)
@@ -46,12 +47,14 @@ class Nursery:
             np.zeros((0, hours), dtype=bool),
             np.zeros((2, hours)),
         )
+        work_done(self.search)
         improve(self.search, idle, self._wish)
         install(self.search, np.zeros((0, 0)), idle, False)
 
     def _effort(self, attempts: int, temperature: float, mutation_rate: float, margin: int = 0) -> Effort:
         return Effort(
             attempts,
+            1.2 * self._budget,
             temperature,
             mutation_rate,
             self.price_scale,

@@ -34,7 +34,6 @@ class _Evolution:
             parameters.MUTATION_DECAY,
             parameters.HOMOGENEITY_LIMIT,
         )
-        self._budget = parameters.work_budget(len(case.units) * case.hours)
         self._best: Individual | None = None
         self._generation = self._confirmations = 0
         self.nursery = Nursery(merge_renewables(case), control, switches, self._note)
@@ -50,7 +49,7 @@ class _Evolution:
     def _must_end(self) -> bool:
         return (
             bool(self._control.stop[0])
-            or self.nursery.work > self._budget
+            or self.nursery.is_spent
             or self._confirmations >= parameters.CONFIRMATIONS
         )
 

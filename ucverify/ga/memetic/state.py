@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ucverify.ga.memetic.tables import LEVELS, Tables, build_tables
-from ucverify.ipm.compiled.jit import kernel
+from ucverify.ipm.compiled.jit import entry_kernel, kernel
 from ucverify.ipm.compiled.plant import Board, Plant, lay_out
 from ucverify.ipm.fleet import Fleet
 from ucverify.ipm.kirchhoff import Kirchhoff
@@ -90,6 +90,14 @@ def new_search(case: Case, stop: Ints) -> Search:
         np.zeros(CACHE_SLOTS, [("key", "u8"), ("cost", "f8")]),
     )
     return Search(plant, board, build_tables(fleet), state, scratch, stop)
+
+
+@entry_kernel
+def work_done(search: Search) -> int:
+    work = search.state.tally[0].work
+    for hour in search.board.hours:
+        work += hour.work
+    return work
 
 
 @kernel
