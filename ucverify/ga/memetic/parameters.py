@@ -21,4 +21,4 @@ class Switches:
 def work_budget(genes: int) -> float:
     """In the kernels' count of arithmetic, of which a current core does about 2e9 a second."""
     sizes = (0, 30, 100, 600, 1000, 1500, 2400, 3500, 20_000)
-    return float(np.interp(genes, sizes, (2e8, 2e9, 1e10, 1.5e10, 2.4e10, 2.4e10, 6e10, 1.5e11, 4e11)))
+    return float(np.interp(genes, sizes, (2e8, 2e9, 1e10, 1.5e10, 2.4e10, 2.4e10, 4e10, 1.5e11, 4e11)))
