@@ -45,12 +45,10 @@ def line_limits(case: Case, branches: Branches) -> list[LineLimit]:
     generators = len(case.generators)
     shifts = np.outer(-scale * branches.shift * conducts, np.arange(injections.shape[1]) >= generators)
     solution = splu(system.tocsc()).solve(np.vstack([shifts, injections]))
+    degrees = np.degrees(incidence @ solution[lines:] / scale)
     quantities = (
         ("line", solution[:lines], -branches.rating, branches.rating),
-        (
-            "angle",
-            *map(np.degrees, (incidence @ solution[lines:] / scale, branches.angle_min, branches.angle_max)),
-        ),
+        ("angle", degrees, np.degrees(branches.angle_min), np.degrees(branches.angle_max)),
     )
     return [
         LineLimit(

@@ -16,6 +16,7 @@ SAMPLES = ROOT / "tests" / "samples" / "v1"
 PUBLISHED_SCHEDULE = ROOT / "cases" / "ieee24" / "published" / "schedule.csv"
 
 needs_data = pytest.mark.skipif("UCVERIFY_DATA" not in os.environ, reason="UCVERIFY_DATA is not set")
+slow = pytest.mark.skipif("UCVERIFY_SLOW" not in os.environ, reason="slow: set UCVERIFY_SLOW=1, as CI does")
 
 # Proven to 1e-6, independently of this code.
 OPTIMA = [

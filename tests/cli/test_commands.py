@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from tests.support import PUBLISHED_SCHEDULE, pair, run_cli
+from tests.support import PUBLISHED_SCHEDULE, pair, run_cli, slow
 from ucverify.formats.case_writer import write_case
 
 
@@ -55,6 +55,7 @@ def test_the_published_schedule_on_one_screen():
         assert words in result.stdout
 
 
+@slow
 def test_an_impossible_case_exits_1(tmp_path):
     write_case(pair([120, 230]), tmp_path / "case")
     for arguments in (

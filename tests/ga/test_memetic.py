@@ -67,3 +67,6 @@ def test_identical_units_are_interchangeable_in_the_population():
 def test_a_pglib_uc_instance():
     solution = ucverify.solve(public_sets.data_folder("pglib-uc") / "rts_gmlc_2020-07-06.json", time_limit=8)
     assert 3_728_867 <= solution.cost <= 3_728_867 * 1.02
+    for solver in ("ipm", "cvxpy:CLARABEL"):
+        again = ucverify.dispatch(solution.case, solution, solver)
+        assert (again.status, again.cost) == ("optimal", pytest.approx(solution.cost, rel=1e-7))

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import ucverify
-from tests.support import case_of, unit
+from tests.support import case_of, slow, unit
 from ucverify.ga.adaptation import MutationRate
 from ucverify.ga.ring import contaminate_arc, swap_arcs
 from ucverify.ga.thesis.generation import spin_roulette
@@ -39,7 +39,12 @@ def test_the_mutation_rate_jumps_and_decays():
 
 
 @pytest.mark.parametrize(
-    ("name", "ceiling"), [("kazarlis10", 563_937.69 * 1.005), ("ieee30", 148_936.47), ("ieee24", 770_736.33)]
+    ("name", "ceiling"),
+    [
+        ("kazarlis10", 563_937.69 * 1.005),
+        ("ieee30", 148_936.47),
+        pytest.param("ieee24", 770_736.33, marks=slow),
+    ],
 )
 def test_ten_seeds(name, ceiling):
     solutions = [ucverify.solve(name, "thesis-ga", seed=seed) for seed in range(10)]

@@ -11,7 +11,7 @@ from dataclasses import replace
 import pytest
 
 import ucverify
-from tests.support import command, pair, run_cli
+from tests.support import command, pair, run_cli, slow
 from ucverify.formats.case_writer import write_case
 
 OUTCOME = ["solver", "seed", "status", "cost"]
@@ -59,7 +59,8 @@ def calls(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("stop", "jobs", "status"), [(signal.SIGINT, 2, 130), (signal.SIGKILL, 1, -signal.SIGKILL)]
+    ("stop", "jobs", "status"),
+    [(signal.SIGINT, 2, 130), pytest.param(signal.SIGKILL, 1, -signal.SIGKILL, marks=slow)],
 )
 def test_the_same_command_resumes(tmp_path, study, stop, jobs, status):
     with subprocess.Popen(
@@ -80,6 +81,7 @@ def test_the_same_command_resumes(tmp_path, study, stop, jobs, status):
 
 def test_nothing_changed_is_served_from_old_results(tmp_path, monkeypatch):
     monkeypatch.setattr("ucverify.api.comparing.publish", lambda *_: None)
+    monkeypatch.setattr("ucverify.harness.assessment._RANDOM_HOURS", 3)
 
     def reused(case, solver="exact", **settings):
         lines = []
@@ -147,6 +149,7 @@ def cluster(tmp_path):
             process.wait()
 
 
+@slow
 def test_results_do_not_depend_on_how_they_are_spread(cluster):
     case = replace(ucverify.load_case("ieee30"), demand=(355, 420, 450), reserve=())
     alone, local, remote = (
@@ -158,6 +161,7 @@ def test_results_do_not_depend_on_how_they_are_spread(cluster):
     assert alone.equals(remote)
 
 
+@slow
 def test_a_lost_worker_loses_nothing(tmp_path, study, cluster):
     address, workers = cluster
     source = (tmp_path / "gated.py").read_text()

@@ -163,11 +163,3 @@ def test_pglib_opf_baseline():
         solution = dispatch_commitment(case, all_on(case))
         assert solution.status == ("infeasible" if baseline is None else "optimal"), name
         assert baseline is None or float(f"{solution.cost:.4e}") == baseline, name
-
-
-@needs_data
-def test_a_pglib_uc_horizon():
-    case = ucverify.load_case(public_sets.data_folder("pglib-uc") / "rts_gmlc_2020-07-06.json")
-    on = np.array([[each.initially_on or each.p_max <= 55] * case.hours for each in case.units])
-    ours, theirs = (dispatch_commitment(case, on, solver) for solver in ("ipm", "cvxpy:CLARABEL"))
-    assert (ours.status, ours.cost) == ("optimal", pytest.approx(theirs.cost, rel=1e-8))

@@ -7,7 +7,7 @@ from hypothesis import given, strategies
 
 import ucverify
 from benchmarks.generated import random_case
-from tests.support import OPTIMA, case_of, near, network_of, pair, tiny_case, unit
+from tests.support import OPTIMA, case_of, near, network_of, pair, slow, tiny_case, unit
 
 LARGER = [
     ("ieee24", {}, 712_892.95),
@@ -18,7 +18,9 @@ LARGER = [
 ]
 
 
-@pytest.mark.parametrize(("name", "rules", "optimum"), OPTIMA + LARGER)
+@pytest.mark.parametrize(
+    ("name", "rules", "optimum"), OPTIMA + [pytest.param(*each, marks=slow) for each in LARGER]
+)
 def test_reference_optima(name, rules, optimum):
     solution = ucverify.solve(name, "exact", **rules)
     assert solution.status == "optimal"

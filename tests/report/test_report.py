@@ -23,7 +23,9 @@ MEASURE = """<script>addEventListener("load", () => { document.title = JSON.stri
 @pytest.fixture(scope="module")
 def report(tmp_path_factory):
     folder = tmp_path_factory.mktemp("report")
-    assert ucverify.compare("ieee30", seeds=2, jobs=1, out=folder).passed
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("ucverify.harness.assessment._RANDOM_HOURS", 20)
+        assert ucverify.compare("ieee30", seeds=2, jobs=1, out=folder).passed
     return folder
 
 
