@@ -18,7 +18,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     # HiGHS's QP solver can cycle, less so without its regularisation; the limits end it when it does.
     "HIGHS": {"qp_regularization_value": 0.0, "qp_iteration_limit": 20_000, "time_limit": 30.0},
     "CLARABEL": {"tol_gap_abs": 1e-9, "tol_gap_rel": 1e-10, "tol_feas": 1e-10},
-    "CPLEX": {"cplex_params": {"barrier.convergetol": 1e-11}},
+    "CPLEX": {"cplex_params": {"qpmethod": 2}},  # dual simplex: its barrier often ends undecided here
     "OSQP": {"eps_abs": 1e-9, "eps_rel": 1e-9, "max_iter": 200_000},
     "SCS": {"eps": 1e-9},
 }
