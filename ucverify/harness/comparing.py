@@ -1,7 +1,7 @@
 """A study: every solver and seed on every case, saved as it goes."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ucverify.harness.agreement import COST_TOLERANCE, OUTPUT_TOLERANCE, PRICE_TOLERANCE
@@ -38,7 +38,7 @@ class Plan:
     scheduler: str | None
     store: Path | None
     fresh: bool
-    on_progress: OnProgress = field(default=lambda *_: None)
+    on_progress: OnProgress
 
 
 def run_study(plan: Plan, command: str) -> Study:
@@ -140,27 +140,23 @@ def _run_tasks(plan: Plan, tasks: list[Task], spread: Spread, total: int) -> dic
     plan.on_progress(len(done), total, f"{len(done)} finished runs reused" if done else "")
     waiting = [task for task in tasks if task.key not in done]
     for number, attempt in spread(waiting):
-        if attempt.interrupted and waiting[number].packed is None:
-            raise KeyboardInterrupt
         task = waiting[number]
+        if attempt.interrupted and task.packed is None:
+            raise KeyboardInterrupt
         store.save(task.key, attempt)
         done[task.key] = attempt
-        solution = judge(task, attempt)
-        outcome = (
-            f"({solution.message})" * bool(solution.message)
-            if solution.cost is None
-            else f"{solution.cost:,.2f}"
-        )
-        seed = "" if task.seed is None else f" seed {task.seed}"
-        rules = (
-            ""
-            if task.case.rules in [case.rules for case in plan.cases if case.name == task.case.name]
-            else f" [{task.case.rules}]"
-        )
-        plan.on_progress(
-            len(done),
-            total,
-            f"{task.case.name} {task.solver}{seed}: "
-            f"{solution.status} {outcome} in {attempt.seconds:.1f} s{rules}",
-        )
+        plan.on_progress(len(done), total, _progress_line(plan, task, attempt))
     return done
+
+
+def _progress_line(plan: Plan, task: Task, attempt: Attempt) -> str:
+    """Names the rules only for a run that the audit of the thesis added."""
+    solution = judge(task, attempt)
+    if solution.cost is not None:
+        outcome = f"{solution.cost:,.2f}"
+    else:
+        outcome = f"({solution.message})" if solution.message else ""
+    seed = "" if task.seed is None else f" seed {task.seed}"
+    line = f"{task.case.name} {task.solver}{seed}: {solution.status} {outcome} in {attempt.seconds:.1f} s"
+    asked_for = any(case.name == task.case.name and case.rules == task.case.rules for case in plan.cases)
+    return line if asked_for else f"{line} [{task.case.rules}]"
