@@ -7,7 +7,7 @@ import tracemalloc
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from ucverify.harness.provenance import processor
+from ucverify.harness.study.provenance import processor
 
 
 def timed(function: Callable[..., Any], *arguments: Any, repeats: int = 1, **named: Any) -> tuple[Any, float]:

@@ -13,7 +13,7 @@ import piqp
 from scipy import sparse
 
 from benchmarks.common import print_table, timed
-from reference_models.dcopf import dispatch
+from reference_models.dispatch.dcopf import dispatch
 from ucverify import load_case
 from ucverify.audit.judge import audit
 from ucverify.ipm.compiled.box_qp import OPTIMAL

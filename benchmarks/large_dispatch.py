@@ -11,9 +11,9 @@ import numpy as np
 import ucverify
 from benchmarks.common import allocated_megabytes, peak_megabytes, print_table, timed
 from benchmarks.public_sets import data_folder, optima
-from reference_models.dcopf import dispatch as reference_dispatch
+from reference_models.dispatch.dcopf import dispatch as reference_dispatch
 from ucverify.audit.judge import audit
-from ucverify.harness.dispatching import all_available, dispatch_commitment
+from ucverify.harness.verify.dispatch import all_available, dispatch_commitment
 from ucverify.ipm.dispatch import dispatch
 from ucverify.model.arrays import Bools
 

@@ -12,9 +12,6 @@ if TYPE_CHECKING:
     from ucverify.api.checking import assert_schedule, check
     from ucverify.api.comparing import compare
     from ucverify.api.solving import dispatch, solve
-    from ucverify.harness.comparison import Comparison
-    from ucverify.harness.solution import Solution
-    from ucverify.harness.verdict import Verdict
     from ucverify.ipm.sparse.solver import QPResult, solve_qp
     from ucverify.model.answers import Answer
     from ucverify.model.case import Case
@@ -22,6 +19,9 @@ if TYPE_CHECKING:
     from ucverify.model.network import Bus, Line, Network
     from ucverify.model.rules import Rules
     from ucverify.model.unit import Renewable, Unit
+    from ucverify.results.comparison import Comparison
+    from ucverify.results.solution import Solution
+    from ucverify.results.verdict import Verdict
 
 __all__ = [
     "Answer",
@@ -51,9 +51,9 @@ _HOMES = {
     "api.checking": ("assert_schedule", "check"),
     "api.comparing": ("compare",),
     "api.solving": ("dispatch", "solve"),
-    "harness.comparison": ("Comparison",),
-    "harness.solution": ("Solution",),
-    "harness.verdict": ("Verdict",),
+    "results.comparison": ("Comparison",),
+    "results.solution": ("Solution",),
+    "results.verdict": ("Verdict",),
     "ipm.sparse.solver": ("QPResult", "solve_qp"),
     "model.answers": ("Answer",),
     "model.case": ("Case",),

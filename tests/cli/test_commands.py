@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from tests.support import PUBLISHED_SCHEDULE, pair, run_cli, slow
-from ucverify.formats.case_writer import write_case
+from ucverify.formats.case_tables.writer import write_case
 
 
 def test_export_solve_check_and_dispatch(tmp_path):

@@ -10,8 +10,8 @@ import pytest
 
 import ucverify
 from tests.support import SAMPLES
-from ucverify.formats.results import read_results
 from ucverify.report.writer import write_report
+from ucverify.results.results_file import read_results
 
 
 @pytest.mark.parametrize("case", ["case", "case.xlsx"])

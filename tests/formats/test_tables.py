@@ -15,8 +15,9 @@ from benchmarks.generated import random_case
 from tests.support import PUBLISHED_SCHEDULE, case_of, pair, unit
 from ucverify import InputError
 from ucverify.formats import files
-from ucverify.formats.case_writer import write_case
-from ucverify.formats.schedules import read_schedule, write_schedule
+from ucverify.formats.case_tables.writer import write_case
+from ucverify.formats.schedules.reader import read_schedule
+from ucverify.formats.schedules.writer import write_schedule
 
 IEEE24 = ucverify.load_case("ieee24")
 

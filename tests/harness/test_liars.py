@@ -11,9 +11,11 @@ import pytest
 import ucverify
 from tests.support import pair, triangle
 from ucverify import Answer
-from ucverify.harness import agreement, dispatching, registry
-from ucverify.harness.attempt import Attempt
-from ucverify.harness.judging import contradiction
+from ucverify.harness.runner import registry
+from ucverify.harness.runner.solver_call import Attempt
+from ucverify.harness.study import cross_check as agreement
+from ucverify.harness.verify import dispatch as dispatching
+from ucverify.harness.verify.solver_run import contradiction
 from ucverify.ipm.dispatch import dispatch
 
 BEST, DEAR = [[100, 50, 100], [20, 10, 50]], [[90, 50, 100], [30, 10, 50]]

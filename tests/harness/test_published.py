@@ -1,5 +1,5 @@
 import ucverify
-from ucverify.harness.published import audit_published, variant_for_audit
+from ucverify.harness.study.thesis_audit import audit_published, variant_for_audit
 
 
 def tables(name):

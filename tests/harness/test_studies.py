@@ -12,7 +12,7 @@ import pytest
 
 import ucverify
 from tests.support import command, pair, run_cli, slow
-from ucverify.formats.case_writer import write_case
+from ucverify.formats.case_tables.writer import write_case
 
 OUTCOME = ["solver", "seed", "status", "cost"]
 GATED = """
@@ -81,7 +81,7 @@ def test_the_same_command_resumes(tmp_path, study, stop, jobs, status):
 
 def test_nothing_changed_is_served_from_old_results(tmp_path, monkeypatch):
     monkeypatch.setattr("ucverify.api.comparing.publish", lambda *_: None)
-    monkeypatch.setattr("ucverify.harness.assessment._RANDOM_HOURS", 3)
+    monkeypatch.setattr("ucverify.harness.study.summary._RANDOM_HOURS", 3)
 
     def reused(case, solver="exact", **settings):
         lines = []

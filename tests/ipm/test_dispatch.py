@@ -9,8 +9,8 @@ import ucverify
 from benchmarks import public_sets
 from benchmarks.generated import random_case
 from tests.support import all_on, case_of, near, needs_data, network_of, pair, triangle, unit
-from ucverify.harness.agreement import compare_dispatches, random_horizons, random_hours
-from ucverify.harness.dispatching import dispatch_commitment
+from ucverify.harness.study.cross_check import compare_dispatches, random_horizons, random_hours
+from ucverify.harness.verify.dispatch import dispatch_commitment
 
 SOLVERS = ["ipm", "ipm:hourly", "ipm:path-following", "ipm:affine-scaling", "cvxpy:HIGHS", "cvxpy:CLARABEL"]
 
@@ -141,7 +141,7 @@ def test_a_commitment_that_breaks_its_own_constraints_is_dispatched_but_not_feas
 
 
 def test_a_missing_solver_says_how_to_install_it(monkeypatch):
-    monkeypatch.setattr("reference_models.dcopf._installed", lambda: ["HIGHS"])
+    monkeypatch.setattr("reference_models.dispatch.dcopf._installed", lambda: ["HIGHS"])
     with pytest.raises(ucverify.InputError, match="pip install gurobipy"):
         ucverify.dispatch(pair(), solver="cvxpy:gurobi")
 

@@ -10,8 +10,8 @@ import pytest
 
 import ucverify
 from tests.support import pair, run_cli, unit
-from ucverify.formats.results import read_results
 from ucverify.report.writer import write_report
+from ucverify.results.results_file import read_results
 
 MEASURE = """<script>addEventListener("load", () => { document.title = JSON.stringify({
   images: [...document.images].map(image => image.naturalWidth),
@@ -24,7 +24,7 @@ MEASURE = """<script>addEventListener("load", () => { document.title = JSON.stri
 def report(tmp_path_factory):
     folder = tmp_path_factory.mktemp("report")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("ucverify.harness.assessment._RANDOM_HOURS", 20)
+        patch.setattr("ucverify.harness.study.summary._RANDOM_HOURS", 20)
         assert ucverify.compare("ieee30", seeds=2, jobs=1, out=folder).passed
     return folder
 

@@ -6,13 +6,13 @@ from numbers import Integral, Real
 from typing import Any
 
 from ucverify.formats.loader import CaseLike, read_case
-from ucverify.formats.schedules import read_outputs, read_schedule
-from ucverify.harness.solution import Solution
+from ucverify.formats.schedules.reader import read_outputs, read_schedule
 from ucverify.model.case import Case
 from ucverify.model.errors import InputError, suggest
 from ucverify.model.findings import FILE_TOLERANCE, SOLVER_TOLERANCE
 from ucverify.model.rules import CHOICES
 from ucverify.model.schedule import Schedule
+from ucverify.results.solution import Solution
 
 PathLike = str | os.PathLike[str]
 

@@ -15,14 +15,14 @@ from ucverify.api.arguments import (
 from ucverify.api.publishing import publish
 from ucverify.formats.files import require_writable
 from ucverify.formats.loader import CaseLike
-from ucverify.formats.schedules import read_flows
-from ucverify.harness.checking import check_schedule, prove_bound
-from ucverify.harness.provenance import command_line, provenance
-from ucverify.harness.showing import shown_verdict
-from ucverify.harness.verdict import Verdict
+from ucverify.formats.schedules.reader import read_flows
+from ucverify.harness.study.provenance import command_line, provenance
+from ucverify.harness.study.record import shown_verdict
+from ucverify.harness.verify.schedule import check_schedule, prove_bound
 from ucverify.model.answers import DEFAULT_GAP, DEFAULT_TIME_LIMIT
 from ucverify.model.errors import InputError
-from ucverify.model.study import Study
+from ucverify.results.stored import Study
+from ucverify.results.verdict import Verdict
 
 
 def check(
@@ -49,7 +49,7 @@ def check(
     require_limits(time_limit, DEFAULT_GAP)
     used_tolerance = tolerance_for(flows if schedule is None else schedule, tolerance)
     given = None if schedule is None else given_schedule(schedule, loaded, used_tolerance)
-    given_flows = None if flows is None else read_flows(flows, loaded)
+    given_flows = None if flows is None else read_flows(flows, loaded).flows
     if out is not None:
         require_writable(Path(out), folder=True)
     verdict = check_schedule(

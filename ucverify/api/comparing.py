@@ -15,12 +15,12 @@ from ucverify.api.publishing import publish
 from ucverify.formats.bundled import THESIS_SYSTEMS
 from ucverify.formats.files import require_writable
 from ucverify.formats.loader import CaseLike
-from ucverify.harness.comparing import OnProgress, Plan, run_study
-from ucverify.harness.comparison import Comparison
-from ucverify.harness.provenance import command_line
-from ucverify.harness.registry import find_solver
+from ucverify.harness.runner.registry import find_solver
+from ucverify.harness.study.provenance import command_line
+from ucverify.harness.study.run import OnProgress, Plan, run_study
 from ucverify.model.answers import DEFAULT_GAP, DEFAULT_SEEDS, DEFAULT_TIME_LIMIT, Solver
 from ucverify.model.case import Case
+from ucverify.results.comparison import Comparison
 
 
 def compare(

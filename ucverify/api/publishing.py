@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from ucverify.formats.results import write_results
-from ucverify.model.study import Study
+from ucverify.results.results_file import write_results
+from ucverify.results.stored import Study
 
 
 def publish(study: Study, folder: Path) -> None:

@@ -12,13 +12,13 @@ from ucverify.api.arguments import (
     tolerance_for,
 )
 from ucverify.formats.loader import CaseLike
-from ucverify.harness.dispatching import all_available, dispatch_commitment
-from ucverify.harness.explain import explain
-from ucverify.harness.solution import Solution
-from ucverify.harness.solving import solve_case
+from ucverify.harness.verify.dispatch import all_available, dispatch_commitment
+from ucverify.harness.verify.infeasibility import explain
+from ucverify.harness.verify.solve import solve_case
 from ucverify.model.answers import DEFAULT_GAP, Solver
 from ucverify.model.errors import InputError
 from ucverify.model.schedule import Weights
+from ucverify.results.solution import Solution
 
 
 def solve(

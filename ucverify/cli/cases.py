@@ -21,7 +21,7 @@ def cases(
 ) -> None:
     """List the bundled cases, or export one as a template."""
     from ucverify.formats.bundled import BUNDLED
-    from ucverify.formats.case_writer import write_case
+    from ucverify.formats.case_tables.writer import write_case
     from ucverify.formats.loader import read_case
 
     if case is not None:

@@ -1,7 +1,7 @@
 """The check command."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -9,17 +9,14 @@ from typer import Argument, Option
 import ucverify
 from ucverify.cli.options import (
     CaseName,
-    ColdStart,
-    DcModel,
     Json,
-    NoNetwork,
-    Ramp,
-    rules,
+    takes_case,
 )
 from ucverify.cli.terminal import FAILED, PASSED, print_json, working
 from ucverify.model.answers import DEFAULT_TIME_LIMIT
 
 
+@takes_case
 def check(
     case: CaseName,
     schedule: Annotated[
@@ -33,11 +30,8 @@ def check(
     no_bound: Annotated[bool, Option("--no-bound", help="Skip the proof of the optimum.")] = False,
     time_limit: Annotated[float, Option(help="Seconds for the proof of the optimum.")] = DEFAULT_TIME_LIMIT,
     out: Annotated[Path | None, Option(metavar="DIR", help="Write a report there.")] = None,
-    ramp: Ramp = None,
-    cold_start: ColdStart = None,
-    dc_model: DcModel = None,
-    no_network: NoNetwork = False,
     json: Json = False,
+    **case_options: Any,
 ) -> None:
     """Judge a schedule or a published cost."""
     from ucverify.cli.text import print_verdict
@@ -52,7 +46,7 @@ def check(
             bound=not no_bound,
             time_limit=time_limit,
             out=out,
-            **rules(ramp, cold_start, dc_model, no_network),
+            **case_options,
         )
     if json:
         print_json(verdict.to_dict())

@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -10,19 +10,16 @@ from typer import Argument, Option
 import ucverify
 from ucverify.cli.options import (
     CASE_HELP,
-    ColdStart,
-    DcModel,
     Gap,
     Json,
-    NoNetwork,
-    Ramp,
-    rules,
+    takes_case,
 )
 from ucverify.cli.terminal import FAILED, INTERRUPTED, PASSED, print_json, working
 from ucverify.model.answers import DEFAULT_GAP, DEFAULT_SEEDS, DEFAULT_TIME_LIMIT
 from ucverify.model.errors import WorkerLostError
 
 
+@takes_case
 def compare(
     cases: Annotated[
         list[str] | None,
@@ -45,11 +42,8 @@ def compare(
     no_bound: Annotated[bool, Option("--no-bound", help="Do not add the exact solver.")] = False,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     fresh: Annotated[bool, Option("--fresh", help="Run again what is already finished in DIR.")] = False,
-    ramp: Ramp = None,
-    cold_start: ColdStart = None,
-    dc_model: DcModel = None,
-    no_network: NoNetwork = False,
     json: Json = False,
+    **case_options: Any,
 ) -> None:
     """Run solvers on cases, audit and rank them, and write a report."""
     from ucverify.cli.text import print_study
@@ -70,7 +64,7 @@ def compare(
                 scheduler=scheduler,
                 fresh=fresh,
                 on_progress=advance,
-                **rules(ramp, cold_start, dc_model, no_network),
+                **case_options,
             )
     except (KeyboardInterrupt, WorkerLostError) as error:
         print(f"{str(error) or 'Interrupted'}. {resume}", file=sys.stderr)
@@ -87,8 +81,8 @@ def report(
     folder: Annotated[Path, Argument(metavar="DIR", help="A folder with a results.json.")], json: Json = False
 ) -> None:
     """Draw a report again from stored results, without solving."""
-    from ucverify.formats.results import read_results
     from ucverify.report.writer import write_report
+    from ucverify.results.results_file import read_results
 
     study, folder = read_results(folder), folder if folder.is_dir() else folder.parent
     write_report(study, folder)

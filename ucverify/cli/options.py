@@ -1,11 +1,21 @@
 """Arguments and options that several commands share."""
 
+import inspect
+from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
 CASE_HELP = "A bundled name, a folder of tables, an .xlsx workbook, a pglib-uc .json or a MATPOWER .m file."
+
+CaseName = Annotated[str, Argument(metavar="CASE", help=CASE_HELP, show_default=False)]
+Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+Gap = Annotated[float, Option(help="The relative gap within which a proof counts as optimal.")]
+ScheduleOut = Annotated[
+    Path | None, Option(metavar="SCHEDULE.csv", help="Write the schedule as CSV or .xlsx.")
+]
 
 
 def _rule(*flags: str, help: str, metavar: str | None = "RULE") -> Any:
@@ -18,22 +28,37 @@ def _rule(*flags: str, help: str, metavar: str | None = "RULE") -> Any:
     )
 
 
-CaseName = Annotated[str, Argument(metavar="CASE", help=CASE_HELP, show_default=False)]
-Ramp = Annotated[str | None, _rule(help="online (the usual), strict, none or above-minimum.")]
-ColdStart = Annotated[str | None, _rule(help="after-min-down (the usual) or after-shutdown.")]
-DcModel = Annotated[str | None, _rule(help="matpower (the usual) or admittance.", metavar="MODEL")]
-NoNetwork = Annotated[bool, _rule("--no-network", help="Solve a single bus.", metavar=None)]
-Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
-Gap = Annotated[float, Option(help="The relative gap within which a proof counts as optimal.")]
-ScheduleOut = Annotated[
-    Path | None, Option(metavar="SCHEDULE.csv", help="Write the schedule as CSV or .xlsx.")
-]
-
-
-def rules(ramp: str | None, cold_start: str | None, dc_model: str | None, no_network: bool) -> dict[str, Any]:
+def _case_keywords(
+    ramp: Annotated[str | None, _rule(help="online (the usual), strict, none or above-minimum.")] = None,
+    cold_start: Annotated[str | None, _rule(help="after-min-down (the usual) or after-shutdown.")] = None,
+    reserve: Annotated[str | None, _rule(help="capacity (the usual) or ramp-limited.")] = None,
+    dc_model: Annotated[
+        str | None, _rule(help="matpower (the usual) or admittance.", metavar="MODEL")
+    ] = None,
+    no_network: Annotated[bool, _rule("--no-network", help="Solve a single bus.", metavar=None)] = False,
+) -> dict[str, Any]:
+    """Its parameters are the options of every command that takes a case."""
     return {
         "ramp": ramp,
         "cold_start": cold_start,
+        "reserve": reserve,
         "dc_model": dc_model,
         "network": False if no_network else None,
     }
+
+
+def takes_case(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command the options of a case, and hands them to it as the keywords of `load_case`."""
+    shared = inspect.signature(_case_keywords).parameters
+    own = [each for each in inspect.signature(command).parameters.values() if each.kind != each.VAR_KEYWORD]
+
+    @wraps(command)
+    def with_options(**given: Any) -> None:
+        keywords = _case_keywords(**{name: given.pop(name) for name in shared})
+        command(**given, **keywords)
+
+    # Typer reads a command's options from these two.
+    parameters = [*own, *shared.values()]
+    with_options.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    with_options.__annotations__ = {each.name: each.annotation for each in parameters}
+    return with_options

@@ -1,7 +1,7 @@
 """The solve and dispatch commands."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Option
@@ -9,23 +9,20 @@ from typer import Option
 import ucverify
 from ucverify.cli.options import (
     CaseName,
-    ColdStart,
-    DcModel,
     Gap,
     Json,
-    NoNetwork,
-    Ramp,
     ScheduleOut,
-    rules,
+    takes_case,
 )
 from ucverify.cli.terminal import FAILED, PASSED, print_json, working
 from ucverify.formats.files import require_writable
 from ucverify.model.answers import DEFAULT_GAP
 
 if TYPE_CHECKING:
-    from ucverify.harness.solution import Solution
+    from ucverify.results.solution import Solution
 
 
+@takes_case
 def solve(
     case: CaseName,
     solver: Annotated[
@@ -37,11 +34,8 @@ def solve(
     ] = None,
     gap: Gap = DEFAULT_GAP,
     out: ScheduleOut = None,
-    ramp: Ramp = None,
-    cold_start: ColdStart = None,
-    dc_model: DcModel = None,
-    no_network: NoNetwork = False,
     json: Json = False,
+    **case_options: Any,
 ) -> None:
     """Commit and dispatch the units, and audit the answer."""
     if out:
@@ -53,11 +47,12 @@ def solve(
             seed=seed,
             time_limit=time_limit,
             gap=gap,
-            **rules(ramp, cold_start, dc_model, no_network),
+            **case_options,
         )
     _finish(solution, out, json=json, of_commitment=False)
 
 
+@takes_case
 def dispatch(
     case: CaseName,
     commitment: Annotated[
@@ -70,11 +65,8 @@ def dispatch(
     ] = 0.0,
     fuel_weight: Annotated[float, Option("--fuel-weight", "--beta", help="Weight on the fuel cost.")] = 1.0,
     out: ScheduleOut = None,
-    ramp: Ramp = None,
-    cold_start: ColdStart = None,
-    dc_model: DcModel = None,
-    no_network: NoNetwork = False,
     json: Json = False,
+    **case_options: Any,
 ) -> None:
     """Find the best outputs for a fixed commitment, and certify them."""
     if out:
@@ -86,7 +78,7 @@ def dispatch(
             solver,
             loss_weight=loss_weight,
             fuel_weight=fuel_weight,
-            **rules(ramp, cold_start, dc_model, no_network),
+            **case_options,
         )
     _finish(solution, out, json=json, of_commitment=True)
 

@@ -7,13 +7,13 @@ from rich.table import Table as Grid
 from rich.text import Text
 
 from ucverify.cli.terminal import console
-from ucverify.harness.explain import data_warnings
-from ucverify.harness.solution import Solution
-from ucverify.harness.verdict import Verdict
+from ucverify.harness.verify.infeasibility import data_warnings
 from ucverify.model.case import Case
 from ucverify.model.findings import Violation
-from ucverify.model.study import Check, Study
 from ucverify.report.tables import formatted_rows, mark, summary_table
+from ucverify.results.solution import Solution
+from ucverify.results.stored import Check, Study
+from ucverify.results.verdict import Verdict
 
 _MOST_VIOLATIONS = 10
 _STYLES = {True: "bold green", False: "bold red", None: ""}

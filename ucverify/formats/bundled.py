@@ -4,7 +4,7 @@ import csv
 from dataclasses import replace
 from pathlib import Path
 
-from ucverify.formats.case_files import read_case_folder
+from ucverify.formats.case_tables.sources import read_case_folder
 from ucverify.model.case import Case
 
 THESIS_SYSTEMS = ("kazarlis10", "ieee30", "ieee24")

@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 
 from ucverify.formats.bundled import BUNDLED, read_bundled
-from ucverify.formats.case_files import read_case_folder, read_case_workbook
-from ucverify.formats.matpower import read_matpower
+from ucverify.formats.case_tables.sources import read_case_folder, read_case_workbook
+from ucverify.formats.matpower.reader import read_matpower
 from ucverify.formats.pglib_uc import read_pglib_uc
 from ucverify.model.case import Case
 from ucverify.model.errors import FieldError, InputError, suggest

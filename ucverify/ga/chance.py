@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ucverify.ipm.compiled.jit import entry_kernel, small_kernel
+from ucverify.jit.decorators import entry_kernel, small_kernel
 
 
 @entry_kernel

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ucverify.ga.chance import seed_kernels
-from ucverify.ipm.compiled.clock import CLOCK
+from ucverify.jit.clock import CLOCK
 from ucverify.model.answers import Answer, Progress
 
 

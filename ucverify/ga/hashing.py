@@ -8,7 +8,7 @@ mislead the search: the answer is dispatched afresh and audited.
 
 import numpy as np
 
-from ucverify.ipm.compiled.jit import small_kernel
+from ucverify.jit.decorators import small_kernel
 from ucverify.model.arrays import Ints
 
 

@@ -1,6 +1,6 @@
 """The ring operators of sections 6.2.5 and 6.2.6: a unit's hours are read as a circle."""
 
-from ucverify.ipm.compiled.jit import kernel
+from ucverify.jit.decorators import kernel
 from ucverify.model.arrays import Bools
 
 

@@ -11,12 +11,14 @@ from ucverify.model.answers import DispatchAnswer
 from ucverify.model.arrays import Bools
 from ucverify.model.case import Case
 from ucverify.model.errors import InputError, suggest
+from ucverify.model.features import FIRST_RELEASE, supports
 from ucverify.model.schedule import FUEL_ONLY, Weights
 
 # The compiled path holds dense shift factors, line by bus.
 _MOST_SHIFT_FACTORS = 50_000
 
 
+@supports(FIRST_RELEASE)
 def dispatch(
     case: Case, on: Bools, variant: str | None = None, weights: Weights = FUEL_ONLY
 ) -> DispatchAnswer:

@@ -56,6 +56,7 @@ class DispatchAnswer:
     output: Floats | None = None
     flows: Floats | None = None
     multipliers: Multipliers | None = None
+    ray: Multipliers | None = None  # with `infeasible`: a Farkas ray, for the audit to check
     message: str = ""
     history: tuple[Iteration, ...] = ()
 
@@ -67,6 +68,14 @@ class Shortfall(NamedTuple):
     element: str
     hour: int
     amount: float
+
+
+class Relaxation(NamedTuple):
+    """The elastic model's answer. `proven` says that no commitment gives way by less than `on` does."""
+
+    shortfalls: list[Shortfall]
+    proven: bool
+    on: Bools | None = None
 
 
 # Called with the case, and with whichever of seed, time_limit, gap and variant it names.

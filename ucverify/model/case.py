@@ -11,8 +11,10 @@ import numpy as np
 
 from ucverify.model.arrays import Floats, Ints
 from ucverify.model.errors import refuse_faults
+from ucverify.model.features import features_of
 from ucverify.model.network import Line, Network
-from ucverify.model.rules import Rules
+from ucverify.model.rules import Rules, changed_rules, fitted_rules
+from ucverify.model.scale import Scale, scale_of
 from ucverify.model.unit import Renewable, Unit
 
 MAX_HOURS = 8_784
@@ -44,14 +46,15 @@ class Case:
     rules: Rules = field(default_factory=Rules)
     title: str = ""
     source: str = ""
+    notes: tuple[str, ...] = field(default=(), compare=False, repr=False)  # how its files were read
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "units", tuple(self.units))
         object.__setattr__(self, "renewables", tuple(self.renewables))
         object.__setattr__(self, "demand", tuple(map(float, self.demand)))
         object.__setattr__(self, "reserve", tuple(map(float, self.reserve)) or (0.0,) * self.hours)
-        if self.network is None:
-            object.__setattr__(self, "rules", replace(self.rules, network=False))
+        object.__setattr__(self, "notes", tuple(self.notes))
+        object.__setattr__(self, "rules", fitted_rules(self.rules, has_network=self.network is not None))
         refuse_faults(f"case {self.name}", [*self._faults(), *self._network_faults()])
 
     @property
@@ -60,8 +63,21 @@ class Case:
 
     def with_rules(self, **rules: Any) -> "Case":
         """The same case under other rules. A value of None leaves that rule as it is."""
-        changed = replace(self.rules, **{rule: value for rule, value in rules.items() if value is not None})
-        return self if changed == self.rules else replace(self, rules=changed)
+        changed = changed_rules(self.rules, rules)
+        return (
+            self
+            if changed == self.rules and type(changed) is type(self.rules)
+            else replace(self, rules=changed)
+        )
+
+    @cached_property
+    def features(self) -> frozenset[str]:
+        """The names of the parts of the model that this case uses."""
+        return features_of(self)
+
+    @cached_property
+    def scale(self) -> Scale:
+        return scale_of(self)
 
     @property
     def generators(self) -> tuple[Unit | Renewable, ...]:
@@ -128,5 +144,5 @@ class Case:
                 yield "units", f"{each.name} stands at unknown bus {each.bus}"
         fixed = sum(bus.load_mw for bus in self.network.buses)
         shares = sum(bus.load_share for bus in self.network.buses)
-        if shares <= 0 and any(abs(demand - fixed) > 1e-6 for demand in self.demand):
+        if shares <= 0 and any(abs(demand - fixed) > 0.1 * self.scale.tolerance for demand in self.demand):
             yield "network", "the load shares must have a positive sum"

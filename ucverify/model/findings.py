@@ -56,8 +56,8 @@ class Certificate:
     complementarity: float  # $
 
 
-def relative_gap(cost: float | None, bound: float | None) -> float | None:
-    """(cost − bound) / bound. Bounds under one dollar count as one, so that a free case has a gap too."""
+def relative_gap(cost: float | None, bound: float | None, least_cost: float = 1.0) -> float | None:
+    """(cost − bound) / bound. A smaller bound divides as `least_cost`, which is the case's scale's."""
     if cost is None or bound is None:
         return None
-    return (cost - bound) / max(abs(bound), 1.0)
+    return (cost - bound) / max(abs(bound), least_cost)

@@ -1,6 +1,7 @@
 """The conventions on which the literature differs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 from ucverify.model.errors import refuse_faults, suggest
 
@@ -12,7 +13,7 @@ CHOICES = {
 }
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Rules:
     """The rules in force. docs/model.md defines each choice."""
 
@@ -32,6 +33,34 @@ class Rules:
             faults.append(("network", "must be true or false"))
         refuse_faults("rules", faults)
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Rules) and vars(self) == vars(other)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(vars(self).items()))
+
+    def __repr__(self) -> str:
+        return f"Rules({', '.join(f'{rule}={choice!r}' for rule, choice in vars(self).items())})"
+
     def __str__(self) -> str:
         network = f"DC network ({self.dc_model})" if self.network else "single bus"
         return f"ramp {self.ramp}, cold start {self.cold_start}, reserve {self.reserve}, {network}"
+
+
+class _WithoutNetwork(Rules):
+    """`network` is false only because the case has none. `replace` keeps the class, and so that reason."""
+
+
+def fitted_rules(rules: Rules, *, has_network: bool) -> Rules:
+    """A case without a network is a single bus, and stops being one when it is given a network."""
+    if has_network and isinstance(rules, _WithoutNetwork):
+        return Rules(**vars(rules) | {"network": True})
+    if not has_network and rules.network:
+        return _WithoutNetwork(**vars(rules) | {"network": False})
+    return rules
+
+
+def changed_rules(rules: Rules, changes: dict[str, Any]) -> Rules:
+    """A value of None leaves that rule as it is."""
+    given = {rule: value for rule, value in changes.items() if value is not None}
+    return Rules(**vars(rules) | given) if "network" in given else replace(rules, **given)

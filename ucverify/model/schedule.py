@@ -6,11 +6,33 @@ from ucverify.model.arrays import Bools, Floats
 
 
 @dataclass(frozen=True)
+class StatedSeries:
+    """Hourly figures printed beside a schedule. Values are NaN where a cell is empty."""
+
+    kind: str  # fuel_cost, start_cost, total_cost, cost (which of them is not said), demand or reserve
+    header: str
+    values: Floats
+    rounding: float  # half a unit of the last printed digit
+
+
+@dataclass(frozen=True)
 class Schedule:
     """`on` has a row for each unit, `output` (MW) one for each generator; None makes it a bare commitment."""
 
     on: Bools
     output: Floats | None = None
+    rounding: Floats | None = None  # of a printed table: the most MW that printing can have moved each output
+    notes: tuple[str, ...] = ()  # how the table was read
+    stated: tuple[StatedSeries, ...] = ()
+
+
+@dataclass(frozen=True)
+class FlowTable:
+    """MW on each line in force, as somebody else computed them. The other fields are as for a schedule."""
+
+    flows: Floats
+    rounding: Floats | None = None
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ucverify.model.findings import relative_gap
-from ucverify.model.study import CaseResult, Run
 from ucverify.report.style import BLUE, GREEN, GREY, VERMILION, WIDTH, Drawing, label_powers_of_ten, short
+from ucverify.results.stored import CaseResult, Run
 
 _MOST_PANELS = 3
 _LINEAR_BELOW = 0.001  # per cent

@@ -9,7 +9,6 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from ucverify.model.study import CaseResult, ShownSchedule
 from ucverify.report.style import (
     BLUE,
     GREEN,
@@ -25,6 +24,7 @@ from ucverify.report.style import (
     label_rows,
     short,
 )
+from ucverify.results.stored import CaseResult, ShownSchedule
 
 _MOST_UNITS, _MOST_LINES, _MOST_PANELS = 42, 20, 3
 _BANDS = (BLUE, SKY, GREEN, YELLOW, ORANGE, VERMILION, PURPLE, GREY)

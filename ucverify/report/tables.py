@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from ucverify.model.study import CaseResult, Table
+from ucverify.results.stored import CaseResult, Table
 
 _LATEX = {
     "\\": r"\textbackslash{}",

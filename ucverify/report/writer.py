@@ -12,13 +12,13 @@ import matplotlib
 import numpy as np
 
 from ucverify.formats.files import write_atomically
-from ucverify.formats.schedules import schedule_rows
-from ucverify.formats.sheet import csv_text
-from ucverify.model.study import CaseResult, Study, Table
+from ucverify.formats.schedules.writer import schedule_rows
+from ucverify.formats.sheets.sheet import csv_text
 from ucverify.report import tables
 from ucverify.report.convergence_figures import convergence_drawings
 from ucverify.report.schedule_figures import schedule_drawings, states
 from ucverify.report.style import SETTINGS, Drawing
+from ucverify.results.stored import CaseResult, Study, Table
 
 _DPI = 130
 _MOST_ROWS = 100

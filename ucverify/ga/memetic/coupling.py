@@ -8,8 +8,8 @@ from ucverify.ga.memetic.state import TRIAL, TRUE, Search, Span
 from ucverify.ipm.compiled.assembly import Window
 from ucverify.ipm.compiled.box_qp import ABOVE_CUTOFF
 from ucverify.ipm.compiled.inspection import inspect
-from ucverify.ipm.compiled.jit import inlined_kernel, kernel, small_kernel
 from ucverify.ipm.compiled.window import solve_window
+from ucverify.jit.decorators import inlined_kernel, kernel, small_kernel
 
 
 @small_kernel

@@ -14,7 +14,7 @@ from ucverify.ga.memetic.hourly import cost_with_level, reserve_missing
 from ucverify.ga.memetic.moves import adopt_row, ceiling_at, hold_proposal, net_cost
 from ucverify.ga.memetic.row_program import best_row
 from ucverify.ga.memetic.state import KEPT, TRIAL, TRUE, Search, Span
-from ucverify.ipm.compiled.jit import inlined_kernel, kernel, small_kernel
+from ucverify.jit.decorators import inlined_kernel, kernel, small_kernel
 
 _MOST_PASSES = 200
 

@@ -8,8 +8,8 @@ from ucverify.ga.memetic.state import TRIAL, Search
 from ucverify.ga.memetic.tables import Tables
 from ucverify.ipm.compiled.assembly import Window
 from ucverify.ipm.compiled.inspection import NEGLIGIBLE, inspect
-from ucverify.ipm.compiled.jit import inlined_kernel, kernel, small_kernel
 from ucverify.ipm.compiled.window import solve_window
+from ucverify.jit.decorators import inlined_kernel, kernel, small_kernel
 from ucverify.model.arrays import Records
 
 DISPATCH_TOLERANCE = 1e-9

@@ -13,7 +13,7 @@ from ucverify.ga.memetic.hourly import refresh_hour
 from ucverify.ga.memetic.moves import grant_wish
 from ucverify.ga.memetic.mutation import mutate, pick_hour
 from ucverify.ga.memetic.state import KEPT, TRIAL, TRUE, Search, Span, copy_version, work_done
-from ucverify.ipm.compiled.jit import entry_kernel, inlined_kernel, kernel
+from ucverify.jit.decorators import entry_kernel, inlined_kernel, kernel
 from ucverify.model.arrays import Floats
 
 # The shares of the attempts that take each option; no one choice suits all cases.

@@ -1,7 +1,7 @@
 """Dispatch at equal incremental cost: exact for an hour in which no line binds, and faster than any IPM."""
 
-from ucverify.ipm.compiled.jit import kernel, small_kernel
 from ucverify.ipm.compiled.plant import Plant
+from ucverify.jit.decorators import kernel, small_kernel
 from ucverify.model.arrays import Ints, Records
 
 

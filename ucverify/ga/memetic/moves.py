@@ -7,8 +7,8 @@ from ucverify.ga.memetic.hourly import refresh_hour
 from ucverify.ga.memetic.row_program import best_row
 from ucverify.ga.memetic.state import TRIAL, Search, Span
 from ucverify.ga.memetic.tables import Tables
-from ucverify.ipm.compiled.jit import inlined_kernel, small_kernel
 from ucverify.ipm.compiled.plant import Plant
+from ucverify.jit.decorators import inlined_kernel, small_kernel
 from ucverify.model.arrays import Floats
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from ucverify.ga.chance import below, uniform
 from ucverify.ga.memetic.moves import grant_wish, net_cost
 from ucverify.ga.memetic.state import TRIAL, TRUE, Search, Span
-from ucverify.ipm.compiled.jit import inlined_kernel, kernel
+from ucverify.jit.decorators import inlined_kernel, kernel
 from ucverify.model.arrays import Floats
 
 _INSISTENCE = 1e3

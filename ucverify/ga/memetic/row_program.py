@@ -7,7 +7,7 @@ import numpy as np
 
 from ucverify.ga.memetic.state import Scratch, Span
 from ucverify.ga.memetic.tables import REACH, Tables
-from ucverify.ipm.compiled.jit import kernel, small_kernel
+from ucverify.jit.decorators import kernel, small_kernel
 from ucverify.model.arrays import Ints, Records
 
 _INITIAL = -1  # stands for the start or stop before hour 1

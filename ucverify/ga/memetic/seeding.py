@@ -7,7 +7,7 @@ import numpy as np
 from ucverify.ga.memetic.moves import ceiling_at, net_cost
 from ucverify.ga.memetic.row_program import best_row
 from ucverify.ga.memetic.state import TRIAL, Search, Span
-from ucverify.ipm.compiled.jit import entry_kernel
+from ucverify.jit.decorators import entry_kernel
 from ucverify.model.arrays import Bools, Floats, Ints
 
 _ITERATIONS, _KEPT_ITERATIONS = 150, 40

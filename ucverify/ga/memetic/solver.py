@@ -13,8 +13,10 @@ from ucverify.ga.switching import require_finite_limits
 from ucverify.model.answers import Answer
 from ucverify.model.arrays import Bools
 from ucverify.model.case import Case
+from ucverify.model.features import FIRST_RELEASE, supports
 
 
+@supports(FIRST_RELEASE)
 def solve(
     case: Case, *, seed: int = 0, time_limit: float | None = None, variant: str | None = None
 ) -> Answer:

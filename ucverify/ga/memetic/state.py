@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ucverify.ga.memetic.tables import LEVELS, Tables, build_tables
-from ucverify.ipm.compiled.jit import entry_kernel, kernel
 from ucverify.ipm.compiled.plant import Board, Plant, lay_out
 from ucverify.ipm.fleet import Fleet
 from ucverify.ipm.kirchhoff import Kirchhoff
+from ucverify.jit.decorators import entry_kernel, kernel
 from ucverify.model.arrays import Ints, Records
 from ucverify.model.case import Case
 

@@ -8,10 +8,10 @@ from ucverify.ga.hashing import random_codes, slot_of
 from ucverify.ga.switching import start_costs, unit_times
 from ucverify.ipm.compiled.box_qp import OPTIMAL
 from ucverify.ipm.compiled.hourly import solve_hour
-from ucverify.ipm.compiled.jit import kernel
 from ucverify.ipm.compiled.plant import Board, Plant, lay_out
 from ucverify.ipm.fleet import Fleet
 from ucverify.ipm.kirchhoff import Kirchhoff
+from ucverify.jit.decorators import kernel
 from ucverify.model.arrays import Bools, Floats, Ints, Records
 from ucverify.model.case import Case
 

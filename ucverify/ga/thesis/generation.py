@@ -5,7 +5,7 @@ import numpy as np
 from ucverify.ga.chance import below, uniform
 from ucverify.ga.ring import contaminate_arc, swap_arcs
 from ucverify.ga.thesis.fitness import Evaluator, evaluate
-from ucverify.ipm.compiled.jit import entry_kernel
+from ucverify.jit.decorators import entry_kernel
 from ucverify.model.arrays import Bools, Floats
 
 

@@ -1,7 +1,7 @@
 """1-OPT and 2-OPT (6.2.8). The search ends at the first improvement."""
 
 from ucverify.ga.thesis.fitness import Evaluator, evaluate
-from ucverify.ipm.compiled.jit import entry_kernel
+from ucverify.jit.decorators import entry_kernel
 from ucverify.model.arrays import Bools, Ints
 
 

@@ -14,8 +14,10 @@ from ucverify.model.answers import Answer
 from ucverify.model.arrays import Bools, Floats
 from ucverify.model.case import Case
 from ucverify.model.errors import UnsupportedError
+from ucverify.model.features import FIRST_RELEASE, supports
 
 
+@supports(FIRST_RELEASE - {"renewables", "ramp-limited-reserve"})
 def solve(
     case: Case, *, seed: int = 0, time_limit: float | None = None, variant: str | None = None
 ) -> Answer:

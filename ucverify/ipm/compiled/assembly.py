@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ucverify.ipm.compiled.box_qp import COLUMN, ENTRY, FEASIBILITY, ROW, BoxQP
-from ucverify.ipm.compiled.jit import allocating_kernel, kernel, small_kernel
 from ucverify.ipm.compiled.plant import Board, Plant
+from ucverify.jit.decorators import allocating_kernel, kernel, small_kernel
 from ucverify.model.arrays import Records
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ucverify.ipm.compiled import skyline
-from ucverify.ipm.compiled.jit import allocating_kernel, kernel, small_kernel
+from ucverify.jit.decorators import allocating_kernel, kernel, small_kernel
 from ucverify.model.arrays import Floats, Records
 
 OPTIMAL, INFEASIBLE, ABOVE_CUTOFF, NOT_CONVERGED = range(4)

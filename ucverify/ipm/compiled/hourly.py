@@ -5,11 +5,11 @@ import numpy as np
 from ucverify.ipm.compiled.assembly import Window
 from ucverify.ipm.compiled.box_qp import INFEASIBLE, OPTIMAL
 from ucverify.ipm.compiled.inspection import inspect
-from ucverify.ipm.compiled.jit import entry_kernel, kernel
 from ucverify.ipm.compiled.plant import Board, Plant, lay_out
 from ucverify.ipm.compiled.window import solve_window
 from ucverify.ipm.fleet import Fleet, Limits
 from ucverify.ipm.kirchhoff import Kirchhoff
+from ucverify.jit.decorators import entry_kernel, kernel
 from ucverify.model.answers import DispatchAnswer
 from ucverify.model.arrays import Bools, Records
 from ucverify.model.schedule import Multipliers

@@ -1,7 +1,7 @@
 """Prices a board's outputs, measures what they violate, and puts those constraints under watch."""
 
-from ucverify.ipm.compiled.jit import entry_kernel, kernel
 from ucverify.ipm.compiled.plant import Board, Plant, fuel_cost
+from ucverify.jit.decorators import entry_kernel, kernel
 
 NEGLIGIBLE = 5e-7  # MW
 WATCH_SPAN = 6  # solves for which a constraint stays in the problem after it last bound

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ucverify.ipm.compiled.jit import small_kernel
 from ucverify.ipm.fleet import Fleet
 from ucverify.ipm.kirchhoff import Kirchhoff
+from ucverify.jit.decorators import small_kernel
 from ucverify.model.arrays import Floats, Records
 
 # A constraint enters the problem only while its `watch` is positive; `row` is its place there, or -1.

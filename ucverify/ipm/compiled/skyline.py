@@ -3,7 +3,7 @@
 Constraints are ordered by hour and touch only the next, so the envelope is a narrow band.
 """
 
-from ucverify.ipm.compiled.jit import kernel, small_kernel
+from ucverify.jit.decorators import kernel, small_kernel
 from ucverify.model.arrays import Floats, Records
 
 

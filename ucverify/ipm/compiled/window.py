@@ -3,8 +3,8 @@
 from ucverify.ipm.compiled.assembly import Window, assemble
 from ucverify.ipm.compiled.box_qp import ABOVE_CUTOFF, INFEASIBLE, BoxQP, solve_box_qp
 from ucverify.ipm.compiled.inspection import WATCH_SPAN, inspect
-from ucverify.ipm.compiled.jit import allocating_kernel, kernel, small_kernel
 from ucverify.ipm.compiled.plant import Board, Plant, fuel_cost
+from ucverify.jit.decorators import allocating_kernel, kernel, small_kernel
 
 _SET_UP_WORK = 4000
 _BINDS = 1e-5  # $/MW

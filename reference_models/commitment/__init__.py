@@ -1,0 +1,1 @@
+"""The unit-commitment MIQP in Pyomo, and the ways to solve it."""

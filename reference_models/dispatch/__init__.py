@@ -1,0 +1,1 @@
+"""The DC optimal power flow of a fixed commitment, in cvxpy."""

@@ -1,0 +1,1 @@
+"""A case as tables of units, demand and lines."""

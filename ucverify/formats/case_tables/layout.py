@@ -1,0 +1,45 @@
+"""The tables of a case and their columns: format version 1."""
+
+from ucverify.formats.case_tables.columns import Layout
+
+FORMAT_VERSION = 1
+POLYNOMIAL = ("cost_quadratic", "cost_linear", "cost_fixed")
+
+LAYOUTS = {
+    "units": Layout(
+        ("unit", "p_max", "p_min", "initial_hours"),
+        ("min_up", "min_down"),
+        (
+            *POLYNOMIAL,
+            *(
+                "start_cost",
+                "cooling_cost",
+                "cooling_hours",
+                "hot_start_cost",
+                "cold_start_cost",
+                "cold_hours",
+            ),
+            *(
+                "stop_cost",
+                "initial_mw",
+                "ramp",
+                "ramp_up",
+                "ramp_down",
+                "start_limit",
+                "stop_limit",
+                "must_run",
+                "bus",
+            ),
+        ),
+    ),
+    "demand": Layout(("hour", "demand_mw"), ("reserve_mw",)),
+    "lines": Layout(
+        ("line", "from_bus", "to_bus", "x"),
+        (),
+        ("r", "limit_mw", "tap", "shift_deg", "angle_min_deg", "angle_max_deg"),
+    ),
+    "loads": Layout(("bus", "share_percent"), (), ("load_mw",)),
+    "cost_curves": Layout(("unit", "mw", "cost")),
+    "start_costs": Layout(("unit", "hours_off", "cost")),
+    "renewables": Layout(("unit", "hour", "min_mw", "max_mw"), (), ("bus",)),
+}

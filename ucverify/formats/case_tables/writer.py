@@ -1,0 +1,112 @@
+"""Writes a case as a folder of tables or a workbook, to serve as a template."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from ucverify.formats.case_tables.layout import FORMAT_VERSION, LAYOUTS, POLYNOMIAL
+from ucverify.formats.files import write_atomically
+from ucverify.formats.sheets.sheet import WORKBOOK_SUFFIXES, csv_text, write_workbook
+from ucverify.model.case import Case
+from ucverify.model.errors import InputError
+from ucverify.model.network import Line
+from ucverify.model.unit import Unit
+
+
+def write_case(case: Case, path: Path) -> None:
+    """Never overwrites: the path may hold a template that its user has already edited."""
+    if path.exists() and (path.is_file() or any(path.iterdir())):
+        raise InputError(f"{path}: already exists; name a new or empty folder, or a new .xlsx file")
+    tables = {table: _grid(table, records) for table, records in _records(case).items() if records}
+    settings: dict[str, Any] = {"format_version": FORMAT_VERSION, "title": case.title, "source": case.source}
+    rules = asdict(case.rules)
+    if case.network:
+        settings["base_mva"] = case.base_mva
+    else:
+        del rules["network"]  # so that lines added to the template later take effect
+    if path.suffix.lower() in WORKBOOK_SUFFIXES:
+        write_workbook(path, tables | {"case": [["key", "value"], *map(list, (settings | rules).items())]})
+        return
+    for table, rows in tables.items():
+        write_atomically(path / f"{table}.csv", csv_text(rows))
+    write_atomically(path / "case.toml", tomli_w.dumps(settings | {"rules": rules}))
+
+
+def _records(case: Case) -> dict[str, list[dict[str, Any]]]:
+    units = _fields_in_use(case.units, "unit")
+    for unit, record in zip(case.units, units):
+        record |= {column: None if unit.cost_points else getattr(unit, column) for column in POLYNOMIAL}
+        if unit.hot_start_cost or unit.cold_start_cost or unit.cold_hours:
+            record |= {
+                column: getattr(unit, column)
+                for column in ("hot_start_cost", "cold_start_cost", "cold_hours")
+            }
+        if unit.cooling_cost or unit.cooling_hours:
+            record |= {"cooling_cost": unit.cooling_cost, "cooling_hours": unit.cooling_hours}
+    if all(unit.ramp_up == unit.ramp_down for unit in case.units):
+        for record in units:
+            record |= {"ramp": record.get("ramp_up"), "ramp_up": None, "ramp_down": None}
+    return {
+        "units": units,
+        "demand": [
+            {"hour": hour + 1, "demand_mw": case.demand[hour], "reserve_mw": case.reserve[hour]}
+            for hour in range(case.hours)
+        ],
+        "lines": _fields_in_use(case.network.lines, "line") if case.network else [],
+        "loads": [
+            {"bus": bus.name, "share_percent": bus.load_share, "load_mw": bus.load_mw or None}
+            for bus in (case.network.buses if case.network else ())
+        ],
+        "cost_curves": [
+            {"unit": unit.name, "mw": mw, "cost": cost}
+            for unit in case.units
+            for mw, cost in unit.cost_points
+        ],
+        "start_costs": [
+            {"unit": unit.name, "hours_off": off, "cost": cost}
+            for unit in case.units
+            for off, cost in unit.start_categories
+        ],
+        "renewables": [
+            {
+                "unit": each.name,
+                "hour": hour + 1,
+                "min_mw": each.min_mw[hour],
+                "max_mw": each.max_mw[hour],
+                "bus": each.bus,
+            }
+            for each in case.renewables
+            for hour in range(case.hours)
+        ],
+    }
+
+
+def _fields_in_use(elements: Sequence[Unit | Line], name_column: str) -> list[dict[str, Any]]:
+    used = (
+        [
+            field.name
+            for field in fields(elements[0])
+            if any(getattr(each, field.name) != field.default for each in elements)
+        ]
+        if elements
+        else []
+    )
+    return [{name_column: each.name} | {name: getattr(each, name) for name in used} for each in elements]
+
+
+def _grid(table: str, records: list[dict[str, Any]]) -> list[list[Any]]:
+    layout = LAYOUTS[table]
+    columns = [
+        column for column in layout.columns if any(record.get(column) is not None for record in records)
+    ]
+
+    def cell(column: str, value: Any) -> Any:
+        if isinstance(value, float) and math.isinf(value):
+            return None if column in layout.may_be_blank else str(value)
+        return value
+
+    return [columns, *([cell(column, record.get(column)) for column in columns] for record in records)]

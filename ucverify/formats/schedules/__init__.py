@@ -1,0 +1,1 @@
+"""Schedules, commitments and flows: tables of element by hour."""

@@ -1,0 +1,1 @@
+"""Grids of cells, from every kind of file that holds tables."""

@@ -1,0 +1,1 @@
+"""Finds solvers and runs them: processes, clusters and saved runs."""

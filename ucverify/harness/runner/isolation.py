@@ -1,0 +1,102 @@
+"""Runs somebody else's solver in a process of its own.
+
+There it can crash, hang, print or change what it likes without touching the audit or the other runs.
+It is no sandbox: the solver has the user's rights.
+"""
+
+import contextlib
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import sysconfig
+import tempfile
+import threading
+import time
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+import msgspec
+
+from ucverify.harness.runner.solver_call import Attempt, attempt
+from ucverify.model.answers import Solver
+from ucverify.model.case import Case
+from ucverify.model.errors import InputError
+
+_GRACE_SECONDS = 5.0  # beyond the time limit, for starting up and for winding down
+
+
+def is_installed(file: str) -> bool:
+    return any(
+        Path(file).is_relative_to(sysconfig.get_path(each)) for each in ("stdlib", "purelib", "platlib")
+    )
+
+
+def pack(function: Solver) -> bytes:
+    """The user's own modules travel by value where they can, so that the other side need not import them."""
+    module = sys.modules.get(getattr(function, "__module__", ""))
+    if module is not None and not is_installed(getattr(module, "__file__", None) or ""):
+        cloudpickle.register_pickle_by_value(module)
+        try:
+            with contextlib.suppress(Exception):
+                return cloudpickle.dumps(function)
+        finally:
+            cloudpickle.unregister_pickle_by_value(module)
+    try:
+        return cloudpickle.dumps(function)
+    except Exception as error:  # pickling runs the user's code
+        raise InputError(f"the solver cannot be sent to another process: {error}") from None
+
+
+def attempt_apart(
+    packed: bytes, import_path: list[str], case: Case, arguments: dict[str, Any], time_limit: float | None
+) -> Attempt:
+    started = time.perf_counter()
+    with tempfile.TemporaryDirectory() as folder:
+        request, reply = Path(folder, "request"), Path(folder, "reply")
+        request.write_bytes(pickle.dumps((packed, import_path, case, arguments)))
+        command = [sys.executable, "-P", "-m", __name__, str(request), str(reply)]
+        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=2, start_new_session=True) as process:
+            try:
+                status = process.wait(None if time_limit is None else time_limit + _GRACE_SECONDS)
+                cause = f"crashed: its process ended with status {status}"
+            except subprocess.TimeoutExpired:
+                cause = f"hung: no answer within the time limit of {time_limit:g} s"
+            finally:
+                _kill_with_children(process.pid)
+        with contextlib.suppress(OSError, msgspec.DecodeError):
+            return msgspec.json.decode(reply.read_bytes(), type=Attempt)
+    return Attempt(status="failed", seconds=time.perf_counter() - started, message=cause)
+
+
+def _kill_with_children(pid: int) -> None:
+    with contextlib.suppress(OSError):
+        if sys.platform == "win32":
+            os.kill(pid, signal.SIGTERM)
+        else:
+            os.killpg(pid, signal.SIGKILL)
+
+
+def _serve(request: Path, reply: Path) -> None:
+    lifeline = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+
+    def die_with_the_parent() -> None:
+        os.read(lifeline, 1)
+        _kill_with_children(os.getpid())
+
+    threading.Thread(target=die_with_the_parent, daemon=True).start()
+    packed, import_path, case, arguments = pickle.loads(request.read_bytes())
+    sys.path += [folder for folder in import_path if folder not in sys.path]
+    result = attempt(
+        lambda *given, **named: pickle.loads(packed)(*given, **named), case, arguments, ours=False
+    )
+    reply.write_bytes(msgspec.json.encode(result))
+    sys.stdout.flush()
+    os._exit(0)  # threads that the solver left running must not hold the answer up
+
+
+if __name__ == "__main__":
+    _serve(*map(Path, sys.argv[1:3]))

@@ -1,0 +1,30 @@
+"""Finished runs, one file each, named after everything that the result depends on."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import msgspec
+
+from ucverify.formats.files import write_atomically
+from ucverify.harness.runner.solver_call import Attempt
+
+
+class RunStore:
+    """Holds claims, not verdicts: a stored run is audited again whenever it is used.
+
+    Without a folder it keeps nothing.
+    """
+
+    def __init__(self, folder: Path | None) -> None:
+        self._folder = folder
+
+    def load(self, key: str) -> Attempt | None:
+        if self._folder is not None:
+            with suppress(OSError, msgspec.DecodeError):
+                return msgspec.json.decode((self._folder / f"{key}.json").read_bytes(), type=Attempt)
+        return None
+
+    def save(self, key: str, attempt: Attempt) -> None:
+        """A crash or a hang may have been the machine's fault, so it is tried again next time."""
+        if self._folder is not None and attempt.status != "failed" and not attempt.interrupted:
+            write_atomically(self._folder / f"{key}.json", msgspec.json.encode(attempt))

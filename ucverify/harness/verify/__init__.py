@@ -1,0 +1,1 @@
+"""Holds one answer, schedule or claim against the audit."""

@@ -1,0 +1,161 @@
+"""The parts of the model that a case may use, and that a solver must declare before it is given one.
+
+Every field of the model belongs to one feature. A case uses a feature when one of its fields differs from
+the default, unless the rules switch the feature off.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+from ucverify.model.errors import InputError, UnsupportedError, suggest
+
+if TYPE_CHECKING:
+    from ucverify.model.case import Case
+
+Declaring = TypeVar("Declaring", bound=Callable[..., Any])
+
+
+class Feature(NamedTuple):
+    """`fields` holds `Class.field` and `Rules.rule=choice`. `is_used` replaces the test on defaults."""
+
+    fields: str
+    is_used: Callable[["Case"], bool] | None = None
+    in_force: Callable[["Case"], bool] = lambda _: True
+
+
+def _has_ramp_rule(case: "Case") -> bool:
+    return case.rules.ramp != "none"
+
+
+def _has_network(case: "Case") -> bool:
+    return case.network is not None and case.rules.network
+
+
+# What every solver must know: units with limits and a linear cost, which meet a demand.
+CORE = (
+    "Case.name Case.title Case.source Case.notes Case.units Case.demand Case.rules "
+    "Unit.name Unit.p_min Unit.p_max Unit.initial_hours Unit.cost_linear Unit.cost_fixed "
+    "Rules.ramp Rules.cold_start Rules.reserve Rules.dc_model"
+)
+FEATURES = {
+    "quadratic-costs": Feature("Unit.cost_quadratic"),
+    "piecewise-costs": Feature("Unit.cost_points"),
+    "start-costs": Feature("Unit.start_cost"),
+    "exponential-starts": Feature("Unit.cooling_cost Unit.cooling_hours"),
+    "hot-and-cold-starts": Feature(
+        "Unit.hot_start_cost Unit.cold_start_cost Unit.cold_hours "
+        "Rules.cold_start=after-min-down Rules.cold_start=after-shutdown"
+    ),
+    "start-categories": Feature("Unit.start_categories"),
+    "stop-costs": Feature("Unit.stop_cost"),
+    "minimum-times": Feature(
+        "Unit.min_up Unit.min_down", lambda case: any(max(u.min_up, u.min_down) > 1 for u in case.units)
+    ),
+    "must-run": Feature("Unit.must_run"),
+    "negative-output": Feature("", lambda case: any(unit.p_min < 0 for unit in case.units)),
+    "unlimited-output": Feature("", lambda case: any(math.isinf(u.p_max - u.p_min) for u in case.units)),
+    "ramps": Feature(
+        "Unit.ramp_up Unit.ramp_down Unit.initial_mw "
+        "Rules.ramp=online Rules.ramp=strict Rules.ramp=above-minimum Rules.ramp=none",
+        lambda case: any(min(unit.ramp_up, unit.ramp_down) < math.inf for unit in case.units),
+        _has_ramp_rule,
+    ),
+    "start-and-stop-limits": Feature("Unit.start_limit Unit.stop_limit", in_force=_has_ramp_rule),
+    "reserve": Feature("Case.reserve Rules.reserve=capacity", lambda case: any(case.reserve)),
+    "ramp-limited-reserve": Feature(
+        "Rules.reserve=ramp-limited", lambda case: case.rules.reserve == "ramp-limited"
+    ),
+    "renewables": Feature(
+        "Case.renewables Renewable.name Renewable.min_mw Renewable.max_mw", lambda case: bool(case.renewables)
+    ),
+    "network": Feature(
+        "Case.network Rules.network Rules.dc_model=matpower Rules.dc_model=admittance Unit.bus Renewable.bus "
+        "Network.buses Network.lines Network.base_mva Bus.name Bus.load_share Bus.load_mw "
+        "Line.name Line.from_bus Line.to_bus Line.x Line.r Line.limit_mw Line.tap",
+        _has_network,
+    ),
+    "phase-shifters": Feature("Line.shift_deg", in_force=_has_network),
+    "angle-limits": Feature("Line.angle_min_deg Line.angle_max_deg", in_force=_has_network),
+}
+
+# Written out, and never added to: it is what a user's solver that declares nothing is taken to know.
+FIRST_RELEASE = frozenset(
+    {
+        "quadratic-costs",
+        "piecewise-costs",
+        "start-costs",
+        "exponential-starts",
+        "hot-and-cold-starts",
+        "start-categories",
+        "stop-costs",
+        "minimum-times",
+        "must-run",
+        "negative-output",
+        "unlimited-output",
+        "ramps",
+        "start-and-stop-limits",
+        "reserve",
+        "ramp-limited-reserve",
+        "renewables",
+        "network",
+        "phase-shifters",
+        "angle-limits",
+    }
+)
+
+
+def features_of(case: "Case") -> frozenset[str]:
+    return frozenset(
+        name
+        for name, feature in FEATURES.items()
+        if feature.in_force(case)
+        and (feature.is_used(case) if feature.is_used else _departs_from_defaults(case, feature))
+    )
+
+
+def _departs_from_defaults(case: "Case", feature: Feature) -> bool:
+    network = case.network
+    elements: dict[str, Iterable[Any]] = {
+        "Case": [case],
+        "Unit": case.units,
+        "Renewable": case.renewables,
+        "Network": [network] if network else [],
+        "Bus": network.buses if network else (),
+        "Line": network.lines if network else (),
+    }
+    for entry in feature.fields.split():
+        kind, _, name = entry.partition(".")
+        if "=" not in name and (members := list(elements[kind])):
+            default = next(field.default for field in fields(members[0]) if field.name == name)
+            if any(getattr(member, name) != default for member in members):
+                return True
+    return False
+
+
+def supports(features: Iterable[str]) -> Callable[[Declaring], Declaring]:
+    """Declares what a solver, a dispatcher or a part of the audit models."""
+
+    def declare(function: Declaring) -> Declaring:
+        function.features = frozenset(features)  # type: ignore[attr-defined]
+        return function
+
+    return declare
+
+
+def declared_by(function: Any, name: str, default: frozenset[str] = frozenset()) -> frozenset[str]:
+    declared = getattr(function, "features", default)
+    if isinstance(declared, str) or not isinstance(declared, Iterable):
+        raise InputError(f"{name}: `features` must be a list or set of names, not {declared!r}")
+    names = frozenset(map(str, declared))
+    if unknown := sorted(names - FEATURES.keys()):
+        raise InputError(
+            *(f"{name}: unknown feature '{each}'; {suggest(each, FEATURES)}" for each in unknown)
+        )
+    return names
+
+
+def require_support(case: "Case", name: str, supported: frozenset[str]) -> None:
+    if missing := sorted(case.features - supported):
+        raise UnsupportedError(f"{name} does not support {', '.join(missing)}, which case {case.name} uses")
