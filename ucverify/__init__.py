@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ucverify.api.arguments import load_case
+    from ucverify.api.cases import load_case
     from ucverify.api.checking import assert_schedule, check
     from ucverify.api.comparing import compare
     from ucverify.api.solving import dispatch, solve
@@ -47,7 +47,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "api.arguments": ("load_case",),
+    "api.cases": ("load_case",),
     "api.checking": ("assert_schedule", "check"),
     "api.comparing": ("compare",),
     "api.solving": ("dispatch", "solve"),

@@ -5,26 +5,14 @@ import os
 from numbers import Integral, Real
 from typing import Any
 
-from ucverify.formats.loader import CaseLike, read_case
 from ucverify.formats.schedules.reader import read_outputs, read_schedule
 from ucverify.model.case import Case
-from ucverify.model.errors import InputError, suggest
+from ucverify.model.errors import InputError
 from ucverify.model.findings import FILE_TOLERANCE, SOLVER_TOLERANCE
-from ucverify.model.rules import CHOICES
 from ucverify.model.schedule import Schedule
 from ucverify.results.solution import Solution
 
 PathLike = str | os.PathLike[str]
-
-
-def load_case(case: CaseLike, **rules: Any) -> Case:
-    """A bundled name, a folder of tables, a workbook, a pglib-uc .json or a MATPOWER .m file.
-
-    The keywords `ramp`, `cold_start`, `reserve`, `network` and `dc_model` override the case's own rules.
-    """
-    for rule in rules.keys() - {*CHOICES, "network"}:
-        raise TypeError(f"unexpected keyword argument '{rule}'; {suggest(rule, [*CHOICES, 'network'])}")
-    return read_case(case).with_rules(**rules)
 
 
 def tolerance_for(source: Any, tolerance: float | None) -> float:

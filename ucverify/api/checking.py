@@ -7,11 +7,11 @@ from typing import Any
 from ucverify.api.arguments import (
     PathLike,
     given_schedule,
-    load_case,
     require_limits,
     require_number,
     tolerance_for,
 )
+from ucverify.api.cases import load_case
 from ucverify.api.publishing import publish
 from ucverify.formats.files import require_writable
 from ucverify.formats.loader import CaseLike

@@ -7,10 +7,10 @@ from typing import Any
 
 from ucverify.api.arguments import (
     PathLike,
-    load_case,
     require_count,
     require_limits,
 )
+from ucverify.api.cases import load_case
 from ucverify.api.publishing import publish
 from ucverify.formats.bundled import THESIS_SYSTEMS
 from ucverify.formats.files import require_writable

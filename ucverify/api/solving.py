@@ -5,12 +5,12 @@ from typing import Any
 
 from ucverify.api.arguments import (
     given_schedule,
-    load_case,
     require_count,
     require_limits,
     require_number,
     tolerance_for,
 )
+from ucverify.api.cases import load_case
 from ucverify.formats.loader import CaseLike
 from ucverify.harness.verify.dispatch import all_available, dispatch_commitment
 from ucverify.harness.verify.infeasibility import explain
