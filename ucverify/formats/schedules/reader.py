@@ -9,6 +9,9 @@ import numpy as np
 
 from ucverify.formats.case_tables.sources import read_single_sheet
 from ucverify.formats.schedules.hour_grid import HourGrid, read_hour_grid
+from ucverify.formats.schedules.precision import printed, rounding_of
+from ucverify.formats.schedules.states import is_commitment, running
+from ucverify.formats.sheets.numbers import is_number
 from ucverify.formats.sheets.sheet import key, label, make_sheet
 from ucverify.model.arrays import Bools, Floats
 from ucverify.model.case import Case
@@ -19,57 +22,67 @@ ON_AT_ZERO = "on"
 _LARGEST_MW = 1e12
 
 
-def read_schedule(source: Any, case: Case, tolerance: float) -> Schedule:
-    """A table of MW, or of 0 and 1.
-
-    An output within `tolerance` of 0 means off, unless the unit can run there.
-    """
+def read_schedule(
+    source: Any, case: Case, tolerance: float | None = None, table: str | int | None = None
+) -> Schedule:
+    """A table of MW, or of 0 and 1."""
     names = [each.name for each in case.generators]
-    values, marked_on, says_mw = _read_values(source, names, len(case.units), case.hours, "unit")
-    if not says_mw and np.isin(values[~np.isnan(values)], (0, 1)).all():
-        return Schedule(((values == 1) | marked_on)[: len(case.units)])
-    return _with_states(source, case, values, marked_on, tolerance)
+    values, marked_on, says_mw, rounding = _read_values(source, names, len(case.units), case.hours, "unit")
+    if not says_mw and is_commitment(values, case, "the table"):
+        return Schedule(((values > 0.5) | marked_on)[: len(case.units)])
+    return _with_states(source, case, values, marked_on, rounding, tolerance)
 
 
-def read_outputs(source: Any, case: Case, tolerance: float) -> Schedule:
+def read_outputs(source: Any, case: Case, tolerance: float | None = None) -> Schedule:
     """A table that is known to hold MW."""
-    values, marked_on, _ = _read_values(
+    values, marked_on, _, rounding = _read_values(
         source, [each.name for each in case.generators], len(case.units), case.hours, "unit"
     )
-    return _with_states(source, case, values, marked_on, tolerance)
+    return _with_states(source, case, values, marked_on, rounding, tolerance)
 
 
-def _with_states(source: Any, case: Case, values: Floats, marked_on: Bools, tolerance: float) -> Schedule:
+def _with_states(
+    source: Any,
+    case: Case,
+    values: Floats,
+    marked_on: Bools,
+    rounding: Floats | None,
+    tolerance: float | None,
+) -> Schedule:
     if absent := [each.name for each, row in zip(case.generators, values) if np.isnan(row[0])]:
         origin = source if isinstance(source, str | os.PathLike) else "the table"
         raise InputError(*(f"{origin}: renewable {name} is missing" for name in absent))
-    thermal, p_min = values[: len(case.units)], np.array([[unit.p_min] for unit in case.units])
-    always = np.array([[unit.must_run and unit.p_min <= tolerance] for unit in case.units])
-    on = np.where(p_min > tolerance, np.abs(thermal) > tolerance, thermal != 0)
-    return Schedule(on | always | marked_on[: len(case.units)], values)
+    return Schedule(
+        running(values, rounding, case, tolerance) | marked_on[: len(case.units)], values, rounding
+    )
 
 
-def read_flows(source: Any, case: Case) -> FlowTable:
+def read_flows(source: Any, case: Case, table: str | int | None = None) -> FlowTable:
     if not case.lines:
         raise InputError(f"flows were given, but case {case.name} has no network in force")
-    return FlowTable(
-        _read_values(source, [line.name for line in case.lines], len(case.lines), case.hours, "line")[0]
-    )
+    names = [line.name for line in case.lines]
+    values, _, _, rounding = _read_values(source, names, len(names), case.hours, "line")
+    return FlowTable(values, rounding)
 
 
 def _read_values(
     source: Any, names: list[str], required: int, hours: int, element: str
-) -> tuple[Floats, Bools, bool]:
-    """Values (NaN in absent rows), the cells that say `on`, and whether the header says MW."""
+) -> tuple[Floats, Bools, bool, Floats | None]:
+    """Values (NaN in absent rows), the cells that say `on`, whether the header says MW, and the rounding."""
     if isinstance(source, str | os.PathLike):
         sheet = read_single_sheet(Path(source), "schedule" if element == "unit" else "flows")
     elif hasattr(source, "columns") and not all(map(_counts_from_zero, source.axes)):
         sheet = make_sheet("the table", enumerate(_frame_rows(source, names, element), 1), ".")
     else:
         values = _array_values(source, len(names), required, hours)
-        return values, np.zeros(values.shape, dtype=bool), False
+        return values, np.zeros(values.shape, dtype=bool), False, None
     grid = read_hour_grid(sheet, names, required, hours, element)
-    return *_grid_values(grid, (len(names), hours)), "mw" in grid.corner.split("_")
+    values, marked_on = _grid_values(grid, (len(names), hours))
+    rounding = None
+    if isinstance(source, str | os.PathLike):
+        cells = (cell for row in grid.cells.values() for cell, _, _ in row if is_number(cell))
+        rounding = rounding_of(values, {printed(cell, sheet.mark) for cell in cells})
+    return values, marked_on, "mw" in grid.corner.split("_"), rounding
 
 
 def _counts_from_zero(axis: Any) -> bool:

@@ -19,6 +19,28 @@ def _number_pattern(mark: str) -> re.Pattern[str]:
 _PATTERNS = {mark: _number_pattern(mark) for mark in ".,"}
 
 
+class Formatted(float):
+    """A workbook's number, with the decimals that its cell shows."""
+
+    decimals = 0
+
+
+def formatted(value: float, decimals: int) -> float:
+    if not decimals:
+        return float(value)
+    number = Formatted(value)
+    number.decimals = decimals
+    return number
+
+
+def is_number(cell: object) -> bool:
+    """With either decimal mark."""
+    if not isinstance(cell, str):
+        return isinstance(cell, float | int)
+    text = cell.translate(_TYPOGRAPHY)
+    return any(pattern.fullmatch(text) for pattern in _PATTERNS.values())
+
+
 def decimal_mark(cells: Iterable[object], usual: str | None) -> str | None:
     """The mark that the cells bear out, or None if they leave `1.234` open to two readings.
 
@@ -46,11 +68,16 @@ def parse_number(cell: object, mark: str | None) -> float:
         if math.isnan(cell):
             raise ValueError("NaN is not a number")
         return float(cell)
-    text = str(cell).translate(_TYPOGRAPHY)
+    return float(plain_digits(str(cell), mark))
+
+
+def plain_digits(cell: str, mark: str | None) -> str:
+    """The number as Python spells it, with every printed digit kept."""
+    text = cell.translate(_TYPOGRAPHY)
     if not text:
         raise ValueError("the cell is empty")
     if text.lower().lstrip("+-") in ("inf", "infinity"):
-        return -math.inf if text[0] == "-" else math.inf
+        return "-inf" if text[0] == "-" else "inf"
     if mark is None and re.search("[.,]", text) and _PATTERNS["."].fullmatch(text):
         raise ValueError(
             f"'{text}' is ambiguous: its mark may be decimal or may separate thousands; "
@@ -58,7 +85,7 @@ def parse_number(cell: object, mark: str | None) -> float:
         )
     mark = mark or "."
     if _PATTERNS[mark].fullmatch(text):
-        return float(re.sub(f"[{_OTHER_MARK[mark]} ']", "", text).replace(",", "."))
+        return re.sub(f"[{_OTHER_MARK[mark]} ']", "", text).replace(",", ".")
     if _PATTERNS[_OTHER_MARK[mark]].fullmatch(text):
         raise ValueError(f"'{text}' does not use the decimal {_MARK_NAMES[mark]} of the rest of the table")
     raise ValueError(f"'{text}' is not a number")

@@ -35,11 +35,11 @@ class Sheet:
     usual_mark: str | None = "."
 
     @cached_property
-    def _mark(self) -> str | None:
+    def mark(self) -> str | None:
         return decimal_mark((cell for _, cells in self.rows for cell in cells), self.usual_mark)
 
     def number(self, cell: Cell) -> float:
-        return parse_number(cell, self._mark)
+        return parse_number(cell, self.mark)
 
     def place(self, row: int, column: str | None = None) -> str:
         return f"{self.origin}, row {row}" + (f", column {column}" if column else "")

@@ -1,0 +1,74 @@
+"""How far printing can have moved the numbers of a table."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import NamedTuple
+
+import numpy as np
+
+from ucverify.formats.sheets.numbers import Formatted, format_number, plain_digits
+from ucverify.formats.sheets.sheet import Cell
+from ucverify.model.arrays import Floats
+
+_BINARY_NOISE = 1e-14  # of the largest number
+
+
+class Printed(NamedTuple):
+    """The digits of one number. Places are powers of ten."""
+
+    value: float
+    first_place: int
+    last_place: int
+    has_exponent: bool
+
+    @property
+    def digits(self) -> int:
+        return self.first_place - self.last_place + 1
+
+
+def printed(cell: Cell, mark: str | None) -> Printed:
+    """Raises ValueError if the cell is no finite number."""
+    text = plain_digits(cell, mark) if isinstance(cell, str) else format_number(cell)
+    value = float(text)
+    if not np.isfinite(value):
+        raise ValueError("NaN is not a number" if np.isnan(value) else f"'{cell}' is not a finite number")
+    number = Decimal(text)
+    digits = number.as_tuple().digits
+    if (
+        len(digits) in (16, 17)
+        and digits[-1]
+        and len(Decimal(short := f"{value:.14g}").as_tuple().digits) < 12
+    ):
+        number = Decimal(short)  # 0.30000000000000004
+    last_place = int(number.as_tuple().exponent)
+    if isinstance(cell, Formatted):
+        last_place = min(last_place, -cell.decimals)
+    return Printed(value, number.adjusted(), last_place, isinstance(cell, str) and "e" in text.lower())
+
+
+def rounding_of(values: Floats, numbers: Iterable[Printed]) -> Floats:
+    """Half a unit of the last digit, for each value.
+
+    Writers drop trailing zeros, so the finest number speaks for all, unless the table is plainly
+    printed to a count of significant digits.
+    """
+    sizes = np.abs(np.nan_to_num(values))
+    noise = _BINARY_NOISE * sizes.max(initial=0.0)
+    telling = [each for each in numbers if abs(each.value) > noise or not (each.value or each.has_exponent)]
+    finest = min((each.last_place for each in telling), default=0)
+    places = np.full(values.shape, float(finest))
+    if digits := _significant_digits([each for each in telling if each.value]):
+        shown = sizes > noise
+        places[shown] = np.floor(np.log10(sizes[shown]) + 1e-15) - digits + 1
+    return 0.5 * 10.0**places
+
+
+def _significant_digits(numbers: list[Printed]) -> int | None:
+    most = max((each.digits for each in numbers), default=0)
+    decades = {
+        each.first_place
+        for each in numbers
+        if each.digits == most and (each.last_place < 0 or each.has_exponent)
+    }
+    plainly = len(decades) > 1 or all(each.has_exponent for each in numbers)
+    return most if most > 1 and plainly else None

@@ -1,0 +1,62 @@
+"""Whether a table holds states or MW, and which units run in a table of MW."""
+
+import numpy as np
+
+from ucverify.model.arrays import Bools, Floats
+from ucverify.model.case import Case
+from ucverify.model.errors import InputError
+from ucverify.model.scale import forgiven_mw
+
+_INTEGER_TOLERANCE = 1e-4  # MILP solvers allow themselves 1e-5 or less
+
+
+def is_binary(values: Floats) -> bool:
+    """Whether all values that are given are 0 or 1, but for a solver's noise."""
+    given = values[~np.isnan(values)]
+    return bool((np.minimum(np.abs(given), np.abs(given - 1)) <= _INTEGER_TOLERANCE).all())
+
+
+def hours_in_balance(values: Floats, case: Case, slack: Floats | float) -> Bools:
+    """The hours in which the values, taken as MW, add up to the demand within `slack`."""
+    return np.abs(np.nansum(values, axis=0) - case.demand) <= slack + np.array(forgiven_mw(case))
+
+
+def is_near_demand(values: Floats, case: Case, share: float) -> bool:
+    """Whether the values, taken as MW, miss no more than this share of the whole demand."""
+    return bool(np.abs(np.nansum(values, axis=0) - case.demand).sum() <= share * np.abs(case.demand).sum())
+
+
+def is_commitment(values: Floats, case: Case, origin: str) -> bool:
+    """Exact zeros and ones always are. Noisy ones may be the MW of a small plant."""
+    given = np.nan_to_num(values)
+    if np.isin(given, (0, 1)).all():
+        return True
+    if not is_binary(given) or is_near_demand(given, case, 1e-3):
+        return False
+    ones = (given > 0.5).any(axis=1)
+    if not ones.any():
+        return bool(np.abs(given).max() <= case.scale.tolerance)
+    can_give_one_mw = all(
+        unit.p_min <= 1.01 and unit.p_max >= 0.99 for unit, on in zip(case.units, ones) if on
+    )
+    if can_give_one_mw and is_near_demand(given, case, 0.5):
+        raise InputError(
+            f"{origin}: is ambiguous, as its values near 0 and 1 could be states or MW; "
+            "round them to 0 and 1, or head the first column 'unit (MW)'"
+        )
+    return True
+
+
+def running(values: Floats, rounding: Floats | None, case: Case, tolerance: float | None) -> Bools:
+    """An output next to 0 means off, unless the unit can run there. Only files have a `rounding`."""
+    outputs = np.abs(values[: len(case.units)])
+    p_min = np.array([[unit.p_min] for unit in case.units], dtype=float)
+    must_run = np.array([[unit.must_run] for unit in case.units], dtype=bool)
+    if tolerance is not None:
+        return (outputs > np.where(p_min > tolerance, tolerance, 0.0)) | (must_run & (p_min <= tolerance))
+    if rounding is None:
+        negligible = prints_as_zero = np.full(case.hours, case.scale.tolerance)
+    else:
+        negligible = np.array(forgiven_mw(case))
+        prints_as_zero = np.maximum(negligible, rounding[: len(case.units)])
+    return (outputs > np.clip(p_min / 2, 0.0, negligible)) | (must_run & (p_min <= prints_as_zero))
