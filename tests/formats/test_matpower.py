@@ -61,10 +61,10 @@ def test_what_real_files_hold(tmp_path, solver):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("mpc.bus_name", "mpc.bus(:, 3) = mpc.bus(:, 3) / 1e3;\nmpc.bus_name", "line 37: cannot evaluate"),
-        ("mpc.bus_name", "define_constants;\nmpc.bus_name", "line 37: cannot evaluate"),
+        ("mpc.bus_name", "mpc = scale_load(2, mpc);\nmpc.bus_name", "line 37: cannot evaluate"),
+        ("mpc.bus_name", "if 1\nmpc.bus_name", "line 37: cannot evaluate"),
         ("500 0 0 0;\n];", "500 0 0 0;\n] * 2;", "line 13: cannot evaluate"),
-        ("mpc.baseMVA = 100;", "mpc.baseMVA = 100 / 3;", "line 2: cannot evaluate"),
+        ("mpc.baseMVA = 100;", "mpc.baseMVA = base / 3;", "line 2: cannot evaluate"),
         ("35 1 -25", "35 1 - 25", "line 10: cannot evaluate"),
         ("35 1 -25", "35 1 NaN", "line 10, column Pd: NaN"),
         ("35 20 0 0 ", "36 20 0 0 ", "line 26 .*unknown bus 36"),

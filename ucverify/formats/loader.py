@@ -5,7 +5,8 @@ from pathlib import Path
 
 from ucverify.formats.bundled import BUNDLED, read_bundled
 from ucverify.formats.case_tables.sources import read_case_folder, read_case_workbook
-from ucverify.formats.matpower.reader import read_matpower
+from ucverify.formats.matpower.matlab import read_struct
+from ucverify.formats.matpower.reader import matpower_case
 from ucverify.formats.pglib_uc import read_pglib_uc
 from ucverify.model.case import Case
 from ucverify.model.errors import FieldError, InputError, suggest
@@ -16,7 +17,7 @@ _READERS = {
     ".xlsx": read_case_workbook,
     ".xlsm": read_case_workbook,
     ".json": read_pglib_uc,
-    ".m": read_matpower,
+    ".m": lambda path: matpower_case(path, path.stem, read_struct(path)),
 }
 
 

@@ -6,26 +6,19 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ucverify.formats.matpower.matlab import Matrix, read_struct
+from ucverify.formats.matpower.fields import angle_limits_given, place, require_shapes, struct_notes
+from ucverify.formats.matpower.matlab import Matrix, Struct
 from ucverify.model.case import Case
 from ucverify.model.errors import FieldError, InputError, refuse_faults
 from ucverify.model.network import Bus, Line, Network
 from ucverify.model.unit import Unit
 
-# The columns that a DC model reads, by position.
-_COLUMNS = {
-    "bus": {"bus_i": 0, "type": 1, "Pd": 2, "Gs": 4},
-    "gen": {"bus": 0, "status": 7, "Pmax": 8, "Pmin": 9},
-    "branch": {"fbus": 0, "tbus": 1, "r": 2, "x": 3, "rateA": 5, "ratio": 8, "angle": 9, "status": 10},
-    "gencost": {"model": 0, "n": 3},
-}
-_UNMODELLED = ("dcline", "A", "N", "H", "Cw", "if.map", "reserves.zones", "softlims.RATE_A.idx")
-_ISOLATED = 4
+_REFERENCE, _ISOLATED = 3, 4
 
 
-def read_matpower(path: Path) -> Case:
-    fields = read_struct(path)
-    _require_shapes(path, fields)
+def matpower_case(path: Path, name: str, struct: Struct) -> Case:
+    fields = struct.fields
+    require_shapes(path, fields)
     problems: list[str] = []
 
     def build(table: str, make: Callable[[int, list[float]], Any]) -> list[Any]:
@@ -35,7 +28,7 @@ def read_matpower(path: Path) -> Case:
                 built.append(make(position, row))
             except FieldError as error:
                 problems.extend(
-                    f"{path}, line {line} (mpc.{table} row {position + 1}), {field}: {cause}"
+                    f"{place(path, line)} (mpc.{table} row {position + 1}), {field}: {cause}"
                     for field, cause in error.faults
                 )
         return [each for each in built if each is not None]
@@ -43,51 +36,35 @@ def read_matpower(path: Path) -> Case:
     live: dict[float, bool] = {}
     buses = build("bus", partial(_bus, live))
     units = build("gen", partial(_unit, live, fields["gencost"]))
-    lines = build("branch", partial(_line, live))
+    lines = build("branch", partial(_line, live, angle_limits_given(fields)))
     if problems:
         raise InputError(*problems)
     network = Network(buses=tuple(buses), lines=tuple(lines), base_mva=fields["baseMVA"].rows[0][1][0])
+    references = [_name(row[0]) for _, row in fields["bus"].rows if row[1] == _REFERENCE]
     return Case(
-        name=path.stem, units=tuple(units), demand=(math.fsum(bus.load_mw for bus in buses),), network=network
+        name=name,
+        units=tuple(units),
+        demand=(math.fsum(bus.load_mw for bus in buses),),
+        network=network,
+        notes=(*struct_notes(path, struct), *_shared_references(network, references)),
     )
 
 
-def _require_shapes(path: Path, fields: dict[str, Matrix]) -> None:
-    absent = [
-        name
-        for name in ("baseMVA", *_COLUMNS)
-        if name not in fields or (not fields[name].rows and name != "branch")
+def _shared_references(network: Network, references: list[str]) -> list[str]:
+    if len(references) < 2:
+        return []
+    from scipy.cluster.hierarchy import DisjointSet
+
+    islands = DisjointSet(bus.name for bus in network.buses)
+    for line in network.lines:
+        islands.merge(line.from_bus, line.to_bus)
+    groups = ([bus for bus in references if bus in island] for island in islands.subsets())
+    return [
+        f"Buses {', '.join(group)} are all reference buses of one island. MATPOWER fixes the angle of each; "
+        "here only one is fixed, so the cost may be lower than MATPOWER's."
+        for group in groups
+        if len(group) > 1
     ]
-    if absent:
-        raise InputError(*(f"{path}: mpc.{name} is missing or empty" for name in absent))
-    problems = [
-        f"{path}, line {fields[name].line}: mpc.{name} is not modelled, "
-        "and ignoring it would change the optimum"
-        for name in _UNMODELLED
-        if name in fields and any(name != "dcline" or row[2:3] != [0] for _, row in fields[name].rows)
-    ]
-    for table, columns in _COLUMNS.items():
-        rows = fields[table].rows
-        for line, row in rows:
-            needed = max(columns.values()) + 1
-            if len(row) < needed or (len(row) != len(rows[0][1]) and table != "gencost"):
-                problems.append(
-                    f"{path}, line {line}: mpc.{table} row has {len(row)} columns, "
-                    f"not {max(needed, len(rows[0][1]))}"
-                )
-            else:
-                problems.extend(
-                    f"{path}, line {line}, column {name}: NaN is not a number"
-                    for name, at in columns.items()
-                    if math.isnan(row[at])
-                )
-    generators, costs = len(fields["gen"].rows), len(fields["gencost"].rows)
-    if costs not in (generators, 2 * generators):  # a second block prices reactive power
-        problems.append(
-            f"{path}, line {fields['gencost'].line}: mpc.gencost has {costs} rows for {generators} generators"
-        )
-    if problems:
-        raise InputError(*problems)
 
 
 def _name(number: float) -> str:
@@ -109,6 +86,7 @@ def _unit(live: dict[float, bool], costs: Matrix, position: int, row: list[float
     if not _in_service(live, row[7], row[0]):
         return None
     cost_line, cost_row = costs.rows[position]
+    cost_place = f"mpc.gencost line {cost_line}" if cost_line else f"mpc.gencost row {position + 1}"
     try:
         return Unit(
             name=str(position + 1),
@@ -121,8 +99,7 @@ def _unit(live: dict[float, bool], costs: Matrix, position: int, row: list[float
         )
     except FieldError as error:
         error.faults = tuple(
-            (f"mpc.gencost line {cost_line}" if field.startswith("cost") else field, cause)
-            for field, cause in error.faults
+            (cost_place if field.startswith("cost") else field, cause) for field, cause in error.faults
         )
         raise
 
@@ -142,10 +119,10 @@ def _cost(row: list[float]) -> dict[str, Any]:
     return {"cost_quadratic": quadratic, "cost_linear": linear, "cost_fixed": fixed}
 
 
-def _line(live: dict[float, bool], position: int, row: list[float]) -> Line | None:
+def _line(live: dict[float, bool], has_angles: bool, position: int, row: list[float]) -> Line | None:
     if not _in_service(live, row[10], row[0], row[1]):
         return None
-    low, high = row[11:13] if len(row) > 12 else (0.0, 0.0)
+    low, high = row[11:13] if has_angles else (0.0, 0.0)
     unlimited = low == high == 0
     return Line(
         name=str(position + 1),
