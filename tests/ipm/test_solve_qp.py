@@ -5,8 +5,10 @@ from hypothesis import given, strategies
 from scipy import optimize, sparse
 
 from benchmarks import public_sets
-from tests.support import near, needs_data
-from ucverify import InputError, solve_qp
+from tests.support import all_on, near, needs_data
+from ucverify import InputError, load_case, solve_qp
+from ucverify.ipm.dispatch import dispatch
+from ucverify.ipm.sparse import steps
 
 METHODS = ["affine-scaling", "path-following", "predictor-corrector"]
 INF = np.inf
@@ -165,3 +167,23 @@ def test_netlib():
         assert result.status == "infeasible" if optimum is None else problem.accepts(result.x, optimum), (
             path.name
         )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "reason"),
+    [
+        ({"q": [1, 2], "A": [1, 1], "b": 1, "lb": [0, 0], "max_iterations": 1}, "iteration limit"),
+        ({"q": [1e200, -1e200], "A": [1, 1], "b": 1e200, "lb": [0, 0]}, "numerical error"),
+    ],
+)
+def test_a_failure_says_why(arguments, reason):
+    result = solve_qp(None, **arguments)
+    assert (result.status, result.message.partition(":")[0]) == ("failed", reason)
+
+
+def test_steps_that_lead_nowhere_are_called_a_stall(monkeypatch):
+    monkeypatch.setitem(steps.METHODS, "predictor-corrector", lambda newton, iterate, residuals: iterate)
+    assert solve_qp(None, [1, 2], A=[1, 1], b=1, lb=[0, 0]).message.startswith("stall")
+    case = load_case("ieee30")
+    answer = dispatch(case, all_on(case))
+    assert (answer.status, "(stall" in answer.message) == ("failed", True)

@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from ucverify.ipm.fleet import Fleet
-from ucverify.ipm.horizon import Horizon
+from ucverify.ipm.fleet import FAR, Fleet, Limits
 from ucverify.ipm.kirchhoff import Kirchhoff
 from ucverify.ipm.sparse.iterate import Settings
 from ucverify.ipm.sparse.steps import METHODS
+from ucverify.ipm.sparse_dispatch import dispatch_horizon
 from ucverify.model.answers import DispatchAnswer
 from ucverify.model.arrays import Bools
 from ucverify.model.case import Case
 from ucverify.model.errors import InputError, suggest
 from ucverify.model.features import FIRST_RELEASE, supports
-from ucverify.model.schedule import FUEL_ONLY, Weights
+from ucverify.model.schedule import FUEL_ONLY, Multipliers, Weights
 
 # The compiled path holds dense shift factors, line by bus.
 _MOST_SHIFT_FACTORS = 50_000
@@ -29,19 +29,40 @@ def dispatch(
     """
     if variant not in (None, "hourly", *METHODS):
         raise InputError(f"ipm:{variant}: unknown method; {suggest(str(variant), ['hourly', *METHODS])}")
-    fleet, network = Fleet(case), Kirchhoff(case)
-    limits = fleet.limits(on)
-    if (limits.low > limits.high).any() or fleet.stops_too_soon(on) or (network.low > network.high).any():
+    fleet = Fleet(case)
+    network, limits = Kirchhoff(case, fleet.working_units.power), fleet.limits(on)
+    if (limits.low > limits.high).any() or fleet.stops_too_soon(on):
         return DispatchAnswer(status="infeasible", solver="ipm")
-    small = (
-        len(case.lines) * len(case.bus_index) <= _MOST_SHIFT_FACTORS
-        and np.isfinite(limits.high - limits.low).all()
-    )
-    if variant == "hourly" and weights == FUEL_ONLY and small:
+    if (network.low > network.high).any():
+        return DispatchAnswer(
+            status="infeasible",
+            solver="ipm",
+            ray=_contradictory_lines(case, network, fleet.working_units.power),
+        )
+    if variant == "hourly" and weights == FUEL_ONLY and _suits_the_kernel(fleet, limits):
         from ucverify.ipm.compiled.hourly import dispatch_hour_by_hour
 
         if answer := dispatch_hour_by_hour(fleet, network, limits):
             return answer
-    return Horizon(fleet, network, limits, weights).solve(
-        Settings(variant) if variant and variant in METHODS else Settings()
+    settings = Settings(variant) if variant and variant in METHODS else Settings()
+    return dispatch_horizon(fleet, network, limits, weights, settings)
+
+
+def _suits_the_kernel(fleet: Fleet, limits: Limits) -> bool:
+    is_small = len(fleet.case.lines) * len(fleet.case.bus_index) <= _MOST_SHIFT_FACTORS
+    return (
+        fleet.working_units == (1, 1)
+        and is_small
+        and bool(np.maximum(-limits.low, limits.high).max() <= FAR * fleet.peak)
+    )
+
+
+def _contradictory_lines(case: Case, network: Kirchhoff, power: float) -> Multipliers:
+    rating, angle = (np.repeat(each, case.hours, axis=1) for each in network.contradiction())
+    return Multipliers(
+        prices=np.zeros((len(case.bus_index), case.hours)),
+        lines=rating,
+        angles=angle * power,
+        ramps=np.zeros((len(case.units), case.hours)),
+        reserve=np.zeros(case.hours),
     )

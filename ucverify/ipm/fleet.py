@@ -1,4 +1,4 @@
-"""The generators as tables of numbers, with the rules applied."""
+"""The generators as tables of numbers, with the rules applied, and in working units."""
 
 import math
 from itertools import pairwise
@@ -6,10 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ucverify.ipm.working_units import WorkingUnits, choose_units, usual_price
 from ucverify.model.arrays import Bools, Floats, Records
 from ucverify.model.case import Case
 from ucverify.model.rules import Rules
 from ucverify.model.unit import Unit
+
+ROUND_OFF = 1e-9  # by which powers that are equal in decimals may differ
+FAR = 64  # times the peak: an output limit beyond that would spoil the kernels' accuracy
 
 # Between `start` and `end` MW the cost is constant + slope·P + ½·curvature·P².
 SEGMENT = np.dtype(
@@ -43,6 +47,8 @@ GENERATOR = np.dtype(
     align=True,
 )
 
+POWER_FIELDS = [name for name in GENERATOR.names or () if GENERATOR[name] == "f8"]
+
 
 class Limits(NamedTuple):
     """Generator by hour. `ceiling` limits output plus reserve. All are 0 for a unit that is off."""
@@ -54,7 +60,9 @@ class Limits(NamedTuple):
 
 
 class Fleet:
-    def __init__(self, case: Case) -> None:
+    """Every power and cost here, the loads included, is in `working_units`."""
+
+    def __init__(self, case: Case, *, convert: bool = True) -> None:
         self.case = case
         self.generators: Records = np.zeros(len(case.generators), GENERATOR)
         segments: list[tuple[float, ...]] = []
@@ -72,6 +80,40 @@ class Fleet:
         self.segments: Records = np.array(segments, SEGMENT)
         # Otherwise the reserve depends on the commitment alone.
         self.reserve_in_dispatch = case.rules.reserve == "ramp-limited" or bool(case.renewables)
+        loads = case.bus_loads()
+        peak = max(np.abs(loads).sum(axis=0).max(), max(case.reserve)) or case.scale.power
+        price = self._usual_price(peak) or case.scale.money / peak
+        self.working_units = power, money = choose_units(peak, price) if convert else WorkingUnits(1, 1)
+        self._convert(self.working_units)
+        self.peak, self.usual_price = peak / power, price * power / money
+        self.bus_loads = loads / power
+        self.demand, self.reserve = np.array(case.demand) / power, np.array(case.reserve) / power
+        ranges = [(each.min_mw, each.max_mw) for each in case.renewables]
+        self.renewable_low, self.renewable_high = (
+            np.reshape(ranges, (-1, 2, case.hours)).swapaxes(0, 1) / power
+        )
+
+    def _usual_price(self, peak: float) -> float:
+        """From each generator's mean cost over its range, or over as much of it as the peak could use."""
+        generators, segments = self.generators, self.segments
+        owner = segments["owner"]
+        reach = np.minimum(np.maximum(-generators["p_min"], generators["p_max"]), peak)
+        mw = np.clip(reach, generators["p_min"], generators["p_max"])[owner]
+        fixed = np.abs(segments["constant"]) / np.where(reach > 0, reach, np.inf)[owner]
+        by_segment = fixed + np.abs(segments["slope"]) + 0.5 * segments["curvature"] * reach[owner]
+        prices = np.zeros(len(generators))
+        np.maximum.at(prices, owner, by_segment * (segments["start"] <= mw))
+        return usual_price(prices, reach, peak)
+
+    def _convert(self, units: WorkingUnits) -> None:
+        if units == (1, 1):
+            return
+        for field in POWER_FIELDS:
+            self.generators[field] /= units.power
+        for field in ("start", "end"):
+            self.segments[field] /= units.power
+        for degree, field in enumerate(("constant", "slope", "curvature")):
+            self.segments[field] *= units.power**degree / units.money
 
     def limits(self, on: Bools) -> Limits:
         """What each generator may do in each hour, before the ramps between two on-hours."""
@@ -89,18 +131,18 @@ class Fleet:
         low[:, :1] = np.fmax(low[:, :1], units["initial_mw"] - units["ramp_down"])
         high[:, :1] = np.fmin(high[:, :1], units["initial_mw"] + units["ramp_up"])
         ceiling[:, :1] = np.fmin(ceiling[:, :1], units["initial_mw"] + units["reserve_ramp"])
-        high = np.where(np.isclose(high, low, rtol=0, atol=1e-9), low, high)
+        high = np.where(np.abs(high - low) <= ROUND_OFF, low, high)
         return Limits(
             np.vstack([on, np.ones((len(renewables), on.shape[1]), dtype=bool)]),
-            np.vstack([np.where(on, low, 0.0), *(each.min_mw for each in renewables)]),
-            np.vstack([np.where(on, high, 0.0), *(each.max_mw for each in renewables)]),
+            np.vstack([np.where(on, low, 0.0), self.renewable_low]),
+            np.vstack([np.where(on, high, 0.0), self.renewable_high]),
             np.vstack([np.where(on, ceiling, 0.0), np.zeros((len(renewables), on.shape[1]))]),
         )
 
     def stops_too_soon(self, on: Bools) -> bool:
         """Whether a unit stops in hour 1 from an initial output that is too high for that."""
         units = self.generators[: len(on)]
-        return bool((~on[:, 0] & (units["initial_mw"] > units["last_mw"] + 1e-9)).any())
+        return bool((~on[:, 0] & (units["initial_mw"] > units["last_mw"] + ROUND_OFF)).any())
 
 
 def _cost_pieces(unit: Unit) -> list[tuple[float, ...]]:

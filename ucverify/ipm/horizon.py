@@ -8,45 +8,47 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ucverify.ipm.fleet import Fleet, Limits
+from ucverify.ipm.fleet import ROUND_OFF, Fleet, Limits
 from ucverify.ipm.kirchhoff import Kirchhoff
-from ucverify.ipm.sparse.iterate import Settings
 from ucverify.ipm.sparse.problem import Problem
-from ucverify.ipm.sparse.solver import QPResult, solve_problem
-from ucverify.model.answers import DispatchAnswer
-from ucverify.model.arrays import Floats
-from ucverify.model.schedule import Multipliers, Weights
+from ucverify.model.arrays import Floats, Ints
+from ucverify.model.schedule import Multipliers
 
 
 class Horizon:
     """Arrays that run over generator and hour are flattened with the hour last."""
 
-    def __init__(self, fleet: Fleet, network: Kirchhoff, limits: Limits, weights: Weights) -> None:
-        self._fleet, self._network, self._limits, self._weights = fleet, network, limits, weights
+    def __init__(self, fleet: Fleet, network: Kirchhoff, limits: Limits) -> None:
+        self._fleet, self._network, self._limits = fleet, network, limits
         self._hours = fleet.case.hours
         self._linked = limits.running & np.roll(limits.running, 1, axis=1)
         self._linked[:, 0] = False
-        self._reserve_hours = np.flatnonzero(
-            np.array(fleet.case.reserve) * fleet.reserve_in_dispatch * np.isfinite(limits.ceiling.sum(axis=0))
-        )
+        base = np.clip(0.0, limits.low, limits.high)
+        self._base = base.ravel()
+        self.size = max(fleet.peak, np.abs(base).sum(axis=0).max())  # what loads and minimum outputs force
+        self._round_off = max(ROUND_OFF, 1e-14 * self.size)
         self._cut_into_pieces()
+        self.pieces = len(self._hour)
+        self._lines = slice(self.pieces, self.pieces + len(network.low) * self._hours)
+        self._ramp_cells, self._fall, self._rise = self._ramps()
+        self._reserve_rows, self._spare, self._reserve_hours = self._reserve()
 
     def _cut_into_pieces(self) -> None:
-        """Output is base + Σ pieces. Cost segments are cut at the kink below which a unit holds back
-        its reserve in the next hour; the lower piece fills first, so the reserve needs no variables.
+        """Output is base + Σ pieces. Both count from the point nearest to 0, so a far limit costs no digits.
+
+        Cost segments are cut at the kink below which a unit holds back its reserve in the next hour; the
+        lower piece fills first, so the reserve needs no variables.
         """
         limits, segments = self._limits, self._fleet.segments
         reach = self._fleet.generators["reserve_ramp"][:, None]
-        limited = self._linked & np.isfinite(reach) & np.isfinite(limits.ceiling)
-        self._kink = np.roll(
-            np.where(limited, limits.ceiling - np.where(limited, reach, 0.0), -np.inf), -1, axis=1
-        )
-        middle, owner = np.clip(self._kink, limits.low, limits.high), segments["owner"]
+        limited = self._linked & np.isfinite(reach)
+        kink = np.roll(np.where(limited, limits.ceiling - np.where(limited, reach, 0.0), -np.inf), -1, axis=1)
+        middle, owner = np.clip(kink, limits.low, limits.high), segments["owner"]
         start = np.maximum(segments["start"][:, None], np.stack([limits.low[owner], middle[owner]]))
         end = np.minimum(segments["end"][:, None], np.stack([middle[owner], limits.high[owner]]))
         half, segment, self._hour = exists = np.nonzero((end > start) & limits.running[owner])
         start, end = start[exists], end[exists]
-        anchor = np.where(np.isfinite(start), start, np.where(np.isfinite(end), end, 0.0))
+        anchor = np.clip(0.0, start, end)
         self._below_kink, self._owner = half == 0, owner[segment]
         self._piece_bounds = (start - anchor, end - anchor)
         self._curvature = segments["curvature"][segment]
@@ -54,9 +56,6 @@ class Horizon:
         cell = self._owner * self._hours + self._hour
         self._to_output = sparse.csr_array(
             (np.ones(len(cell)), (cell, np.arange(len(cell)))), shape=(limits.low.size, len(cell))
-        )
-        self._base = np.where(np.isfinite(limits.low), limits.low, 0.0).ravel() + self._to_output @ (
-            anchor * np.isinf(start)
         )
 
     def _ramps(self) -> tuple[Any, Floats, Floats]:
@@ -69,83 +68,89 @@ class Horizon:
         units = self._fleet.generators[cells // self._hours]
         return cells, -units["ramp_down"], units["ramp_up"]
 
-    def _reserve(self) -> tuple[Any, Floats]:
-        """Σ ceiling + renewable output − Σ max(0, kink − previous output) ≥ demand + reserve."""
-        case, limits = self._fleet.case, self._limits
-        renewable = ~self._fleet.generators["thermal"]
+    def _reserve(self) -> tuple[Any, Floats, Ints]:
+        """Σ min(ceiling, previous output + ramp) + renewable output ≥ demand + reserve.
+
+        Returns the rows, their limits, and the hours that have one.
+        """
+        fleet, limits = self._fleet, self._limits
+        renewable = ~fleet.generators["thermal"]
         counts = np.flatnonzero(renewable[self._owner] | self._below_kink)
         rows = sparse.csr_array(
             (-np.ones(len(counts)), ((self._hour + self._below_kink)[counts], counts)),
             shape=(self._hours, len(self._hour)),
         )
-        held_back = np.roll(np.maximum(self._kink - self._base.reshape(limits.low.shape), 0.0).sum(axis=0), 1)
-        spare = (
-            limits.ceiling.sum(axis=0)
-            + limits.low[renewable].sum(axis=0)
-            - held_back
-            - case.demand
-            - np.array(case.reserve)
+        base = self._base.reshape(limits.low.shape)
+        reach = np.where(
+            self._linked, np.roll(base, 1, axis=1) + fleet.generators["reserve_ramp"][:, None], np.inf
         )
-        return rows[self._reserve_hours], spare[self._reserve_hours]
+        available = np.minimum(limits.ceiling, reach).sum(axis=0) + base[renewable].sum(axis=0)
+        hours = np.flatnonzero((fleet.reserve > 0) & fleet.reserve_in_dispatch & np.isfinite(available))
+        return rows[hours], (available - fleet.demand - fleet.reserve)[hours], hours
 
-    def solve(self, settings: Settings) -> DispatchAnswer:
-        case, network, hours = self._fleet.case, self._network, self._hours
+    def problem(self, fuel_weight: float, loss_weight: float) -> Problem:
+        case, network, hours, cells = self._fleet.case, self._network, self._hours, self._ramp_cells
         each_hour, buses = sparse.eye_array(hours), case.generator_buses()
         at_bus = sparse.csr_array(
             (np.ones(len(buses)), (buses, np.arange(len(buses)))), shape=(len(case.bus_index), len(buses))
         )
         to_bus = sparse.kron(at_bus, each_hour, format="csr")
-        cells, fall, rise = self._ramps()
-        reserve_rows, spare = self._reserve()
         rows = sparse.block_array(
             [
                 [to_bus @ self._to_output, -sparse.kron(network.node_law, each_hour), None],
                 [None, sparse.kron(network.loop_law, each_hour), None],
                 [self._to_output[cells] - self._to_output[cells - 1], None, -sparse.eye_array(len(cells))],
-                [reserve_rows, None, None],
+                [self._reserve_rows, None, None],
             ],
             format="csr",
         )
         rows.eliminate_zeros()
         targets = [
-            case.bus_loads().ravel() - to_bus @ self._base,
+            self._fleet.bus_loads.ravel() - to_bus @ self._base,
             np.repeat(network.loop_target, hours),
             self._base[cells - 1] - self._base[cells],
         ]
-        losses = np.repeat(2 * self._weights.losses * network.loss_factor, hours)
+        limits = np.concatenate([*targets, self._spare])
+        limits[np.abs(limits) <= self._round_off] = 0.0  # as 30.3 − 10.1 − 20.2 is
+        losses = np.repeat(2 * loss_weight * network.loss_factor, hours)
         hessian = sparse.diags_array(
-            np.concatenate([self._weights.fuel * self._curvature, losses, np.zeros(len(cells))])
+            np.concatenate([fuel_weight * self._curvature, losses, np.zeros(len(cells))])
         ).tocsr()
         hessian.eliminate_zeros()
-        problem = Problem(
+        return Problem(
             hessian,
-            np.append(self._weights.fuel * self._slope, np.zeros(len(losses) + len(cells))),
+            np.append(fuel_weight * self._slope, np.zeros(len(losses) + len(cells))),
             rows,
-            np.concatenate([*targets, spare]),
+            limits,
             sum(map(len, targets)),
-            np.concatenate([self._piece_bounds[0], np.repeat(network.low, hours), fall]),
-            np.concatenate([self._piece_bounds[1], np.repeat(network.high, hours), rise]),
+            np.concatenate([self._piece_bounds[0], np.repeat(network.low, hours), self._fall]),
+            np.concatenate([self._piece_bounds[1], np.repeat(network.high, hours), self._rise]),
         )
-        return self._answer(solve_problem(problem, settings), cells)
 
-    def _answer(self, result: QPResult, ramp_cells: Any) -> DispatchAnswer:
-        if result.x is None or result.y is None or result.z_box is None:
-            message = "the interior-point method did not converge" if result.status == "failed" else ""
-            return DispatchAnswer(status=result.status, solver="ipm", history=result.history, message=message)
-        case, network, hours, shape = self._fleet.case, self._network, self._hours, self._limits.low.shape
-        lines = slice(len(self._hour), len(self._hour) + len(network.low) * hours)
-        reserve, ramps = np.zeros(hours), np.zeros(shape)
-        reserve[self._reserve_hours], ramps.flat[ramp_cells] = result.z, result.z_box[lines.stop :]
-        rating, angle = network.split_multipliers(result.z_box[lines].reshape(-1, hours))
+    def outputs(self, x: Floats) -> Floats:
+        """Generator by hour. Adding up the pieces can miss a limit by round-off, which is taken out."""
+        limits = self._limits
+        output = (self._base + self._to_output @ x[: self.pieces]).reshape(limits.low.shape)
+        for limit in (limits.low, limits.high):
+            output = np.where(np.abs(output - limit) <= self._round_off, limit, output)
+        return output
+
+    def flows(self, x: Floats) -> Floats:
+        return x[self._lines].reshape(-1, self._hours) * self._network.carries[:, None]
+
+    def multipliers(self, row_duals: Floats, bound_duals: Floats, money: float) -> Multipliers:
+        """For each MW and radian of the case, if one unit of the objective is `money`."""
+        case, hours, per_mw = self._fleet.case, self._hours, money / self._fleet.working_units.power
+        reserve, ramps = np.zeros(hours), np.zeros(self._limits.low.shape)
+        reserve[self._reserve_hours] = row_duals[len(row_duals) - len(self._reserve_hours) :]
+        ramps.flat[self._ramp_cells] = bound_duals[self._lines.stop :]
+        rating, angle = self._network.split_multipliers(bound_duals[self._lines].reshape(-1, hours))
         # The reserve row holds the demand too, so one more MW of load also pays the reserve price.
-        prices = reserve - result.y[: len(case.bus_index) * hours].reshape(-1, hours)
-        return DispatchAnswer(
-            status="optimal",
-            solver="ipm",
-            output=(self._base + self._to_output @ result.x[: lines.start]).reshape(shape),
-            flows=result.x[lines].reshape(-1, hours) * network.carries[:, None],
-            multipliers=Multipliers(
-                prices=prices, lines=rating, angles=angle, ramps=ramps[: len(case.units)], reserve=reserve
-            ),
-            history=result.history,
+        prices = reserve - row_duals[: len(case.bus_index) * hours].reshape(-1, hours)
+        return Multipliers(
+            prices=prices * per_mw,
+            lines=rating * per_mw,
+            angles=angle * money,
+            ramps=ramps[: len(case.units)] * per_mw,
+            reserve=reserve * per_mw,
         )

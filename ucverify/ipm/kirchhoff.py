@@ -5,6 +5,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.sparse.linalg import splu
 
+from ucverify.ipm.fleet import ROUND_OFF
 from ucverify.ipm.loops import LoopFinder
 from ucverify.model.arrays import Floats
 from ucverify.model.case import Case
@@ -15,9 +16,10 @@ class Kirchhoff:
     """Each line has one variable v, with flow = carries·v and angle difference = drop·v + shift.
 
     v is the flow, except on a line without susceptance, where it stands for the angle alone.
+    It is counted in units of `power` MW.
     """
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, power: float = 1.0) -> None:
         self._case_name = case.name
         buses, count = len(case.bus_index), len(case.lines)
         ends = [(case.bus_index[line.from_bus], case.bus_index[line.to_bus]) for line in case.lines]
@@ -31,8 +33,8 @@ class Kirchhoff:
         else:
             self.carries, shift = (x != 0) | (r == 0), np.zeros(count)
             reactance = np.where(self.carries, (r**2 + x**2) / np.where(x != 0, x, 1.0), 1.0)
-        self._drop = reactance / case.base_mva
-        self.loss_factor = self.carries * r / case.base_mva
+        self._drop = reactance / case.base_mva * power
+        self.loss_factor = self.carries * r / case.base_mva * power
         bus_of_end = np.array(ends, dtype=int).reshape(-1)
         self.node_law = sparse.csr_array(
             (np.outer(self.carries, [1.0, -1.0]).ravel(), (bus_of_end, np.repeat(np.arange(count), 2))),
@@ -46,8 +48,10 @@ class Kirchhoff:
         allows_zero = (angles[0] <= 0) & (angles[1] >= 0)
         by_angle = np.where(self._drop == 0, np.where(allows_zero, unlimited, [[1.0], [-1.0]]), by_angle)
         by_angle = np.where(joins_islands, unlimited, by_angle)
-        self._rating = np.where(self.carries, limit, np.inf)
+        self._rating = np.where(self.carries, limit / power, np.inf)
         self.low, self.high = np.maximum(-self._rating, by_angle[0]), np.minimum(self._rating, by_angle[1])
+        self._lowest_angle = angles[0]
+        self.low = np.where(np.abs(self.low - self.high) <= ROUND_OFF, self.high, self.low)
 
     def _find_loops(self, buses: int, ends: list[tuple[int, int]], shift: Floats) -> Floats:
         """Sets the loop law and the islands.
@@ -109,3 +113,11 @@ class Kirchhoff:
             on_v > 0, (self.high == self._rating)[:, None], (self.low == -self._rating)[:, None]
         )
         return on_v * is_rating, on_v * ~is_rating / np.where(self._drop == 0, np.inf, self._drop)[:, None]
+
+    def contradiction(self) -> tuple[Floats, Floats]:
+        """A Farkas ray on the ratings and angle limits of the lines for which no flow meets both."""
+        weight = (self.low > self.high)[:, None] * 1.0
+        (rating_up, angle_up), (rating_down, angle_down) = map(self.split_multipliers, (weight, -weight))
+        # A line without impedance holds its angle at 0, so an angle limit alone is the contradiction.
+        shorted = weight * ((self._drop == 0) * np.where(self._lowest_angle > 0, -1.0, 1.0))[:, None]
+        return (rating_up + rating_down) * (shorted == 0), angle_up + angle_down + shorted

@@ -15,13 +15,13 @@ class LoopFinder:
     def __init__(self, buses: int, ends: list[tuple[int, int]]) -> None:
         self._ends = ends
         self._links: list[list[tuple[int, int, int]]] = [[] for _ in range(buses)]
-        self._leader = list(range(buses))
+        self._parent = list(range(buses))
 
     def island_of(self, bus: int) -> int:
-        leader = self._leader
-        while leader[bus] != bus:
-            leader[bus] = leader[leader[bus]]
-            bus = leader[bus]
+        parent = self._parent
+        while parent[bus] != bus:
+            parent[bus] = parent[parent[bus]]
+            bus = parent[bus]
         return bus
 
     def add(self, lines: Iterable[int]) -> list[Loop]:
@@ -30,7 +30,7 @@ class LoopFinder:
             start, end = self._ends[line]
             if loop := self.loop_through(line):
                 loops.append(loop)
-            self._leader[self.island_of(end)] = self.island_of(start)
+            self._parent[self.island_of(end)] = self.island_of(start)
             self._links[start].append((end, line, 1))
             self._links[end].append((start, line, -1))
         return loops

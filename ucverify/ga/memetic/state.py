@@ -71,7 +71,7 @@ class Search(NamedTuple):
 
 
 def new_search(case: Case, stop: Ints) -> Search:
-    fleet = Fleet(case)
+    fleet = Fleet(case, convert=False)
     plant, board, _ = lay_out(fleet, Kirchhoff(case))
     hours, units = case.hours, len(case.units)
     state = State(

@@ -32,7 +32,7 @@ class Evaluator(NamedTuple):
 
 
 def make_evaluator(case: Case) -> Evaluator:
-    fleet, units = Fleet(case), len(case.units)
+    fleet, units = Fleet(case, convert=False), len(case.units)
     plant, board, _ = lay_out(fleet, Kirchhoff(case))
     board.slots["low"], board.slots["high"] = fleet.generators["p_min"], fleet.generators["p_max"]
     slots = 1 << (_CACHE_BYTES // (8 * units + 16)).bit_length() - 1

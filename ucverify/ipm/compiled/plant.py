@@ -52,7 +52,7 @@ class Grid(NamedTuple):
 
 def lay_out(fleet: Fleet, network: Kirchhoff) -> tuple[Plant, Board, Grid]:
     case = fleet.case
-    buses, loads = case.generator_buses(), case.bus_loads()
+    buses, loads = case.generator_buses(), fleet.bus_loads
     grid = Grid(
         network.responses(np.eye(len(loads)), with_shifts=False), network.responses(-loads, with_shifts=True)
     )
@@ -65,9 +65,9 @@ def lay_out(fleet: Fleet, network: Kirchhoff) -> tuple[Plant, Board, Grid]:
         np.zeros((case.hours, network.island.max() + 1), ISLAND),
         np.zeros(len(case.lines)),
     )
-    reserve = np.array(case.reserve)
+    reserve = fleet.reserve
     board.hours["required"] = np.where(
-        fleet.reserve_in_dispatch & (reserve > 0), reserve + case.demand, -np.inf
+        fleet.reserve_in_dispatch & (reserve > 0), reserve + fleet.demand, -np.inf
     )
     board.lines["low"], board.lines["high"] = (
         network.low - grid.load_flows.T,

@@ -4,13 +4,14 @@ import numpy as np
 from scipy import sparse
 
 from ucverify.ipm.sparse.evidence import Evidence
-from ucverify.ipm.sparse.iterate import TOLERANCE, Settings, run
+from ucverify.ipm.sparse.iterate import Settings, run
 from ucverify.ipm.sparse.problem import Problem
 from ucverify.ipm.sparse.scaling import Point
+from ucverify.ipm.sparse.stopping import TOLERANCE, Outcome, Stop
 
 
-def is_feasible(evidence: Evidence) -> bool | None:
-    """Minimises the total violation. Its duals are the Farkas proof. None if neither is shown."""
+def least_violation(evidence: Evidence) -> Outcome:
+    """Minimises the total violation. CONVERGED shows feasibility; otherwise the duals may be a Farkas ray."""
     problem = evidence.problem
     size, identity = len(problem.linear), sparse.eye_array(len(problem.limits), format="csr")
     rows = sparse.hstack([problem.rows, -identity, identity[:, : problem.equalities]], format="csr")
@@ -26,15 +27,15 @@ def is_feasible(evidence: Evidence) -> bool | None:
     )
 
     def decides(point: Point) -> bool:
-        return evidence.primal_residual(point.x[:size]) < TOLERANCE * 1e-3 or evidence.proves_infeasible(
-            point.row_duals
-        )
+        is_feasible = evidence.primal_residual(point.x[:size]) < TOLERANCE * 1e-3
+        return is_feasible or evidence.farkas_ray(point.row_duals) is not None
 
     for settings in (Settings(), Settings(regularisation=1e-13)):
         outcome = run(Evidence(elastic), settings, decides)
-        if outcome.status == "optimal" and outcome.point is not None:
-            return not evidence.proves_infeasible(outcome.point.row_duals)
-    return None
+        if outcome.stop is Stop.CONVERGED and outcome.point is not None:
+            ray = evidence.farkas_ray(outcome.point.row_duals)
+            return Outcome(Stop.CONVERGED if ray is None else Stop.INFEASIBLE, None, [], ray)
+    return Outcome(outcome.stop, None, [])
 
 
 def has_descent_ray(evidence: Evidence) -> bool:
@@ -58,6 +59,6 @@ def has_descent_ray(evidence: Evidence) -> bool:
             Evidence(directions),
             Settings(max_iterations=60),
             lambda point: evidence.proves_descent_forever(point.x),
-        ).status
-        == "optimal"
+        ).stop
+        is Stop.CONVERGED
     )

@@ -57,8 +57,8 @@ class Evidence:
             float(gap / (1 + abs(objective))),
         )
 
-    def proves_infeasible(self, row_duals: Floats) -> bool:
-        """Farkas: this combination of the rows cannot be met anywhere within the bounds.
+    def farkas_ray(self, row_duals: Floats) -> Floats | None:
+        """These weights, cleaned, if the rows so combined cannot be met anywhere within the bounds.
 
         Where a variable has no bound, its coefficient must vanish to round-off.
         """
@@ -71,11 +71,11 @@ class Evidence:
             corner = np.where(combined > 0, self._lower, self._upper)
             margin = combined @ corner - weights @ self._limits
             if not margin > 1e-9 * (np.abs(weights) @ self._row_floor + np.abs(combined) @ np.abs(corner)):
-                return False
+                return None
             unbounded = np.isinf(np.where(combined > 0, problem.lower, problem.upper))
             if (np.abs(combined) <= 1e-9 * (self._column_sizes @ np.abs(weights)))[unbounded].all():
-                return True
-        return False
+                return weights
+        return None
 
     def proves_descent_forever(self, direction: Floats) -> bool:
         """The objective falls along this ray, which has no curvature and leaves no constraint."""

@@ -2,21 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from ucverify.ipm.sparse.evidence import Evidence
 from ucverify.ipm.sparse.linear_system import LinearSystem
-from ucverify.ipm.sparse.newton import Newton
+from ucverify.ipm.sparse.newton import Iterate, Newton, Residuals
 from ucverify.ipm.sparse.scaling import Point, Scaling
 from ucverify.ipm.sparse.start import STARTS
 from ucverify.ipm.sparse.steps import METHODS
+from ucverify.ipm.sparse.stopping import TOLERANCE, Convergence, Outcome, Stop, error_of
 from ucverify.model.answers import Iteration
 
-TOLERANCE = 1e-8
 _UNSTABLE = 1e-3  # a solve this far off is repeated with more regularisation
-_POLISH = 1e-3  # the loop goes on to this fraction of the tolerance while each step still gains much
 
 
 @dataclass(frozen=True)
@@ -26,22 +24,7 @@ class Settings:
     max_iterations: int = 200
     regularisation: float = 1e-11
     pivoting: bool = False
-    patience: int = 20  # iterations without progress
-
-
-class Outcome(NamedTuple):
-    """`status` is optimal, infeasible, ray (unbounded if feasible) or stalled."""
-
-    status: str
-    point: Point | None
-    history: list[Iteration]
-
-
-def error_of(measured: Iteration) -> float:
-    """Feasibility is held 1000 times tighter: where multipliers are huge, a tiny violation buys a lot of
-    cost.
-    """
-    return float(np.max([1e3 * measured.primal_residual, measured.dual_residual, measured.gap]))
+    stall_iterations: int = 20  # without progress
 
 
 def run(evidence: Evidence, settings: Settings, enough: Callable[[Point], bool] | None = None) -> Outcome:
@@ -51,60 +34,64 @@ def run(evidence: Evidence, settings: Settings, enough: Callable[[Point], bool] 
         scaling.scaled, LinearSystem(scaling.scaled, settings.regularisation, pivoting=settings.pivoting)
     )
     history: list[Iteration] = []
-    best, least_error = None, np.inf
-    record, since_record = np.full(4, np.inf), 0
+    convergence, previous = Convergence(settings.stall_iterations), None
+
+    def give_up(reason: Stop) -> Outcome:
+        good_enough = enough is None and convergence.meets_tolerance
+        return Outcome(Stop.CONVERGED if good_enough else reason, convergence.best, history)
+
     try:
         iterate = STARTS[settings.start](newton)
-        previous = None
         for _ in range(settings.max_iterations + 1):
             scaled_point = newton.point(iterate)
             point = scaling.restore(scaled_point)
             measured = evidence.measure(point)
-            error = error_of(measured)
-            if not np.isfinite(error):
-                break
+            if not np.isfinite(error_of(measured)):
+                return give_up(Stop.NUMERICAL_ERROR)
             history.append(measured)
-            gains_much = error < 0.5 * least_error
-            if error < least_error:
-                best, least_error = point, error
+            convergence.note(point, measured, iterate.slack @ iterate.dual)
             if enough is not None:
                 if enough(point):
-                    return Outcome("optimal", point, history)
-            elif least_error < TOLERANCE * _POLISH or (least_error < TOLERANCE and not gains_much):
-                break
+                    return Outcome(Stop.CONVERGED, point, history)
+            elif convergence.has_converged:
+                return Outcome(Stop.CONVERGED, convergence.best, history)
             elif (
-                not gains_much
-                and previous is not None
-                and (verdict := _divergence(evidence, point, previous, measured))
+                previous
+                and not convergence.is_fast
+                and (proof := _divergence(evidence, point, previous, history))
             ):
-                return Outcome(verdict, point, history)
-            state = np.array([*measured[1:], iterate.slack @ iterate.dual])
-            since_record = (
-                0 if (state[state > 1e-14] < 0.8 * record[state > 1e-14]).any() else since_record + 1
+                return proof
+            if convergence.has_stalled:
+                return give_up(Stop.STALL)
+            iterate, previous = (
+                _step(newton, iterate, newton.residuals(iterate, scaled_point), settings),
+                point,
             )
-            record = np.minimum(record, state) if since_record == 0 else record
-            if since_record > settings.patience:
-                break
-            residuals, previous = newton.residuals(iterate, scaled_point), point
-            for _ in range(5):
-                newton.factorise(iterate)
-                following = METHODS[settings.method](newton, iterate, residuals)
-                if newton.system.instability < _UNSTABLE:
-                    break
-                newton.system.regularisation *= 30
-            newton.system.regularisation = max(settings.regularisation, newton.system.regularisation / 3)
-            iterate = following
     except RuntimeError:  # a singular factorisation
-        pass
-    return Outcome("optimal" if least_error < TOLERANCE and enough is None else "stalled", best, history)
+        return give_up(Stop.NUMERICAL_ERROR)
+    return give_up(Stop.ITERATION_LIMIT)
 
 
-def _divergence(evidence: Evidence, point: Point, previous: Point, measured: Iteration) -> str | None:
+def _step(newton: Newton, iterate: Iterate, residuals: Residuals, settings: Settings) -> Iterate:
+    system = newton.system
+    for _ in range(5):
+        newton.factorise(iterate)
+        following = METHODS[settings.method](newton, iterate, residuals)
+        if system.instability < _UNSTABLE:
+            break
+        system.regularisation *= 30
+    system.regularisation = max(settings.regularisation, system.regularisation / 3)
+    return following
+
+
+def _divergence(
+    evidence: Evidence, point: Point, previous: Point, history: list[Iteration]
+) -> Outcome | None:
     """Duals that run off point along a proof of infeasibility; primals that run off, along a ray."""
-    if measured.primal_residual > TOLERANCE and evidence.proves_infeasible(
-        point.row_duals - previous.row_duals
-    ):
-        return "infeasible"
-    if measured.dual_residual > TOLERANCE and evidence.proves_descent_forever(point.x - previous.x):
-        return "ray"
+    if history[-1].primal_residual > TOLERANCE:
+        ray = evidence.farkas_ray(point.row_duals - previous.row_duals)
+        if ray is not None:
+            return Outcome(Stop.INFEASIBLE, None, history, ray)
+    if history[-1].dual_residual > TOLERANCE and evidence.proves_descent_forever(point.x - previous.x):
+        return Outcome(Stop.DESCENT_RAY, None, history)
     return None

@@ -5,25 +5,28 @@ from typing import Any
 
 import numpy as np
 
-from ucverify.ipm.sparse.diagnosis import has_descent_ray, is_feasible
+from ucverify.ipm.sparse.diagnosis import has_descent_ray, least_violation
 from ucverify.ipm.sparse.evidence import Evidence
-from ucverify.ipm.sparse.iterate import TOLERANCE, Outcome, Settings, error_of, run
+from ucverify.ipm.sparse.iterate import Settings, run
 from ucverify.ipm.sparse.problem import Problem, read_problem
 from ucverify.ipm.sparse.scaling import Point
 from ucverify.ipm.sparse.start import STARTS
 from ucverify.ipm.sparse.steps import METHODS
+from ucverify.ipm.sparse.stopping import TOLERANCE, Outcome, Stop, error_of
 from ucverify.model.answers import Iteration
 from ucverify.model.arrays import Floats
 from ucverify.model.errors import InputError, suggest
 
 _MOST_ENTRIES_FOR_PIVOTING = 150_000  # beyond this, the fill of an LU can take hours
+_PROOFS = (Stop.CONVERGED, Stop.INFEASIBLE)
 
 
 @dataclass(frozen=True, kw_only=True)
 class QPResult:
     """`status` is optimal, infeasible, unbounded or failed; only optimal comes with a point.
 
-    The multipliers satisfy Px + q + Aᵀy + Gᵀz + z_box = 0 with z ≥ 0.
+    The multipliers satisfy Px + q + Aᵀy + Gᵀz + z_box = 0 with z ≥ 0. Without a point, `message` says why;
+    after `failed` it begins with "iteration limit", "stall" or "numerical error".
     """
 
     status: str
@@ -33,6 +36,7 @@ class QPResult:
     z: Floats | None = None
     z_box: Floats | None = None
     history: tuple[Iteration, ...] = ()
+    message: str = ""
 
     @property
     def iterations(self) -> int:
@@ -62,58 +66,63 @@ def solve_qp(
     for name, value, choices in (("method", method, METHODS), ("start", start, STARTS)):
         if value not in choices:
             raise InputError(f"{name}: unknown value '{value}'; {suggest(value, choices)}")
-    return solve_problem(read_problem(P, q, G, h, A, b, lb, ub), Settings(method, start, max_iterations))
-
-
-def solve_problem(problem: Problem, settings: Settings) -> QPResult:
-    contradictory = (problem.lower > problem.upper) | (problem.lower == np.inf) | (problem.upper == -np.inf)
-    if contradictory.any() or (problem.limits == -np.inf).any():
-        return QPResult(status="infeasible")
-    evidence = Evidence(problem)
-    with np.errstate(all="ignore"):  # diverging iterates overflow, and the loop tests for that
-        status, point, history = (
-            _decide(evidence, settings) if (problem.lower < problem.upper).any() else _all_fixed(evidence)
-        )
-    if status != "optimal" or point is None:
-        return QPResult(status=status, history=tuple(history))
+    problem = read_problem(P, q, G, h, A, b, lb, ub)
+    outcome = solve_problem(problem, Settings(method, start, max_iterations))
+    point, history = outcome.point, tuple(outcome.history)
+    if outcome.stop is not Stop.CONVERGED or point is None:
+        return QPResult(status=outcome.status, history=history, message=outcome.stop.value)
     return QPResult(
-        status=status,
+        status=outcome.status,
         x=point.x,
         objective=problem.objective(point.x),
         y=point.row_duals[: problem.equalities],
         z=point.row_duals[problem.equalities :],
         z_box=point.bound_duals,
-        history=tuple(history),
+        history=history,
     )
+
+
+def solve_problem(problem: Problem, settings: Settings) -> Outcome:
+    """DESCENT_RAY is returned only for a problem that is also feasible, and so unbounded."""
+    contradictory = (problem.lower > problem.upper) | (problem.lower == np.inf) | (problem.upper == -np.inf)
+    if contradictory.any() or (problem.limits == -np.inf).any():
+        return Outcome(Stop.INFEASIBLE, None, [])
+    evidence = Evidence(problem)
+    with np.errstate(all="ignore"):  # diverging iterates overflow, and the loop tests for that
+        return _decide(evidence, settings) if (problem.lower < problem.upper).any() else _all_fixed(evidence)
 
 
 def _all_fixed(evidence: Evidence) -> Outcome:
     problem = evidence.problem
-    point = Point(
-        problem.lower, np.zeros(len(problem.limits)), -(problem.hessian @ problem.lower + problem.linear)
-    )
-    return Outcome("optimal" if error_of(evidence.measure(point)) < TOLERANCE else "infeasible", point, [])
+    x = problem.lower
+    point = Point(x, np.zeros(len(problem.limits)), -(problem.hessian @ x + problem.linear))
+    if error_of(evidence.measure(point)) < TOLERANCE:
+        return Outcome(Stop.CONVERGED, point, [])
+    violations = problem.row_violations(x)
+    return Outcome(Stop.INFEASIBLE, None, [], violations / np.abs(violations).max())
 
 
 def _decide(evidence: Evidence, settings: Settings) -> Outcome:
     first = run(evidence, settings)
-    if first.status in ("optimal", "infeasible"):
+    if first.stop in _PROOFS:
         return first
-    feasible = is_feasible(evidence)
-    if feasible is False:
-        return first._replace(status="infeasible")
-    if feasible and (first.status == "ray" or has_descent_ray(evidence)):
-        return first._replace(status="unbounded")
+    feasibility = least_violation(evidence)
+    if feasibility.stop is Stop.INFEASIBLE:
+        return feasibility._replace(history=first.history)
+    if feasibility.stop is Stop.CONVERGED and (first.stop is Stop.DESCENT_RAY or has_descent_ray(evidence)):
+        return first._replace(stop=Stop.DESCENT_RAY)
+    # A ray proves nothing while feasibility is open, and that is open for the reason just given.
+    failure = first._replace(stop=feasibility.stop) if first.stop is Stop.DESCENT_RAY else first
     if evidence.problem.rows.nnz + evidence.problem.hessian.nnz > _MOST_ENTRIES_FOR_PIVOTING:
-        return first._replace(status="failed")
+        return failure
     careful = run(
         evidence,
         replace(
             settings,
             regularisation=1e-17,
             pivoting=True,
-            patience=100,
+            stall_iterations=100,
             max_iterations=2 * settings.max_iterations,
         ),
     )
-    return careful if careful.status in ("optimal", "infeasible") else first._replace(status="failed")
+    return careful if careful.stop in _PROOFS else failure

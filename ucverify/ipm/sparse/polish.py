@@ -1,0 +1,85 @@
+"""Moves an interior point onto the limits that bind, and makes its multipliers exact.
+
+An interior-point method only approaches its limits. Once it shows which of them bind, those are equations,
+and the optimality conditions are one linear system.
+"""
+
+import numpy as np
+
+from ucverify.ipm.sparse.evidence import Evidence
+from ucverify.ipm.sparse.linear_system import LinearSystem
+from ucverify.ipm.sparse.problem import Problem
+from ucverify.ipm.sparse.scaling import Point
+from ucverify.ipm.sparse.stopping import TOLERANCE, error_of
+from ucverify.model.arrays import Bools, Floats
+
+_GUESSES = 6
+_CORRECTIONS = 4
+_REGULARISATION = 1e-8  # keeps the point where it is in the directions that the conditions leave open
+_EXACT = 1e-3 * TOLERANCE
+_NEAR = 1e-10  # relative to the largest variable: so close to a limit is on it, whatever the multiplier
+
+
+@np.errstate(all="ignore")  # a wrong guess may overflow, and is then not taken
+def polish(evidence: Evidence, point: Point) -> Point | None:
+    """For a problem whose rows have entries near 1. None if no guess of the binding limits is optimal."""
+    problem = evidence.problem
+    best, least_error = None, min(max(error_of(evidence.measure(point)), _EXACT), TOLERANCE)
+    tried = None
+    for _ in range(_GUESSES):
+        guess = _binding(problem, point)
+        if tried and all((now == before).all() for now, before in zip(guess, tried)):
+            break
+        try:
+            point, tried = _solve_on(problem, point, *guess), guess
+        except RuntimeError:  # a singular factorisation
+            break
+        candidate = _admissible(problem, point)
+        if (error := error_of(evidence.measure(candidate))) <= least_error:
+            best, least_error = candidate, max(error, _EXACT)
+    return best
+
+
+def _binding(problem: Problem, point: Point) -> tuple[Bools, Bools, Bools]:
+    """Lower bounds, upper bounds and rows whose slack is smaller than their multiplier."""
+    x, near = point.x, _NEAR * np.abs(point.x).max(initial=0.0)
+    at_lower = (x - problem.lower <= near - point.bound_duals) | (problem.lower == problem.upper)
+    at_upper = (problem.upper - x <= near + point.bound_duals) & ~at_lower
+    rows = problem.limits - problem.rows @ x <= near + point.row_duals
+    rows[: problem.equalities] = True
+    return at_lower, at_upper, rows
+
+
+def _solve_on(problem: Problem, point: Point, at_lower: Bools, at_upper: Bools, binding: Bools) -> Point:
+    free = ~(at_lower | at_upper)
+    x = np.where(at_lower, problem.lower, np.where(at_upper, problem.upper, point.x))
+    duals = np.where(binding, point.row_duals, 0.0)
+
+    def gradient() -> Floats:
+        return problem.hessian @ x + problem.linear + problem.columns @ duals
+
+    if free.any():
+        reduced = Problem(
+            problem.hessian[free][:, free],
+            problem.linear[free],
+            problem.rows[binding][:, free],
+            problem.limits[binding],
+            int(binding.sum()),
+            problem.lower[free],
+            problem.upper[free],
+        )
+        system = LinearSystem(reduced, _REGULARISATION, pivoting=False)
+        system.factorise(np.zeros(free.sum()), np.zeros(binding.sum()))
+        for _ in range(_CORRECTIONS):
+            dx, dy = system.solve(-gradient()[free], (problem.limits - problem.rows @ x)[binding], 1e-12)
+            x[free] += dx
+            duals[binding] += dy
+    return Point(x, duals, np.where(free, 0.0, -gradient()))
+
+
+def _admissible(problem: Problem, point: Point) -> Point:
+    """Within the bounds, and with multipliers of the right sign. What that changes shows as a residual."""
+    x, duals = np.clip(point.x, problem.lower, problem.upper), point.row_duals.copy()
+    duals[problem.equalities :] = np.maximum(duals[problem.equalities :], 0.0)
+    pushes = np.where(point.bound_duals > 0, x == problem.upper, x == problem.lower)
+    return Point(x, duals, point.bound_duals * pushes)
