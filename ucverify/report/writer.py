@@ -13,7 +13,7 @@ import numpy as np
 
 from ucverify.formats.files import write_atomically
 from ucverify.formats.schedules.writer import schedule_rows
-from ucverify.formats.sheets.sheet import csv_text
+from ucverify.formats.sheets.writing import csv_text
 from ucverify.report import tables
 from ucverify.report.convergence_figures import convergence_drawings
 from ucverify.report.schedule_figures import schedule_drawings, states

@@ -6,7 +6,8 @@ from pathlib import Path
 from ucverify.formats.case_tables.build import build_case
 from ucverify.formats.case_tables.layout import LAYOUTS
 from ucverify.formats.case_tables.settings import Settings, settings_from_sheet, settings_from_toml
-from ucverify.formats.sheets.sheet import WORKBOOK_SUFFIXES, Sheet, key, read_csv, read_workbook
+from ucverify.formats.sheets.containers import read_sheets
+from ucverify.formats.sheets.sheet import WORKBOOK_SUFFIXES, Sheet, key
 from ucverify.model.case import Case
 from ucverify.model.errors import InputError
 
@@ -35,7 +36,7 @@ def read_case_folder(folder: Path) -> Case:
 
 def read_case_workbook(path: Path) -> Case:
     problems: list[str] = []
-    pages = {key(title.removesuffix(".csv")): sheet for title, sheet in read_workbook(path).items()}
+    pages = {key(sheet.title.removesuffix(".csv")): sheet for sheet in read_sheets(path)}
     settings = settings_from_sheet(pages["case"], problems) if "case" in pages else Settings()
     sheets = {table: sheet for table, sheet in pages.items() if table in LAYOUTS}
     others = {sheet.origin: table for table, sheet in pages.items() if table not in LAYOUTS}
@@ -46,8 +47,8 @@ def read_case_workbook(path: Path) -> Case:
 def read_single_sheet(path: Path, preferred: str) -> Sheet:
     """A CSV file, or the only sheet of a workbook, or the one titled `preferred`."""
     if path.suffix.lower() not in WORKBOOK_SUFFIXES:
-        return read_csv(path)
-    pages = {key(title): sheet for title, sheet in read_workbook(path).items()}
+        return next(iter(read_sheets(path)), Sheet(str(path), []))
+    pages = {key(sheet.title): sheet for sheet in read_sheets(path)}
     if preferred in pages:
         return pages[preferred]
     tables = [sheet for sheet in pages.values() if any(len(cells) > 1 for _, cells in sheet.rows)]

@@ -10,7 +10,8 @@ import tomli_w
 
 from ucverify.formats.case_tables.layout import FORMAT_VERSION, LAYOUTS, POLYNOMIAL
 from ucverify.formats.files import write_atomically
-from ucverify.formats.sheets.sheet import WORKBOOK_SUFFIXES, csv_text, write_workbook
+from ucverify.formats.sheets.sheet import WORKBOOK_SUFFIXES
+from ucverify.formats.sheets.writing import csv_text, write_workbook
 from ucverify.model.case import Case
 from ucverify.model.errors import InputError
 from ucverify.model.network import Line

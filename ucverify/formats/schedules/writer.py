@@ -7,7 +7,8 @@ import numpy as np
 
 from ucverify.formats.files import write_atomically
 from ucverify.formats.schedules.reader import ON_AT_ZERO
-from ucverify.formats.sheets.sheet import WORKBOOK_SUFFIXES, csv_text, write_workbook
+from ucverify.formats.sheets.sheet import WORKBOOK_SUFFIXES
+from ucverify.formats.sheets.writing import csv_text, write_workbook
 from ucverify.model.arrays import Bools, Floats
 from ucverify.model.case import Case
 

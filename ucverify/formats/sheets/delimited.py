@@ -1,0 +1,65 @@
+"""Text whose cells are split by commas, semicolons, tabs or bars."""
+
+import csv
+import io
+import re
+from collections import Counter
+
+from ucverify.formats.sheets.listings import read_listing
+from ucverify.formats.sheets.numbers import is_number
+from ucverify.formats.sheets.sheet import Sheet, is_value, limit_cells, make_sheet
+from ucverify.formats.sheets.spaced import read_spaced
+from ucverify.model.errors import InputError
+
+_USUAL_MARK = {",": ".", ";": ",", "\t": None, "|": "."}
+_RULE = re.compile(r"^[ |+]*(?:[-=─━═]{4,}[ |+:]*)+$|^[┌├└╒╞╘╔╠╚┏┡╭╰].*$", re.MULTILINE)
+
+
+def read_plain_text(text: str, origin: str) -> list[Sheet]:
+    """A program's listing of variables, or else one sheet, split at its delimiter or at spaces."""
+    if listed := read_listing(text, origin):
+        return listed
+    text = _RULE.sub("", re.sub("[│┃║]", "|", text))
+    first, _, rest = text.partition("\n")
+    if declared := re.fullmatch(r'"?sep=([,;\t|])"?', first.strip(" ")):
+        return [_read_delimited("\n" + rest, declared[1], origin)]
+    lines = [line for line in text.split("\n", 200)[:200] if line.strip()]
+    delimiter = _guess_delimiter(lines)
+    if _is_spaced(lines, delimiter):
+        return [read_spaced(text, origin)]
+    return [_read_delimited(text, delimiter, origin)]
+
+
+def _read_delimited(text: str, delimiter: str, origin: str) -> Sheet:
+    limit_cells(text.count(delimiter), origin)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    try:
+        return make_sheet(origin, ((reader.line_num, cells) for cells in reader), _USUAL_MARK[delimiter])
+    except csv.Error as error:
+        raise InputError(f"{origin}, row {reader.line_num}: is not valid CSV: {error}") from None
+
+
+def _guess_delimiter(lines: list[str]) -> str:
+    """Commas also mark decimals, so any other delimiter that splits most lines wins."""
+    unquoted = [re.sub(r'"[^"]*"', "", line) for line in lines]
+    counts = Counter(delimiter for line in unquoted for delimiter in ";\t|," if delimiter in line.strip())
+    return next((each for each in ";\t|" if counts[each] > counts[","] / 2), ",")
+
+
+def _is_spaced(lines: list[str], delimiter: str) -> bool:
+    """Whether more lines hold values between spaces than between delimiters."""
+    spaced = delimited = 0
+    counts: Counter[int] = Counter()
+    for line in lines:
+        words = line.split()
+        counts[line.count(delimiter)] += 1
+        if delimiter != "," and delimiter in line.strip().rstrip(";"):
+            delimited += 1
+        elif any("," in word and not is_number(word.rstrip(",") if word[0] != "," else "") for word in words):
+            delimited += sum(is_value(cell.strip()) for cell in line.split(",")) > 0 or len(words) < 4
+        elif delimiter == "," and ", " in line:
+            delimited += 1
+        else:
+            spaced += len(words) > 1 and is_value(words[-1].rstrip(";"))
+    evenly_delimited = delimited and len(counts) == 1 and 0 not in counts
+    return spaced > delimited and not evenly_delimited
