@@ -3,58 +3,74 @@
 import numpy as np
 from scipy import sparse
 
+from reference_models.commitment.limits import near_reach
 from reference_models.commitment.milp import Milp
 from reference_models.commitment.model import CommitmentModel
 from ucverify.model.arrays import Bools, Floats
 
+_FIRST_TANGENTS = 4
+_FIRST_NEGLIGIBLE = 1e-6
+_LARGEST_COEFFICIENT = 1e14  # HiGHS takes none much larger, and leaving a cut out only relaxes the model
+
 
 class PerspectiveCuts:
-    """Arrays run over the unit-hours that have a quadratic term; p is the output above the minimum."""
+    """Arrays run over the unit-hours that have a quadratic term; p is the output above the block's origin."""
 
     def __init__(self, commitment: CommitmentModel, milp: Milp) -> None:
-        self._milp, self._hours = milp, commitment.case.hours
-        chosen = [
-            at for at, block in enumerate(commitment.blocks) if block.unit.cost_quadratic and block.span
+        self._milp, self._problem = milp, commitment.problem
+        self._chosen = [
+            (block, group.members)
+            for block, group in zip(commitment.blocks, commitment.groups)
+            if block.unit.fuel.quadratic and block.span
         ]
-        blocks, self._groups = (
-            [commitment.blocks[at] for at in chosen],
-            [commitment.groups[at] for at in chosen],
-        )
-        self._weight = np.repeat([block.unit.cost_quadratic for block in blocks], self._hours)
-        self.span = np.repeat([block.span for block in blocks], self._hours)
+        blocks = [block for block, _ in self._chosen]
+        data = [
+            (block.unit.fuel.quadratic, block.unit.p_min - block.origin, block.unit.p_max - block.origin)
+            for block in blocks
+        ]
+        self._weight, self._low, self._high = np.repeat(np.reshape(data, (-1, 3)), self._problem.hours, 0).T
         self._p = milp.columns(each for block in blocks for each in block.extra)
         self._u = milp.columns(each for block in blocks for each in block.on)
-        self._z = milp.add_columns(
-            np.ones(len(self._p)), np.zeros(len(self._p)), np.full(len(self._p), np.inf)
-        )
-        self._points = [np.zeros(len(self._p))]
+        self._z = milp.add_columns(np.ones(len(self)), np.zeros(len(self)), np.full(len(self), np.inf))
+        self._points = [np.zeros(len(self))]
+        extent = np.maximum(near_reach(self._problem), self._price_spread() / self._weight)
+        for end in (np.minimum(self._high, extent), np.maximum(self._low, -extent)):
+            for step in range(_FIRST_TANGENTS):
+                self.add(end * (step + 1) / _FIRST_TANGENTS, _FIRST_NEGLIGIBLE)
 
     def __len__(self) -> int:
         return len(self._p)
 
+    def _price_spread(self) -> float:
+        """What a trade between wide units can gain. Tangents must get steeper, or it would have no end."""
+        units, reach = self._problem.units, near_reach(self._problem)
+        buying = max((unit.fuel.slopes[0] for unit in units if unit.p_min < -reach), default=-np.inf)
+        selling = min((unit.fuel.slopes[-1] for unit in units if unit.p_max > reach), default=np.inf)
+        return max(buying - selling, 0.0)
+
     def add(self, points: Floats, negligible: float) -> int:
-        """Tangents at `points` (NaN for none), where the cuts so far err by over `negligible` dollars."""
+        """Tangents at `points` (NaN for none), where the cuts so far err by more than `negligible`."""
         error = self._weight * np.fmin.reduce(np.abs(np.array(self._points) - points), axis=0) ** 2
-        new = np.flatnonzero(error > negligible)
-        if len(new):
-            weight, at = self._weight[new], points[new]
-            values = np.column_stack([np.ones(len(new)), -2 * weight * at, weight * at**2]).ravel()
-            columns = np.column_stack([self._z[new], self._p[new], self._u[new]]).ravel()
+        wanted = (error > negligible) & (self._weight * points**2 < _LARGEST_COEFFICIENT)
+        if count := int(wanted.sum()):
+            weight, at = self._weight[wanted], points[wanted]
+            values = np.column_stack([np.ones(count), -2 * weight * at, weight * at**2]).ravel()
+            columns = np.column_stack([self._z, self._p, self._u])[wanted].ravel()
             rows = sparse.csr_array((values, columns, np.arange(0, len(values) + 1, 3)))
-            self._milp.add_rows(rows, np.zeros(len(new)), np.full(len(new), np.inf))
-            self._points.append(np.where(error > negligible, points, np.nan))
-        return len(new)
+            self._milp.add_rows(rows, np.zeros(count), np.full(count, np.inf))
+            self._points.append(np.where(wanted, points, np.nan))
+        return count
 
     def points_of_solution(self, solution: Floats) -> Floats:
         running = solution[self._u]
-        return np.minimum(solution[self._p] / np.where(running > 1e-4, running, np.nan), self.span)
+        return np.clip(solution[self._p] / np.where(running > 1e-4, running, np.nan), self._low, self._high)
 
-    def points_of_dispatch(self, on: Bools, output: Floats) -> Floats:
-        means = [
-            output[members].sum(axis=0) / np.where(on[members].any(axis=0), on[members].sum(axis=0), np.nan)
-            - unit.p_min
-            for unit, members in self._groups
-        ]
+    def points_of_dispatch(self, on: Bools, output_mw: Floats) -> Floats:
+        means = []
+        for block, members in self._chosen:
+            running = on[members].sum(axis=0)
+            total = output_mw[members].sum(axis=0) / self._problem.power
+            means.append(total / np.where(running, running, np.nan) - block.origin)
         return np.ravel(means)
 
     def underestimate(self, solution: Floats) -> float:

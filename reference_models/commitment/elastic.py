@@ -1,11 +1,16 @@
 """The elastic re-solve: the fewest MW by which an infeasible case's constraints must give way."""
 
-import time
+import math
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
+from reference_models.commitment import limits
+from reference_models.commitment.deadline import Deadline
 from reference_models.commitment.grouping import identical_units, single_units
-from reference_models.commitment.milp import Milp, Status
+from reference_models.commitment.milp import Milp, RefusedError, Status
 from reference_models.commitment.model import CommitmentModel
+from reference_models.working.problem import Problem, problem_of
 from ucverify.model.answers import Relaxation, Shortfall
 from ucverify.model.arrays import Bools
 from ucverify.model.case import Case
@@ -14,6 +19,13 @@ from ucverify.model.features import FIRST_RELEASE, supports
 # Unserved load would relieve the reserve and the lines too, so it weighs more: it is named only when
 # nothing else will do.
 _WEIGHTS = {"reserve": 1.0, "line": 1.0, "angle": 1.0, "shortage": 50.0, "surplus": 50.0}
+_GAP = 1e-4
+_BOXES = (1.0, 256.0)  # times the near reach
+
+
+class _Attempt(NamedTuple):
+    relaxation: Relaxation
+    weighted: float = math.inf  # the sum of the shortfalls
 
 
 @supports(FIRST_RELEASE)
@@ -21,20 +33,56 @@ def find_shortfalls(case: Case, on: Bools | None, time_limit: float) -> Relaxati
     """For the given commitment, or the best one."""
     if on is not None:
         case = replace(case, units=tuple(replace(unit, min_up=1, min_down=1) for unit in case.units))
-    model = CommitmentModel(case, identical_units(case) if on is None else single_units(case), elastic=True)
-    if on is not None:
-        for block, row in zip(model.blocks, on):
-            for variable, running in zip(block.on, row.tolist()):
+    problem, deadline = limits.tightened(problem_of(case)), Deadline(time_limit)
+    reach = limits.near_reach(problem)
+    wide = limits.switchable_wide_units(problem, reach)
+    if not wide:
+        return _solve(problem, on, deadline).relaxation
+    # A restriction gives shortfalls that suffice, and a relaxation shows that no smaller ones do.
+    least = None
+    for box in _BOXES:
+        relaxation, weighted = _solve(limits.capped(problem, wide, box * reach), on, deadline)
+        if relaxation.on is not None and not relaxation.shortfalls:
+            return relaxation
+        least = least or _solve(limits.always_on(problem, wide), on, deadline, always_on=wide)
+        if least.relaxation.proven and weighted <= least.weighted * (1 + 2 * _GAP):
+            return relaxation
+    return relaxation._replace(proven=False)
+
+
+def _solve(problem: Problem, on: Bools | None, deadline: Deadline, always_on: Sequence[int] = ()) -> _Attempt:
+    groups = identical_units(problem) if on is None else single_units(problem)
+    model = CommitmentModel(problem, groups, elastic=True)
+    for at, (block, row) in enumerate(zip(model.blocks, [] if on is None else on.tolist())):
+        for variable, extra, running in zip(block.on, block.extra, row):
+            if at not in always_on:
                 variable.bounds = (int(running), int(running))
-    milp = Milp(model.model, sum(_WEIGHTS[kind] * slack for kind, _, _, slack in model.slacks), {})
+            if not running:
+                extra.bounds = (0, 0)
+    try:
+        milp = Milp(model.model, sum(_WEIGHTS[slack.kind] * slack.variable for slack in model.slacks), {})
+    except RefusedError:
+        return _Attempt(Relaxation([], False))
     milp.make_integer()
-    status, solution = milp.run(time.perf_counter() + time_limit), milp.solution()
+    milp.set_options(mip_rel_gap=_GAP, mip_abs_gap=problem.negligible)
+    attempt = _run(model, milp, deadline)
+    if attempt.relaxation.proven and not attempt.relaxation.shortfalls:
+        milp.tighten_tolerances()  # the usual ones could hide a shortfall that the audit would see
+        milp.highs.clearSolver()
+        closer = _run(model, milp, deadline)
+        return closer if closer.relaxation.proven else attempt
+    return attempt
+
+
+def _run(model: CommitmentModel, milp: Milp, deadline: Deadline) -> _Attempt:
+    status, solution = milp.run(deadline), milp.solution()
     if solution is None:
-        return Relaxation([], False)
+        return _Attempt(Relaxation([], False))
     value = milp.reader(solution)
     shortfalls = [
-        Shortfall(kind, element, hour + 1, float(value(slack)))
-        for kind, element, hour, slack in model.slacks
-        if value(slack) > 1e-6
+        Shortfall(kind, element, hour + 1, float(value(variable)) * stated_unit)
+        for kind, element, hour, variable, stated_unit in model.slacks
+        if value(variable) > model.problem.tolerance / 10
     ]
-    return Relaxation(shortfalls, status == Status.kOptimal, model.commitment(value) if on is None else on)
+    relaxation = Relaxation(shortfalls, status == Status.kOptimal, model.commitment(value))
+    return _Attempt(relaxation, milp.highs.getObjectiveValue())

@@ -2,24 +2,61 @@
 
 import itertools
 import math
-from dataclasses import replace
 
 import numpy as np
 
-from reference_models.commitment.pricing import Priced, price
-from reference_models.physics import switching_cost
-from ucverify.model.answers import Answer
-from ucverify.model.arrays import Floats
+from reference_models.commitment.deadline import Deadline
+from reference_models.commitment.incumbent import Bound, Incumbent
+from reference_models.commitment.pricing import PricingError, UnboundedError, price
+from reference_models.working.problem import Problem, problem_of
+from reference_models.working.switching import switching_cost
+from ucverify.model.answers import DEFAULT_GAP, Answer
+from ucverify.model.arrays import Bools, Floats, Ints
 from ucverify.model.case import Case
 from ucverify.model.errors import UnsupportedError
 from ucverify.model.features import FIRST_RELEASE, supports
 
 MOST_UNITS, MOST_HOURS, MOST_COMMITMENTS = 8, 14, 2_000_000
+_TIE = 1e-12  # commitments this close to the best are not priced
 
 
 @supports(FIRST_RELEASE)
-def solve(case: Case) -> Answer:
+def solve(case: Case, *, time_limit: float | None = None) -> Answer:
     """Commitments are priced in order of their cost without ramps, until that exceeds the best found."""
+    incumbent = Incumbent(problem_of(case), Deadline(time_limit))
+    try:
+        return incumbent.answer(_search(incumbent), DEFAULT_GAP)
+    except UnboundedError:
+        return Answer(status="unbounded")
+
+
+def _search(incumbent: Incumbent) -> Bound:
+    problem, deadline = incumbent.problem, incumbent.deadline
+    patterns, choices, relaxed = _commitments(problem.case)
+    for hour in range(problem.hours):
+        running_sets = (1 << np.arange(len(problem.units))) @ patterns[choices, hour]
+        costs = _hourly_costs(problem, hour, np.unique(running_sets), deadline)
+        if costs is None:
+            return Bound()
+        possible = costs[running_sets] < math.inf
+        choices, relaxed = choices[:, possible], relaxed[possible] + costs[running_sets[possible]]
+
+    unpriced = Bound(math.inf)  # the least that a commitment whose pricing failed could cost
+    for candidate in np.argsort(relaxed, kind="stable"):
+        least = float(relaxed[candidate])
+        if incumbent.is_within(_TIE, least) or deadline.passed:
+            unpriced = min(unpriced, Bound(least))
+            break
+        try:
+            if priced := price(problem, patterns[choices[:, candidate]]):
+                incumbent.keep_if_better(priced)
+        except PricingError as error:
+            unpriced = min(unpriced, Bound(least, str(error)))
+    return min(unpriced, Bound(incumbent.best.cost)) if incumbent.best else unpriced
+
+
+def _commitments(case: Case) -> tuple[Bools, Ints, Floats]:
+    """Every row, each allowed choice of one for every unit, and what its starts and stops cost."""
     too_large = UnsupportedError(
         f"enumeration takes at most {MOST_UNITS} units, "
         f"{MOST_HOURS} hours and {MOST_COMMITMENTS:,} commitments"
@@ -32,39 +69,22 @@ def solve(case: Case) -> Answer:
     if math.prod(map(len, allowed)) > MOST_COMMITMENTS:
         raise too_large
     choices = np.array([grid.ravel() for grid in np.meshgrid(*allowed, indexing="ij")])
-    relaxed = np.take_along_axis(switching, choices, axis=1).sum(axis=0)
-    for hour in range(case.hours):
-        running_sets = (1 << np.arange(len(case.units))) @ patterns[choices, hour]
-        relaxed += _hourly_costs(case, hour)[running_sets]
-
-    best: Priced | None = None
-    for candidate in np.argsort(relaxed, kind="stable"):
-        if relaxed[candidate] >= (best.cost if best else math.inf):
-            break
-        priced = price(case, patterns[choices[:, candidate]])
-        if priced and (best is None or priced.cost < best.cost):
-            best = priced
-    if best is None:
-        return Answer(status="infeasible")
-    return Answer(status="optimal", commitment=best.on, output=best.output, cost=best.cost, bound=best.cost)
+    return patterns, choices, np.take_along_axis(switching, choices, axis=1).sum(axis=0)
 
 
-def _hourly_costs(case: Case, hour: int) -> Floats:
-    """The fuel cost of this hour alone, for each set of running units written as bits."""
-    alone = replace(
-        case,
-        units=tuple(
-            replace(unit, initial_hours=1, initial_mw=None, min_up=1, stop_cost=0, must_run=unit.p_min < 0)
-            for unit in case.units
-        ),
-        renewables=tuple(
-            replace(each, min_mw=each.min_mw[hour : hour + 1], max_mw=each.max_mw[hour : hour + 1])
-            for each in case.renewables
-        ),
-        demand=(case.demand[hour],),
-        reserve=(case.reserve[hour],),
-        rules=replace(case.rules, ramp="none"),
+def _hourly_costs(problem: Problem, hour: int, running_sets: Ints, deadline: Deadline) -> Floats | None:
+    """The least fuel cost of this hour alone, for sets of running units written as bits. None if too late."""
+    alone = problem.single_hour(hour).with_units(
+        unit.without_ramps(must_run=unit.stated.must_run) for unit in problem.units
     )
-    bits = np.arange(len(case.units))[:, None]
-    prices = (price(alone, (running >> bits) & 1 == 1) for running in range(2 ** len(case.units)))
-    return np.array([priced.cost if priced else math.inf for priced in prices])
+    bits = np.arange(len(problem.units))[:, None]
+    costs = np.full(2 ** len(bits), math.inf)
+    for running in running_sets:
+        if deadline.passed:
+            return None
+        try:
+            priced = price(alone, (running >> bits) & 1 == 1)
+            costs[running] = priced.cost if priced else math.inf
+        except (PricingError, UnboundedError):
+            costs[running] = -math.inf
+    return costs

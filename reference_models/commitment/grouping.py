@@ -12,7 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from reference_models.physics import ramps_of, startup_price
+from reference_models.commitment.block import is_tied
+from reference_models.working.problem import Problem
+from reference_models.working.switching import startup_price
+from reference_models.working.thermal import Thermal
 from ucverify.model.arrays import Bools, Ints
 from ucverify.model.case import Case
 from ucverify.model.rules import Rules
@@ -20,32 +23,32 @@ from ucverify.model.unit import Unit
 
 
 class Group(NamedTuple):
-    unit: Unit
+    unit: Thermal
     members: list[int]
 
 
-def single_units(case: Case) -> list[Group]:
-    return [Group(unit, [at]) for at, unit in enumerate(case.units)]
+def single_units(problem: Problem) -> list[Group]:
+    return [Group(unit, [at]) for at, unit in enumerate(problem.units)]
 
 
-def identical_units(case: Case) -> list[Group]:
-    groups: dict[Unit, Group] = {}
-    for at, unit in enumerate(case.units):
-        ramps = ramps_of(unit, case.rules)
+def identical_units(problem: Problem) -> list[Group]:
+    groups: dict[object, Group] = {}
+    for at, unit in enumerate(problem.units):
         free = (
-            min(ramps.up, ramps.down) >= unit.p_max - unit.p_min
-            and min(ramps.start, ramps.stop) >= unit.p_max
+            is_tied(problem, unit)
+            and min(unit.ramp_up, unit.ramp_down) >= unit.p_max - unit.p_min
+            and min(unit.start_limit, unit.stop_limit) >= unit.p_max
         )
-        likeness = replace(unit, name="", bus=unit.bus if case.rules.network else None) if free else unit
-        groups.setdefault(likeness, Group(unit, [])).members.append(at)
+        likeness = replace(unit, stated=replace(unit.stated, name="", bus=None)), problem.buses[at]
+        groups.setdefault(likeness if free else at, Group(unit, [])).members.append(at)
     return list(groups.values())
 
 
 def ungroup(case: Case, groups: list[Group], starts: Ints, stops: Ints) -> Bools:
     """A row for each unit, from how many of each group start and stop in each hour."""
     on = np.zeros((len(case.units), case.hours), dtype=bool)
-    for (unit, members), started, stopped in zip(groups, starts, stops):
-        hours = np.arange(case.hours)
+    for (thermal, members), started, stopped in zip(groups, starts, stops):
+        unit, hours = thermal.stated, np.arange(case.hours)
         stop_hours = [int(unit.initial_hours)] * (len(members) * (not unit.initially_on)) + np.repeat(
             hours, stopped
         ).tolist()

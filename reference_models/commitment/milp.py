@@ -4,7 +4,6 @@ The model is compiled to a matrix once. Later rounds add rows to HiGHS directly,
 interface would make slower than the solves.
 """
 
-import time
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -14,10 +13,16 @@ import pyomo.environ as pyo
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy import sparse
 
+from reference_models.commitment.deadline import Deadline
 from ucverify.model.arrays import Floats, Ints
 
 Status = highspy.HighsModelStatus
-INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)  # every variable is bounded
+_TIGHTEST_TOLERANCE = 1e-9
+_LEAST_SECONDS = 0.01
+
+
+class RefusedError(RuntimeError):
+    """HiGHS does not take a number this large."""
 
 
 class Milp:
@@ -34,7 +39,9 @@ class Milp:
         self.highs = highspy.Highs()
         self.highs.silent()
         lower, upper = np.array([variable.bounds for variable in form.columns], dtype=float).T
-        self.add_columns(form.c.toarray()[0], lower, np.where(np.isnan(upper), np.inf, upper))
+        lower, upper = np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
+        self.add_columns(form.c.toarray()[0], lower, upper)
+        self._row_tolerance = 1e-7
         self.highs.changeObjectiveOffset(float(form.c_offset[0]))
         present = self._family < 0
         self.add_rows(self._rows[present], self._low[present], self._high[present])
@@ -55,15 +62,12 @@ class Milp:
             self.highs.addRows(len(low), low, high, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
             == highspy.HighsStatus.kError
         ):
-            raise RuntimeError("HiGHS refused the model's rows")
+            raise RefusedError("the case's figures are too far apart in size for HiGHS")
 
     def violated_families(self, solution: Floats) -> Ints:
         activity = self._rows @ solution[: self._rows.shape[1]]
-        return np.unique(
-            self._family[
-                (self._family >= 0) & (np.maximum(self._low - activity, activity - self._high) > 1e-7)
-            ]
-        )
+        violated = np.maximum(self._low - activity, activity - self._high) > self._row_tolerance
+        return np.unique(self._family[(self._family >= 0) & violated])
 
     def add_violated_rows(self, solution: Floats) -> bool:
         entering = np.isin(self._family, self.violated_families(solution))
@@ -82,11 +86,44 @@ class Milp:
             if self.highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
                 raise RuntimeError(f"HiGHS refused the option {name}={value}")
 
-    def run(self, deadline: float, *, relaxed: bool = False) -> Any:
-        """HiGHS holds an LP to the time of all its solves together, and a MILP to this one's."""
+    def tighten_tolerances(self) -> bool:
+        """True if they were loose. A unit that is on by a millionth gives a millionth of its range."""
+        was_loose, self._row_tolerance = self._row_tolerance > _TIGHTEST_TOLERANCE, _TIGHTEST_TOLERANCE
         self.set_options(
-            time_limit=max(deadline - time.perf_counter(), 0.01) + (self.highs.getRunTime() if relaxed else 0)
+            mip_feasibility_tolerance=_TIGHTEST_TOLERANCE, primal_feasibility_tolerance=_TIGHTEST_TOLERANCE
         )
+        return was_loose
+
+    def start_from(self, solution: Floats, deadline: Deadline) -> None:
+        """Keeps the integers and solves for the rest, since rows have been added.
+
+        HiGHS would do that itself, but counts all its earlier solves against the time left for it.
+        """
+        fixed, values = highspy.Highs(), np.rint(solution[self.integers])
+        fixed.silent()
+        fixed.passModel(self.highs.getLp())
+        fixed.changeColsIntegrality(len(values), self.integers, np.zeros(len(values), dtype=np.uint8))
+        fixed.changeColsBounds(len(values), self.integers, values, values)
+        fixed.setOptionValue("time_limit", max(deadline.seconds_left, _LEAST_SECONDS))
+        fixed.run()
+        if fixed.getModelStatus() == Status.kOptimal:
+            start = highspy.HighsSolution()
+            start.col_value = fixed.getSolution().col_value
+            self.highs.setSolution(start)
+
+    def maximise_within_cost(self, columns: Ints, most: float) -> None:
+        """The objective becomes the row cost ≤ `most`, and minus the sum of `columns` takes its place."""
+        lp = self.highs.getLp()
+        cost = np.array(lp.col_cost_)
+        self.add_rows(sparse.csr_array(cost[None, :]), np.array([-np.inf]), np.array([most - lp.offset_]))
+        everything = np.arange(len(cost), dtype=np.int32)
+        self.highs.changeColsCost(len(cost), everything, -1.0 * np.isin(everything, columns))
+        self.highs.changeObjectiveOffset(0.0)
+
+    def run(self, deadline: Deadline, *, relaxed: bool = False) -> Any:
+        """HiGHS holds an LP to the time of all its solves together, and a MILP to this one's."""
+        used = self.highs.getRunTime() if relaxed else 0
+        self.set_options(time_limit=max(deadline.seconds_left, _LEAST_SECONDS) + used)
         self.highs.run()
         return self.highs.getModelStatus()
 

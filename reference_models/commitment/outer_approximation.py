@@ -5,98 +5,130 @@ finds, priced exactly, gives an upper bound and the next cuts.
 """
 
 import math
-import time
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from reference_models.commitment.cuts import PerspectiveCuts
 from reference_models.commitment.grouping import identical_units
-from reference_models.commitment.milp import INFEASIBLE, Milp, Status
+from reference_models.commitment.incumbent import INFEASIBLE, Bound, Incumbent
+from reference_models.commitment.limits import is_wide, near_reach
+from reference_models.commitment.milp import Milp, Status
 from reference_models.commitment.model import CommitmentModel
-from reference_models.commitment.pricing import Priced, PricingError, price
-from ucverify.model.answers import Answer, Progress
+from reference_models.commitment.pricing import Priced
+from reference_models.working.problem import Problem
 from ucverify.model.arrays import Floats
-from ucverify.model.case import Case
-from ucverify.model.findings import relative_gap
 
-_FIRST_TANGENTS = 4
 _FIRST_GAP = 1e-3
 _RELAXED_ROUNDS = 8
 _PRICED_EACH_ROUND = 3
 
 
 class OuterApproximation:
-    def __init__(self, case: Case, gap: float, time_limit: float | None) -> None:
-        self._started = time.perf_counter()
-        self._case, self._gap = case, gap
-        self._model = CommitmentModel(case, identical_units(case))
-        self._milp = Milp(self._model.model, self._model.linear_cost, self._model.line_of_row)
+    """`_bound` is in dollars, and the MILP in working units."""
+
+    def __init__(self, problem: Problem, incumbent: Incumbent, gap: float) -> None:
+        self._problem, self._incumbent, self._gap, self._deadline = (
+            problem,
+            incumbent,
+            gap,
+            incumbent.deadline,
+        )
+        started = self._deadline.seconds_used
+        self._model = CommitmentModel(problem, identical_units(problem))
+        # Lines may be all that ends a trade between wide units, so then none is withheld.
+        self._is_wide = any(is_wide(unit, near_reach(problem)) for unit in problem.units)
+        withheld = {} if self._is_wide else self._model.line_of_row
+        self._milp = Milp(self._model.model, self._model.linear_cost, withheld)
         self._cuts = PerspectiveCuts(self._model, self._milp)
         # Pricing the last commitment takes about a third as long as building the model did.
-        self._deadline = self._started + (time_limit or math.inf) - (time.perf_counter() - self._started) / 3
+        self._deadline.keep_back((self._deadline.seconds_used - started) / 3)
         self._bound = -math.inf
-        self._best: Priced | None = None
-        self._best_solution: Floats = np.zeros(0)
+        self._start: Floats | None = None
         self._found: list[Floats] = []
-        self._seen: set[bytes] = set()
-        self._history: list[Progress] = []
-        self._interrupted = False
         self._milp.highs.cbMipImprovingSolution += self._on_solution
         self._milp.highs.cbMipInterrupt += self._on_poll
+        if incumbent.best is not None:
+            self._cut_at(incumbent.best)
 
-    def interrupt(self) -> None:
-        self._interrupted = True
-
-    def solve(self) -> Answer:
-        milp = self._milp
-        for step in range(_FIRST_TANGENTS):
-            self._cuts.add(self._cuts.span * (step + 1) / _FIRST_TANGENTS, 1e-6)
-        if (len(self._cuts) or self._case.lines) and self._cut_the_relaxation() in INFEASIBLE:
-            return Answer(status="infeasible")
+    def solve(self) -> Bound:
+        milp, in_rounds = self._milp, bool(len(self._cuts) or self._model.line_of_row)
+        if in_rounds or self._is_wide:
+            status = self._cut_the_relaxation()
+            if status == Status.kInfeasible:
+                return INFEASIBLE
+            if self._is_wide and status != Status.kOptimal:
+                return self._stopped(status)
         milp.make_integer()
-        round_gap = max(self._gap, _FIRST_GAP) if len(self._cuts) or self._case.lines else self._gap
+        round_gap = max(self._gap, _FIRST_GAP) if in_rounds else self._gap
         while True:
-            milp.set_options(mip_rel_gap=0.9 * round_gap, mip_abs_gap=0.9 * min(round_gap, 1e-6))
-            if self._best is not None:
-                # With a good start in hand, the sub-MIP heuristics cost more time than they save.
-                milp.set_options(
-                    **{f"mip_heuristic_run_{each}": False for each in ("rins", "rens", "root_reduced_cost")}
-                )
-                milp.highs.setSolution(
-                    len(milp.integers), milp.integers, np.rint(self._best_solution[milp.integers])
-                )
-            status = milp.run(self._deadline)
-            if status in INFEASIBLE and self._best is None:
-                return Answer(status="infeasible")
+            status = self._run_round(round_gap)
+            if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):  # its relaxation is bounded
+                return INFEASIBLE
             if status not in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt):
-                return self._answer(f"HiGHS stopped with: {milp.highs.modelStatusToString(status)}")
-            self._bound = max(self._bound, milp.highs.getInfo().mip_dual_bound)
+                return self._stopped(status)
+            self._bound = max(self._bound, milp.highs.getInfo().mip_dual_bound * self._problem.money)
             refined = self._learn_from_round()
-            if (
-                self._is_proven()
-                or status != Status.kOptimal
-                or time.perf_counter() > self._deadline
-                or self._interrupted
-            ):
-                return self._answer()
-            if not refined and round_gap <= max(self._gap / 100, 1e-12):
-                return self._answer("the gap stopped closing, at the limit of HiGHS's tolerances")
-            round_gap = min(round_gap, self._gap) if refined or round_gap > self._gap else round_gap / 10
+            if self._is_proven() or status != Status.kOptimal or self._deadline.passed:
+                return Bound(self._bound)
+            if refined or round_gap > self._gap:
+                round_gap = min(round_gap, self._gap)
+            elif round_gap > max(self._gap / 100, 1e-12):
+                round_gap /= 10
+            elif not milp.tighten_tolerances():
+                return Bound(self._bound, "the gap stopped closing, at the limit of HiGHS's tolerances")
+
+    def most_output(self, units: list[int]) -> float:
+        """A limit on all that these units produce together, in any schedule as cheap as the incumbent."""
+        best, milp = self._incumbent.best, self._milp
+        self._cut_the_relaxation()
+        blocks = [
+            block for block, group in zip(self._model.blocks, self._model.groups) if group.members[0] in units
+        ]
+        most_cost = math.inf if best is None else best.cost + 1e-5 * self._at_least_least_cost(best.cost)
+        columns = milp.columns(extra for block in blocks for extra in block.extra)
+        milp.maximise_within_cost(columns, most_cost / self._problem.money)
+        solved = milp.run(self._deadline, relaxed=True) == Status.kOptimal
+        return -milp.highs.getObjectiveValue() if solved else math.inf
+
+    def _run_round(self, gap: float) -> Any:
+        milp, least_cost = self._milp, self._at_least_least_cost(0.0) / self._problem.money
+        milp.set_options(mip_rel_gap=0.9 * gap, mip_abs_gap=0.9 * gap * least_cost)
+        if self._start is not None:
+            # With a good start in hand, the sub-MIP heuristics cost more time than they save.
+            milp.set_options(
+                **{f"mip_heuristic_run_{each}": False for each in ("rins", "rens", "root_reduced_cost")}
+            )
+            milp.start_from(self._start, self._deadline)
+        return milp.run(self._deadline)
+
+    def _stopped(self, status: Any) -> Bound:
+        word = self._milp.highs.modelStatusToString(status)
+        return Bound(self._bound, "" if status == Status.kTimeLimit else f"HiGHS stopped with: {word}")
+
+    def _at_least_least_cost(self, cost: float) -> float:
+        return max(abs(cost), self._problem.case.scale.least_cost)
 
     def _negligible(self, cost: float) -> float:
         """The error of one term, such that all together stay within a twentieth of the gap."""
-        return max(0.05 * min(self._gap, 1e-5) * abs(cost) / max(len(self._cuts), 1), 1e-10)
+        allowed = 0.05 * min(self._gap, 1e-5) * self._at_least_least_cost(cost) / self._problem.money
+        return max(allowed / max(len(self._cuts), 1), 1e-10)
+
+    def _cut_at(self, priced: Priced) -> bool:
+        points = self._cuts.points_of_dispatch(priced.on, priced.output)
+        return bool(self._cuts.add(points, self._negligible(priced.cost)))
+
+    def _cut_off(self, solution: Floats) -> bool:
+        return bool(self._cuts.add(self._cuts.points_of_solution(solution), self._negligible(self._bound)))
 
     def _cut_the_relaxation(self) -> Any:
         """Cheap LP rounds put cuts where the outputs will be, and find the lines that bind."""
         for _ in range(_RELAXED_ROUNDS):
             status, solution = self._milp.run(self._deadline, relaxed=True), self._milp.solution()
-            if status != Status.kOptimal or solution is None or self._interrupted:
+            if status != Status.kOptimal or solution is None or self._deadline.interrupted:
                 break
-            self._bound = self._milp.highs.getObjectiveValue()
-            added = self._cuts.add(self._cuts.points_of_solution(solution), self._negligible(self._bound))
+            self._bound = self._milp.highs.getObjectiveValue() * self._problem.money
+            added = self._cut_off(solution)
             if not (self._milp.add_violated_rows(solution) or added):
                 break
         return status
@@ -104,73 +136,30 @@ class OuterApproximation:
     def _on_solution(self, event: Any) -> None:
         solution = np.array(event.data_out.mip_solution)
         self._found.append(solution)
-        if not len(self._milp.violated_families(solution)):
-            self._note(event.data_out.objective_function_value + self._cuts.underestimate(solution))
+        if not (self._is_wide or len(self._milp.violated_families(solution))):
+            cost = event.data_out.objective_function_value + self._cuts.underestimate(solution)
+            self._incumbent.note(cost * self._problem.money)
 
     def _on_poll(self, event: Any) -> None:
-        event.interrupt(self._interrupted)
-
-    def _note(self, cost: float) -> None:
-        if not self._history or cost < (self._history[-1].cost or 0):
-            self._history.append(Progress(time.perf_counter() - self._started, len(self._history), cost))
+        event.interrupt(self._deadline.interrupted)
 
     def _learn_from_round(self) -> bool:
-        """Prices the round's last commitments and cuts at their dispatch.
-
-        Returns whether the MILP changed.
-        """
+        """Prices the round's last commitments and cuts at their dispatch. True if the MILP changed."""
         final = self._milp.solution()
         solutions = [*self._found, *([] if final is None else [final])][::-1]
         self._found, refined = [], False
         for rank, solution in enumerate(solutions[: _PRICED_EACH_ROUND + 1]):
-            if (
-                rank
-                and self._best is not None
-                and (self._is_proven() or time.perf_counter() > self._deadline)
-            ):
+            if rank and self._incumbent.best is not None and (self._is_proven() or self._deadline.passed):
                 break
             refined |= self._milp.add_violated_rows(solution)
-            on, priced = self._model.commitment(self._milp.reader(solution)), None
-            if on.tobytes() not in self._seen:
-                self._seen.add(on.tobytes())
-                with suppress(PricingError):
-                    priced = price(self._case, on)
+            priced = self._incumbent.offer(self._model.commitment(self._milp.reader(solution)))
             if priced is not None:
-                refined |= bool(
-                    self._cuts.add(
-                        self._cuts.points_of_dispatch(on, priced.output), self._negligible(priced.cost)
-                    )
-                )
-                if self._best is None or priced.cost < self._best.cost:
-                    self._best, self._best_solution = priced, solution
-                    self._note(priced.cost)
+                refined |= self._cut_at(priced)
+                if priced is self._incumbent.best:
+                    self._start = solution
             if rank == 0:
-                refined |= bool(
-                    self._cuts.add(self._cuts.points_of_solution(solution), self._negligible(self._bound))
-                )
+                refined |= self._cut_off(solution)
         return refined
 
     def _is_proven(self) -> bool:
-        gap = (
-            relative_gap(self._best.cost, self._bound) if self._best and math.isfinite(self._bound) else None
-        )
-        return gap is not None and gap <= self._gap
-
-    def _answer(self, message: str = "") -> Answer:
-        best = self._best
-        return Answer(
-            status="optimal"
-            if self._is_proven()
-            else "feasible"
-            if best
-            else "failed"
-            if message
-            else "no_solution",
-            commitment=best.on if best else None,
-            output=best.output if best else None,
-            cost=best.cost if best else None,
-            bound=self._bound if math.isfinite(self._bound) else None,
-            message=message,
-            history=tuple(self._history),
-            interrupted=self._interrupted,
-        )
+        return self._incumbent.is_within(self._gap, self._bound)

@@ -5,13 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reference_models.dispatch.dcopf import dispatch
-from reference_models.physics import fuel_total, switching_cost
+from reference_models.dispatch.model import DcOpf
+from reference_models.dispatch.solving import solve_dispatch
+from reference_models.working.problem import Problem
+from reference_models.working.switching import switching_cost
 from ucverify.model.arrays import Bools, Floats
-from ucverify.model.case import Case
 
 
 class Priced(NamedTuple):
+    """In dollars and MW."""
+
     cost: float
     on: Bools
     output: Floats
@@ -21,18 +24,37 @@ class PricingError(RuntimeError):
     """No solver could tell whether the commitment has a dispatch."""
 
 
-def price(case: Case, on: Bools) -> Priced | None:
-    """None if no schedule has this commitment."""
-    switching = sum(switching_cost(unit, case.rules, row) for unit, row in zip(case.units, on))
-    capacity = np.array([unit.p_max for unit in case.units]) @ on + np.sum(
-        [each.max_mw for each in case.renewables], axis=0
-    )
-    if math.isinf(switching) or (capacity < np.add(case.demand, case.reserve) - 1e-6).any():
+class UnboundedError(RuntimeError):
+    """The commitment has dispatches that cost less than any figure."""
+
+
+def price(problem: Problem, on: Bools) -> Priced | None:
+    """None only if it is shown that no schedule has this commitment."""
+    rules = problem.case.rules
+    switching = sum(switching_cost(unit.stated, rules, row) for unit, row in zip(problem.units, on))
+    if math.isinf(switching) or _cannot_meet_demand(problem, on):
         return None
+    model = DcOpf(problem, on)
     for solver in ("CLARABEL", "HIGHS"):
-        answer = dispatch(case, on, solver)
-        if answer.output is not None:
-            return Priced(switching + fuel_total(case, on, answer.output), on, answer.output)
-        if answer.status == "infeasible":
+        outcome = solve_dispatch(model, solver)
+        if outcome.point is not None:
+            output = model.output(outcome.point.x)
+            fuel = math.fsum(
+                unit.fuel.cost(mw[running] / problem.power).sum()
+                for unit, running, mw in zip(problem.units, on, output)
+            )
+            return Priced(switching + fuel * problem.money, on, output)
+        if outcome.status == "infeasible":
             return None
-    raise PricingError(answer.message)
+        if outcome.status == "unbounded":
+            raise UnboundedError
+    raise PricingError(f"a commitment could not be dispatched ({outcome.message})")
+
+
+def _cannot_meet_demand(problem: Problem, on: Bools) -> bool:
+    """Too little capacity for the demand and the reserve, or minimum outputs above the demand."""
+    least = np.where(on, [[unit.p_min] for unit in problem.units], 0.0).sum(axis=0)
+    most = np.where(on, [[unit.p_max] for unit in problem.units], 0.0).sum(axis=0)
+    short = problem.demand + problem.reserve - most - problem.renewable_max.sum(axis=0)
+    over = least + problem.renewable_min.sum(axis=0) - problem.demand
+    return bool(np.maximum(short, over).max() > 10 * problem.negligible)

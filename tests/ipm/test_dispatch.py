@@ -141,7 +141,7 @@ def test_a_commitment_that_breaks_its_own_constraints_is_dispatched_but_not_feas
 
 
 def test_a_missing_solver_says_how_to_install_it(monkeypatch):
-    monkeypatch.setattr("reference_models.dispatch.dcopf._installed", lambda: ["HIGHS"])
+    monkeypatch.setattr("reference_models.dispatch.cvxpy_call._installed", lambda: ["HIGHS"])
     with pytest.raises(ucverify.InputError, match="pip install gurobipy"):
         ucverify.dispatch(pair(), solver="cvxpy:gurobi")
 

@@ -1,0 +1,33 @@
+"""Spinning reserve."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from reference_models.dispatch.constraints.output import Outputs
+from reference_models.dispatch.constraints.states import OnHours
+from reference_models.dispatch.program import Builder, Term, each
+from reference_models.working.problem import Problem
+from ucverify.model.arrays import Floats, Ints
+
+
+class Reserve(NamedTuple):
+    held: Ints | None  # a variable for each on-hour, under the ramp-limited rule
+    rows: Ints | None  # by hour
+
+    def prices(self, duals: Floats, hours: int) -> Floats:
+        return np.zeros(hours) if self.rows is None else duals[self.rows]
+
+
+def add_reserve(builder: Builder, problem: Problem, running: OnHours, outputs: Outputs) -> Reserve:
+    """Without renewables the capacity rule depends on the commitment alone, so it needs no row."""
+    if problem.holds_reserve:
+        held = builder.variables(len(running))
+        builder.require(each(held), low=np.zeros(len(held)), firm=True)
+        builder.require(each(outputs.thermal), each(held), high=outputs.ceiling)
+        return Reserve(held, builder.require(Term(running.hour, held, -1.0), high=-problem.reserve))
+    if len(problem.renewable_max):
+        capacity = np.bincount(running.hour, running.values("p_max"), problem.hours)
+        most = np.where(problem.reserve > 0, capacity - problem.reserve, np.inf)
+        return Reserve(None, builder.require(Term(running.hour, outputs.thermal), high=most))
+    return Reserve(None, None)

@@ -1,0 +1,32 @@
+"""The commitment, which a dispatch takes as given."""
+
+import numpy as np
+
+from reference_models.working.problem import Problem
+from ucverify.model.arrays import Bools, Floats
+
+
+class OnHours:
+    """Arrays run over the hours in which a unit is on, unit by unit."""
+
+    def __init__(self, problem: Problem, on: Bools) -> None:
+        self._units = problem.units
+        self.unit, self.hour = np.nonzero(on)
+        before = [unit.stated.initially_on for unit in problem.units]
+        padded = np.column_stack([before, on, np.ones(len(on), dtype=bool)])
+        self.starts, self.stops = ~padded[self.unit, self.hour], ~padded[self.unit, self.hour + 2]
+
+    def __len__(self) -> int:
+        return len(self.unit)
+
+    def values(self, field: str) -> Floats:
+        """A field of `Thermal`, for each on-hour."""
+        return np.array([getattr(unit, field) for unit in self._units], dtype=float)[self.unit]
+
+
+def stops_from_too_high(problem: Problem, on: Bools) -> bool:
+    """Whether a unit is off in hour 1 although its output before was above its shut-down limit."""
+    return any(
+        not running and unit.initial is not None and unit.initial > unit.stop_limit + problem.negligible
+        for unit, running in zip(problem.units, on[:, 0])
+    )
