@@ -1,0 +1,73 @@
+"""Schedules and flows in DataFrames or arrays. They were never printed, so they have no rounding."""
+
+from typing import Any
+
+import numpy as np
+
+from ucverify.formats.schedules.cells import LARGEST_MW, Reading
+from ucverify.formats.schedules.choice import read_sheet
+from ucverify.formats.schedules.elements import Elements
+from ucverify.formats.schedules.header import is_label
+from ucverify.formats.schedules.hours import is_hour
+from ucverify.formats.schedules.states import is_commitment
+from ucverify.formats.schedules.vocabulary import heads_elements, heads_hours
+from ucverify.formats.sheets.sheet import key, make_sheet
+from ucverify.model.arrays import Floats
+from ucverify.model.case import MAX_HOURS
+from ucverify.model.errors import InputError
+
+_ORIGIN = "the table"
+
+
+def read_in_memory(source: Any, elements: Elements, may_be_states: bool) -> Reading:
+    if hasattr(source, "columns") and all(source.shape) and not all(map(_counts_from_zero, source.axes)):
+        sheet = make_sheet(_ORIGIN, enumerate(_frame_rows(source, elements), 1), ".")
+        reading = read_sheet(sheet, elements, may_be_states)
+        reading.rounding = None
+        return reading
+    values = _array_values(source, len(elements.names), elements.required, elements.hours)
+    holds_states = may_be_states and is_commitment(values, elements.case, _ORIGIN)
+    return Reading(_ORIGIN, values, np.zeros(values.shape, dtype=bool), holds_states)
+
+
+def _counts_from_zero(axis: Any) -> bool:
+    """Whether a DataFrame's axis has only pandas's default labels."""
+    return list(axis) == list(range(len(axis)))
+
+
+def _frame_rows(frame: Any, elements: Elements) -> list[list[Any]]:
+    names, element = elements.names, elements.kind
+    if frame.index.nlevels > 1:
+        frame = frame.reset_index()
+    rows, headers = frame.to_numpy().tolist(), [str(each) for each in frame.columns]
+    has_default_index = _counts_from_zero(frame.index) and frame.index.name is None
+    has_own_labels = any(heads_hours(each) or heads_elements(each) for each in headers) or (
+        not any(is_hour(each, MAX_HOURS) for each in headers)
+        and any(is_label(each, elements) for each in headers)
+    )
+    if key(headers[0]).removesuffix("_mw") in (element, "hour") or (has_default_index and has_own_labels):
+        return [list(frame.columns), *rows]
+    corner = frame.index.name or ("hour" if frame.columns.name == element else element)
+    columns = [each + 1 for each in frame.columns] if _counts_from_zero(frame.columns) else frame.columns
+    unnamed = has_default_index and len(rows) <= len(names)
+    return [[corner, *columns], *([name, *row] for name, row in zip(names if unnamed else frame.index, rows))]
+
+
+def _array_values(source: Any, rows: int, required: int, hours: int) -> Floats:
+    try:
+        given = np.array(source, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"the table is not a rectangular array of numbers but a {type(source).__name__}"
+        ) from None
+    if given.shape not in ((rows, hours), (required, hours)):
+        raise InputError(
+            f"the table has shape {given.shape}, "
+            f"where the case needs {(rows, hours)}: one column for each hour"
+        )
+    if len(bad := np.argwhere(~(np.abs(given) < LARGEST_MW))):
+        raise InputError(
+            f"the table, row {bad[0][0] + 1}, hour {bad[0][1] + 1}: "
+            f"{given[tuple(bad[0])]} is not a finite number of MW"
+        )
+    return np.vstack([given, np.full((rows - len(given), hours), np.nan)])

@@ -1,0 +1,111 @@
+"""The words that head the rows and columns of published schedules."""
+
+import re
+
+from ucverify.formats.sheets.sheet import Cell, is_total, key, label
+
+HOUR_WORDS = "hours?|horas?|heures?|stunden?|hrs?|h|t|time|per[ií]odo?s?|intervals?|slot|step|timestep"
+UNIT_WORDS = "units?|unidade?s?|generators?|generador|gerador|gens?|ugt?|g|u|p"
+LINE_WORDS = "lines?|linhas?|branch|l"
+NAMELESS_WORDS = "x|v|var|col|column"  # what R, MATLAB and spreadsheets call columns that have no name
+STATE_WORDS = frozenset(
+    {"status", "state", "commitment", "commit", "committed", "on", "online", "u", "uc", "ison"}
+)
+POWER_WORDS = frozenset(
+    {
+        "p",
+        "pg",
+        "pgen",
+        "mw",
+        "kw",
+        "gw",
+        "mwh",
+        "power",
+        "output",
+        "generation",
+        "dispatch",
+        "production",
+        "flow",
+    }
+)
+
+_TIME_WORDS = f"{HOUR_WORDS}|timestamp|datetime|snapshots?|he"
+_ELEMENT_WORDS = f"{UNIT_WORDS}|{LINE_WORDS}"
+_FILLERS = "id|no|nr|n|num|number|name|index|idx|of|the|day|date|ending|beginning|thermal|generating|mw|kw|gw"
+_SUMMARY = re.compile(r"(demand|load|reserve|demanda|carga|notes?|comments?|remarks?|(\w+_)?cost)(_\w*)?")
+_DESCRIPTIVE = re.compile(
+    r"demand|load|pd|pload|reserves?|reserva|sr|\w*costs?|custos?|fc|su?c|tc|fuel|start|startups?|starts|price|"
+    r"lambda|λ|loss|losses|emissions?|total|sum|mean|average|date|day|bus|type|name|status|state|commitment|"
+    r"initial|init|p?min|p?max|limit|rating|capacity|margin|profit|revenue|index|no|unnamed|energy|mismatch"
+)
+_DEMAND_WORDS = {"demand", "load", "pd", "pload", "demanda", "carga"}
+_TOTAL_WORDS = {"total", "totalcost", "tc"}
+_COST_WORDS = {"cost", "costs", "custo", "hourly", "system", "usd"}
+_RUNNING_WORDS = {"operating", "operation", "operational", "generation", "production", "gen", "running"}
+_SUPPLY = re.compile(r"wind|solar|pv|hydro|battery|storage|imports?|cell|grid")
+_RESTRICTED = re.compile(
+    r"cumulative|accumulated|marginal|incremental|average|mean|emissions?|shut|shutdown|net|shed|shedding|"
+    r"unserved|loss|losses|price|percent|pct|hot|cold|fixed|variable|noload|factor|down|peak|unit|per"
+)
+
+
+def words_of(cell: Cell) -> list[str]:
+    """The words before any bracket, with camelCase taken apart."""
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-zD])", " ", re.sub(r"(?<=.)[(\[].*", "", label(cell)))
+    return key(text).split("_")
+
+
+def _names_axis(cell: Cell, pattern: str) -> bool:
+    words = [word for word in words_of(cell) if not re.fullmatch(_FILLERS, word)]
+    return bool(words) and all(re.fullmatch(pattern, word) for word in words)
+
+
+def heads_hours(cell: Cell) -> bool:
+    return _names_axis(cell, _TIME_WORDS)
+
+
+def heads_elements(cell: Cell) -> bool:
+    return _names_axis(cell, f"{_ELEMENT_WORDS}|plant|resource|i") or key(cell) in ("name", "id")
+
+
+def corner_says_hours(corner: Cell) -> bool | None:
+    """Whether the first header calls the rows hours. None if it names neither hours nor units, or both."""
+    words = key(corner).split("_")
+    says_hours = any(re.fullmatch(_TIME_WORDS, word) for word in words)
+    says_elements = any(re.fullmatch(_ELEMENT_WORDS, word) for word in words)
+    return says_hours if says_hours != says_elements else None
+
+
+def is_extra(cell: Cell) -> bool:
+    """Whether a label heads a total, a cost or a description. What may supply power is none of these."""
+    if is_total(cell) or _SUMMARY.fullmatch(key(cell)):
+        return True
+    words = words_of(cell)
+    return any(map(_DESCRIPTIVE.fullmatch, words)) and not any(map(_SUPPLY.fullmatch, words))
+
+
+def stated_kind(text: str) -> str | None:
+    """The kind of `StatedSeries` under this header, if it is plainly one of them."""
+    words = set(words_of(text))
+    if re.search(r"[%+]|/\s*[kMG]W|\d{2}|\b[kKM]\$|\$[kKM]\b|(?i:thousand|million|\bmil\b)", text):
+        return None
+    if any(map(_RESTRICTED.fullmatch, words)) or {"no", "load"} <= words:
+        return None
+    is_reserve, is_demand = words & {"reserve", "reserves", "reserva", "sr"}, words & _DEMAND_WORDS
+    if "$" in text or words & {"fc", "sc", "suc", "tc"} or any(re.search("costs?$|^custo", w) for w in words):
+        return None if is_reserve or is_demand else _cost_kind(words)
+    if bool(is_reserve) == bool(is_demand):
+        return None
+    return "reserve" if is_reserve else "demand"
+
+
+def _cost_kind(words: set[str]) -> str | None:
+    starts = any(word.startswith("start") for word in words) or words & {"sc", "suc", "transition", "partida"}
+    fuel = words & {"fuel", "fuelcost", "fc", "combustível"}
+    if starts and fuel:
+        return "total_cost"
+    if starts or fuel:
+        return "start_cost" if starts else "fuel_cost"
+    if words & _TOTAL_WORDS and words <= _TOTAL_WORDS | _COST_WORDS:
+        return "total_cost"
+    return "cost" if words <= _TOTAL_WORDS | _COST_WORDS | _RUNNING_WORDS else None
