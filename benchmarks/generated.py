@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ucverify.audit.power_flow import PowerFlow, bus_injections
+from ucverify.audit.reading import Reading
 from ucverify.model.case import Case
 from ucverify.model.network import Bus, Line, Network
 from ucverify.model.rules import Rules
@@ -122,7 +122,8 @@ def _network(rng: np.random.Generator, values: dict[str, Any], buses: int) -> Ne
     ]
     case = Case(**values, network=Network(buses=nodes, lines=tuple(Line(**each) for each in data)))
     share = np.array([unit.p_max for unit in case.units] + [0] * len(case.renewables))
-    flows, _ = PowerFlow(case).solve(bus_injections(case, np.outer(share / share.sum(), case.demand)))
+    reading = Reading(case)
+    flows, _ = reading.grid.solve(reading.injections(np.outer(share / share.sum(), case.demand)))
     ratings = np.abs(flows).max(axis=1) * rng.uniform(1.05, 1.8, len(ends)) + 0.03 * max(case.demand)
     return Network(
         buses=nodes, lines=tuple(Line(**each, limit_mw=round(rating)) for each, rating in zip(data, ratings))

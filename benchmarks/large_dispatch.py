@@ -13,7 +13,8 @@ from benchmarks.common import allocated_megabytes, peak_megabytes, print_table, 
 from benchmarks.public_sets import data_folder, optima
 from reference_models.dispatch.dcopf import dispatch as reference_dispatch
 from ucverify.audit.judge import audit
-from ucverify.harness.verify.dispatch import all_available, dispatch_commitment
+from ucverify.audit.states import may_be_on
+from ucverify.harness.verify.dispatch import dispatch_commitment
 from ucverify.ipm.dispatch import dispatch
 from ucverify.model.arrays import Bools
 
@@ -54,7 +55,7 @@ def optimal_power_flow() -> Iterator[tuple[str, ...]]:
     }
     missed = []
     for name, case in cases.items():
-        solution = dispatch_commitment(case, all_available(case))
+        solution = dispatch_commitment(case, may_be_on(case))
         matches = (
             solution.status == "infeasible"
             if baseline[name] is None
@@ -65,7 +66,7 @@ def optimal_power_flow() -> Iterator[tuple[str, ...]]:
         f"pglib-opf: {len(cases) - len(missed)} of {len(cases)} match the "
         f"baseline {missed or ''}; peak {peak_megabytes():.0f} MB"
     )
-    return (side_by_side(case, all_available(case), 3) for name, case in cases.items() if "2000" in name)
+    return (side_by_side(case, may_be_on(case), 3) for name, case in cases.items() if "2000" in name)
 
 
 def horizons() -> Iterator[tuple[str, ...]]:
@@ -73,7 +74,7 @@ def horizons() -> Iterator[tuple[str, ...]]:
     for name in ("rts_gmlc_2020-07-06", "ca_2014-09-01_reserves_3", "ferc_2015-01-01_lw"):
         case = ucverify.load_case(data_folder("pglib-uc") / f"{name}.json")
         solution = ucverify.solve(case, time_limit=20 if "ferc" in name else 8)
-        yield side_by_side(case, solution._on, 1)
+        yield side_by_side(case, solution.audited.on, 1)
     for factor in (1, 10):
         renewables = [
             replace(each, min_mw=each.min_mw * factor, max_mw=each.max_mw * factor)
@@ -82,7 +83,7 @@ def horizons() -> Iterator[tuple[str, ...]]:
         longer = replace(
             case, demand=case.demand * factor, reserve=case.reserve * factor, renewables=tuple(renewables)
         )
-        arguments = (longer, np.tile(solution._on, factor), np.tile(solution._output, factor))
+        arguments = (longer, np.tile(solution.audited.on, factor), np.tile(solution.audited.output, factor))
         seconds = timed(audit, *arguments, repeats=3)[1]
         print(
             f"Audit of {len(case.units)} units over {longer.hours} hours: "

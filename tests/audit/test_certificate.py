@@ -6,6 +6,7 @@ from hypothesis import given, strategies
 
 import ucverify
 from benchmarks.generated import random_case
+from reference_models.dispatch.dcopf import dispatch as reference_dispatch
 from tests.support import all_on, triangle
 from ucverify.audit.certificate import certify
 from ucverify.ipm.dispatch import dispatch
@@ -36,15 +37,16 @@ def test_wrong_prices_show_in_the_residuals():
         case, all_on(case), answer.output, replace(answer.multipliers, prices=answer.multipliers.prices + 1)
     )
     assert certificate.stationarity == pytest.approx(1, rel=1e-3)
-    assert certificate.gap > 0.1
+    assert certificate.bound == pytest.approx(1110)
 
 
 def feasible_dispatch(seed):
-    while True:
-        case = random_case(seed, 6, 4, buses=4, extended=True)
-        if (answer := dispatch(case, all_on(case))).status == "optimal":
-            return case, answer
-        seed += 1000
+    """The reference picks the case, so that a case which the IPM cannot solve fails the test."""
+    cases = (random_case(each, 6, 4, buses=4, extended=True) for each in range(seed, seed + 50_000, 1000))
+    case = next(each for each in cases if reference_dispatch(each, all_on(each)).status == "optimal")
+    answer = dispatch(case, all_on(case))
+    assert answer.status == "optimal", answer.message
+    return case, answer
 
 
 @given(strategies.integers(0, 999), strategies.sampled_from([1e-3, 0.1, 30]))

@@ -38,6 +38,6 @@ def test_results(tmp_path, name):
 
 
 def test_results_of_a_later_version_are_refused(tmp_path):
-    (tmp_path / "results.json").write_text('{"format_version": 2}')
-    with pytest.raises(ucverify.InputError, match="format version 2"):
+    (tmp_path / "results.json").write_text('{"format_version": 99}')
+    with pytest.raises(ucverify.InputError, match="format version 99"):
         read_results(tmp_path)

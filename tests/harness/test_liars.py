@@ -12,10 +12,8 @@ import ucverify
 from tests.support import pair, triangle
 from ucverify import Answer
 from ucverify.harness.runner import registry
-from ucverify.harness.runner.solver_call import Attempt
 from ucverify.harness.study import cross_check as agreement
 from ucverify.harness.verify import dispatch as dispatching
-from ucverify.harness.verify.solver_run import contradiction
 from ucverify.ipm.dispatch import dispatch
 
 BEST, DEAR = [[100, 50, 100], [20, 10, 50]], [[90, 50, 100], [30, 10, 50]]
@@ -80,11 +78,6 @@ def test_a_stranger_s_proof_is_not_passed_on():
     assert (solution.status, solution.cost, solution.bound) == ("feasible", 4260, None)
 
 
-def test_a_cost_below_the_proven_bound_is_a_failure():
-    assert "below the proven bound" in contradiction(Attempt(status="feasible"), 99.9, 99.9, 100, 1e-6)
-    assert contradiction(Attempt(status="feasible"), 100, 100, 100, 1e-6) is None
-
-
 def test_an_entry_point_registers_a_solver(tmp_path, monkeypatch):
     (tmp_path / "plugged.py").write_text(f"def solve(case):\n    return {BEST}\n")
     (tmp_path / "plugged-1.dist-info").mkdir()
@@ -115,7 +108,9 @@ def test_a_wrong_ipm_would_be_caught(monkeypatch, spoil, status):
         )
 
     monkeypatch.setattr(dispatching, "find_dispatcher", find)
-    assert ucverify.dispatch(triangle()).status == status
+    assert dispatching.dispatch_commitment(triangle(), np.ones((2, 1), dtype=bool)).status == status
+    settled = ucverify.dispatch(triangle())
+    assert (settled.status, settled.cost, settled.solver) == ("optimal", 1200, "cvxpy:HIGHS")
     assert agreement.compare_dispatches(
         "", [(triangle(), np.ones((2, 1), dtype=bool))], "ipm", "cvxpy"
     ).disagreements

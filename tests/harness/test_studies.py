@@ -81,7 +81,7 @@ def test_the_same_command_resumes(tmp_path, study, stop, jobs, status):
 
 def test_nothing_changed_is_served_from_old_results(tmp_path, monkeypatch):
     monkeypatch.setattr("ucverify.api.comparing.publish", lambda *_: None)
-    monkeypatch.setattr("ucverify.harness.study.summary._RANDOM_HOURS", 3)
+    monkeypatch.setattr("ucverify.harness.study.cross_check._RANDOM_HOURS", 3)
 
     def reused(case, solver="exact", **settings):
         lines = []

@@ -24,7 +24,7 @@ MEASURE = """<script>addEventListener("load", () => { document.title = JSON.stri
 def report(tmp_path_factory):
     folder = tmp_path_factory.mktemp("report")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("ucverify.harness.study.summary._RANDOM_HOURS", 20)
+        patch.setattr("ucverify.harness.study.cross_check._RANDOM_HOURS", 20)
         assert ucverify.compare("ieee30", seeds=2, jobs=1, out=folder).passed
     return folder
 

@@ -8,21 +8,13 @@ from typing import Any
 from ucverify.formats.schedules.reader import read_outputs, read_schedule
 from ucverify.model.case import Case
 from ucverify.model.errors import InputError
-from ucverify.model.findings import FILE_TOLERANCE, SOLVER_TOLERANCE
 from ucverify.model.schedule import Schedule
 from ucverify.results.solution import Solution
 
 PathLike = str | os.PathLike[str]
 
 
-def tolerance_for(source: Any, tolerance: float | None) -> float:
-    """The one asked for, or else the one that goes with the source of a table."""
-    if tolerance is not None:
-        return tolerance
-    return FILE_TOLERANCE if source is None or isinstance(source, str | os.PathLike) else SOLVER_TOLERANCE
-
-
-def given_schedule(source: Any, case: Case, tolerance: float) -> Schedule:
+def given_schedule(source: Any, case: Case, tolerance: float | None = None) -> Schedule:
     if not isinstance(source, Solution):
         return read_schedule(source, case, tolerance)
     if source.commitment is None:

@@ -8,32 +8,41 @@ from ucverify.api.arguments import (
     require_count,
     require_limits,
     require_number,
-    tolerance_for,
 )
 from ucverify.api.cases import load_case
+from ucverify.audit.states import may_be_on
 from ucverify.formats.loader import CaseLike
-from ucverify.harness.verify.dispatch import all_available, dispatch_commitment
+from ucverify.harness.verify.case_notes import notes_on
+from ucverify.harness.verify.dispatch import settled_dispatch
 from ucverify.harness.verify.infeasibility import explain
-from ucverify.harness.verify.solve import solve_case
+from ucverify.harness.verify.solve import solve_case, solve_with_any
 from ucverify.model.answers import DEFAULT_GAP, Solver
 from ucverify.model.errors import InputError
-from ucverify.model.schedule import Weights
+from ucverify.model.schedule import Schedule, Weights
 from ucverify.results.solution import Solution
 
 
 def solve(
     case: CaseLike,
-    solver: str | Solver = "ga",
+    solver: str | Solver | None = None,
     *,
     seed: int = 0,
     time_limit: float | None = None,
     gap: float = DEFAULT_GAP,
     **rules: Any,
 ) -> Solution:
-    """Commit and dispatch the units, and audit the answer."""
+    """Commit and dispatch the units, and audit the answer.
+
+    Without a solver: `ga`, or `exact` for a case with a feature that `ga` lacks.
+    """
     require_count("seed", seed, 0)
     require_limits(time_limit, gap)
-    return solve_case(load_case(case, **rules), solver, int(seed), time_limit, gap)
+    loaded = load_case(case, **rules)
+    if solver is None:
+        solution = solve_with_any(loaded, int(seed), time_limit, gap)
+    else:
+        solution = solve_case(loaded, solver, int(seed), time_limit, gap)
+    return replace(solution, notes=(*notes_on(loaded), *solution.notes))
 
 
 def dispatch(
@@ -55,10 +64,7 @@ def dispatch(
         require_number(name, weight, 0)
     if loss_weight and (negative := [line.name for line in loaded.lines if line.r < 0]):
         raise InputError(f"line {negative[0]} has a negative resistance, so its losses are not convex")
-    on = (
-        all_available(loaded)
-        if commitment is None
-        else given_schedule(commitment, loaded, tolerance_for(commitment, None)).on
-    )
-    solution = dispatch_commitment(loaded, on, solver, Weights(loss_weight, fuel_weight))
-    return replace(solution, violations=explain(loaded, on)) if solution.status == "infeasible" else solution
+    given = Schedule(may_be_on(loaded)) if commitment is None else given_schedule(commitment, loaded)
+    solution = settled_dispatch(loaded, given.on, solver, Weights(loss_weight, fuel_weight))
+    violations = explain(loaded, given.on) if solution.status == "infeasible" else solution.violations
+    return replace(solution, violations=violations, notes=(*notes_on(loaded), *given.notes))

@@ -5,182 +5,202 @@ convex problem in one variable for each generator and hour, with a closed-form m
 lower bound whatever the multipliers are: poor ones give a weak bound, never a wrong one.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from ucverify.audit.cost import fuel_cost, marginal_cost
-from ucverify.audit.power_flow import bus_injections, power_flow_of
-from ucverify.audit.ramps import neighbours, ramp_limits, reserve_ceiling
-from ucverify.model.arrays import Bools, Floats
+from ucverify.audit.costs import fuel_cost
+from ucverify.audit.lagrangian import PricedConstraints, UnitProblem
+from ucverify.audit.output import output_range
+from ucverify.audit.ramps import neighbours, ramp_limits
+from ucverify.audit.reading import Operation, Reading, reading_of
+from ucverify.audit.reserve import reserve_ceiling
+from ucverify.model.arrays import Bools, Floats, Ints
 from ucverify.model.case import Case
+from ucverify.model.features import FIRST_RELEASE, require_support
 from ucverify.model.findings import Certificate, relative_gap
 from ucverify.model.schedule import FUEL_ONLY, Multipliers, Weights
 from ucverify.model.unit import Unit
 
-_PROBES = np.logspace(-9, 0, 10)[:, None]  # MW
+FEATURES = FIRST_RELEASE
 
-
-class _Tally:
-    """Sums multiplier·(value − limit) over the constraints, and keeps the worst residuals."""
-
-    def __init__(self) -> None:
-        self.penalty = self.complementarity = self.primal = self.stationarity = 0.0
-
-    def add(self, multiplier: Floats, value: Floats, low: Floats | float, high: Floats | float) -> Floats:
-        """Returns the multipliers as used: one that points at an infinite limit is dropped."""
-        limit = np.where(multiplier > 0, high, low)
-        used = np.where(np.isfinite(limit) & np.isfinite(value), multiplier, 0.0)
-        products = used * (np.where(used != 0, value, 0.0) - np.where(used != 0, limit, 0.0))
-        self.penalty += products.sum()
-        self.complementarity = max(self.complementarity, np.abs(products).max(initial=0.0))
-        self.require(value, low, high)
-        return used
-
-    def require(self, value: Floats, low: Floats | float, high: Floats | float) -> None:
-        finite = np.isfinite(value)
-        excess = np.abs(value[finite] - np.clip(value, low, high)[finite])
-        self.primal = max(self.primal, excess.max(initial=0.0))
-
-
-class _Subproblem(NamedTuple):
-    """min weight·fuel(P) − price·P + kink_price·max(0, kink − P) over low ≤ P ≤ high, by on-hour."""
-
-    unit: Unit
-    weight: float
-    price: Floats
-    kink: Floats
-    kink_price: Floats
-    low: Floats
-    high: Floats
-
-    def value(self, mw: Floats) -> Floats:
-        return (
-            self.weight * fuel_cost(self.unit, mw)
-            - self.price * mw
-            + self.kink_price * np.maximum(0, self.kink - mw)
-        )
-
-    def slope(self, mw: Floats) -> Floats:
-        return self.weight * marginal_cost(self.unit, mw) - self.price - self.kink_price * (mw < self.kink)
-
-    def minimum(self) -> Floats:
-        unit, curvature = self.unit, 2 * self.weight * self.unit.cost_quadratic
-        points = [
-            self.low,
-            self.high,
-            self.kink,
-            np.zeros_like(self.low),
-            *(np.full_like(self.low, mw) for mw, _ in unit.cost_curve),
-        ]
-        if curvature:
-            points += [
-                (price - self.weight * unit.cost_linear) / curvature
-                for price in (self.price, self.price + self.kink_price)
-            ]
-        candidates = np.clip(points, self.low, self.high)
-        finite = np.isfinite(candidates)
-        lowest = np.where(finite, self.value(np.where(finite, candidates, 0.0)), np.inf).min(axis=0)
-        far = np.full_like(self.low, 1e18)
-        falls_forever = (np.isinf(self.high) & (self.slope(far) < 0)) | (
-            np.isinf(self.low) & (self.slope(-far) > 0)
-        )
-        return np.where(falls_forever, -np.inf, lowest)
-
-    def stationarity(self, mw: Floats) -> float:
-        """The least ε such that, ε MW to either side, a limit is reached or the descent is under ε $/MWh."""
-        upward = np.where(mw + _PROBES < self.high, -self.slope(mw + _PROBES), 0.0)
-        downward = np.where(mw - _PROBES > self.low, self.slope(mw - _PROBES), 0.0)
-        return float(np.maximum(np.maximum(upward, downward), _PROBES).min(axis=0).max(initial=0.0))
+_FAR = 100  # times the peak demand and the largest output
 
 
 def certify(
     case: Case, on: Bools, output: Floats, multipliers: Multipliers, weights: Weights = FUEL_ONLY
 ) -> Certificate:
-    tally = _Tally()
-    prices, losses = _network_terms(tally, case, output, multipliers, weights)
-    ceilings = [
-        reserve_ceiling(unit, case.rules, running, mw) for unit, running, mw in zip(case.units, on, output)
+    require_support(case, "the certificate", FEATURES)
+    reading = reading_of(case)
+    operation, far = Operation(reading, on, output), _FAR * max(case.scale.power, np.abs(output).max())
+    priced = PricedConstraints(far)
+    prices, losses = _network_terms(priced, operation, multipliers, weights)
+    stated = _unit_problems(priced, operation, prices, multipliers, weights)
+    least, most = _implied_limits(reading, on)
+    problems = [
+        each._replace(low=np.clip(low, each.low, each.high), high=np.clip(high, each.low, each.high))
+        for each, low, high in zip(stated, least, most)
     ]
-    reserve = sum(
-        np.where(running, np.minimum(*ceiling) - mw, 0.0)
-        for running, ceiling, mw in zip(on, ceilings, output)
-    )
-    reserve_price = -tally.add(
-        -np.maximum(multipliers.reserve, 0), np.asarray(reserve), np.array(case.reserve), np.inf
-    )
+    islands = reading.grid.island[reading.bus_of]
+    nudge = _nudge(problems, on, islands, reading.grid.island.max() + 1, far)
+    priced.add(-nudge, reading.grid.island_sums(operation.injections), 0.0, 0.0)
 
     objective, descent = losses, 0.0
-    most = _implied_maximum(case)
-    for at, (unit, running, mw) in enumerate(zip(case.units, on, output)):
-        ramp_price, low, high = _ramp_terms(tally, case, unit, running, mw, multipliers.ramps[at])
-        price = prices[at] - reserve_price - ramp_price + np.append(ramp_price[1:], 0.0)
-        # Below the kink, this hour's output limits the reserve that the unit can give in the next.
-        fixed, moving = ceilings[at]
-        limits_next = np.append(running[1:] & np.isfinite(moving[1:]) & np.isfinite(fixed[1:]), False)
-        kink = np.where(limits_next, np.append(fixed[1:], 0.0), 0.0) - np.where(
-            limits_next, unit.ramp_up, 0.0
-        )
-        kink_price = limits_next * np.append(reserve_price[1:], 0.0)
-        high = np.where(np.isinf(high), most, high)
-        part = _Subproblem(
-            unit, weights.fuel, *(each[running] for each in (price, kink, kink_price, low, high))
-        )
-        tally.require(mw, np.where(running, low, 0.0), np.where(running, high, 0.0))
-        tally.stationarity = max(tally.stationarity, part.stationarity(mw[running]))
-        objective += weights.fuel * fuel_cost(unit, mw[running]).sum()
+    for given, problem, running, mw, island in zip(stated, problems, on, output, islands):
+        priced.require(mw, np.where(running, given.low, 0.0), np.where(running, given.high, 0.0))
+        priced.stationarity = max(priced.stationarity, given.during(running).stationarity(mw[running]))
+        objective += weights.fuel * fuel_cost(given.unit, mw[running]).sum()
+        part = problem._replace(price=problem.price + nudge[island]).during(running)
         descent += (part.value(mw[running]) - part.minimum()).sum()
-    for renewable, price, mw in zip(case.renewables, prices[len(on) :], output[len(on) :]):
-        tally.add(price, mw, np.array(renewable.min_mw), np.array(renewable.max_mw))
+    for at, renewable in enumerate(case.renewables, len(on)):
+        limits = np.array(renewable.min_mw), np.array(renewable.max_mw)
+        price = prices[at] + nudge[islands[at]]
+        best = np.where(price > 0, np.clip(most[at], *limits), limits[0])
+        priced.require(output[at], *limits)
+        descent += price @ (best - output[at])
+        priced.complementarity = max(priced.complementarity, np.abs(price * (best - output[at])).max())
 
-    lagrangian = objective + tally.penalty - descent
+    lagrangian = objective + priced.penalty - descent
     bound = float(lagrangian) if np.isfinite(lagrangian) else None
+    least_cost = weights.fuel * case.scale.least_cost + weights.losses * 1e-3 * case.scale.power
     return Certificate(
         objective=float(objective),
         bound=bound,
-        gap=relative_gap(float(objective), bound),
-        primal_residual=float(tally.primal),
-        stationarity=float(tally.stationarity),
-        complementarity=float(tally.complementarity),
+        gap=relative_gap(float(objective), bound, least_cost or 1.0),
+        primal_residual=float(priced.primal),
+        stationarity=float(priced.stationarity),
+        complementarity=float(priced.complementarity),
     )
 
 
-def _implied_maximum(case: Case) -> Floats:
-    """What a unit without a maximum can produce when all others absorb what they can."""
-    return np.array(case.demand) - sum(min(unit.p_min, 0.0) for unit in case.units)
+def proves_infeasible(case: Case, on: Bools, ray: Multipliers) -> bool:
+    """Farkas: with no cost at all, these multipliers still bound every dispatch above 0, so there is none."""
+    if not all(np.isfinite(each).all() for each in vars(ray).values()):
+        return False
+    bound = certify(case, on, np.clip(0.0, *output_range(case, on, on)), ray, Weights(0.0, 0.0)).bound
+    size = sum(np.abs(each).sum() for each in (ray.prices, ray.lines, ray.ramps, ray.reserve))
+    return bound is not None and bound > size * case.scale.round_off + 1e-9 * np.abs(ray.angles).sum()
+
+
+def _unit_problems(
+    priced: PricedConstraints,
+    operation: Operation,
+    prices: Floats,
+    multipliers: Multipliers,
+    weights: Weights,
+) -> list[UnitProblem]:
+    """Prices the reserve and the ramps, which leaves each unit's hours apart."""
+    case, on, output = operation.case, operation.on, operation.output
+    ceilings = [
+        reserve_ceiling(unit, case.rules, running, mw) for unit, running, mw in zip(case.units, on, output)
+    ]
+    reserve_price: Floats = np.zeros(on.shape[1])
+    if case.renewables or case.rules.reserve != "capacity":  # otherwise the commitment alone settles it
+        reserve = sum(
+            np.where(running, np.minimum(*ceiling) - mw, 0.0)
+            for running, ceiling, mw in zip(on, ceilings, output)
+        )
+        reserve_price = -priced.add(
+            -np.maximum(multipliers.reserve, 0), np.asarray(reserve), np.array(case.reserve), np.inf
+        )
+    problems = []
+    for at, (unit, running, mw, (fixed, moving)) in enumerate(zip(case.units, on, output, ceilings)):
+        ramp_price, low, high = _ramp_terms(priced, case, unit, running, mw, multipliers.ramps[at])
+        price = prices[at] - reserve_price - ramp_price + np.append(ramp_price[1:], 0.0)
+        # Below the kink, this hour's output limits the reserve that the unit can give in the next.
+        limits_next = np.append(running[1:] & np.isfinite(moving[1:]), False)
+        next_price = limits_next * np.append(reserve_price[1:], 0.0)
+        kink = np.where(limits_next, np.append(fixed[1:], 0.0), 0.0) - np.where(
+            limits_next, unit.ramp_up, 0.0
+        )
+        always = kink >= np.maximum(high, mw)
+        problems.append(
+            UnitProblem(
+                unit,
+                weights.fuel,
+                price + next_price * always,
+                np.where(always, 0.0, kink),
+                next_price * ~always,
+                low,
+                high,
+            )
+        )
+    return problems
+
+
+def _implied_limits(reading: Reading, on: Bools) -> tuple[Floats, Floats]:
+    """What the balance of its island and the lines of its bus leave a generator of any width."""
+    low, high = output_range(reading.case, on, on)
+    grid, ratings = reading.grid, reading.ratings_at_buses()
+    islands, island_loads = grid.island[reading.bus_of], grid.island_sums(reading.loads)
+    most = np.minimum(
+        _left_over(island_loads, islands, low), _left_over(reading.loads + ratings, reading.bus_of, low)
+    )
+    least = -np.minimum(
+        _left_over(-island_loads, islands, -high), _left_over(ratings - reading.loads, reading.bus_of, -high)
+    )
+    return np.minimum(least, most), most
+
+
+def _left_over(total: Floats, group: Ints, low: Floats) -> Floats:
+    """For each generator: its group's total less the others' lower limits, rounded up."""
+    unlimited = np.isinf(low)
+    finite = np.where(unlimited, 0.0, low)
+    sums = np.zeros((3, *total.shape))
+    for summed, terms in zip(sums, (finite, np.abs(finite), unlimited)):
+        np.add.at(summed, group, terms)
+    together, size, count = sums[:, group]
+    rest = total[group] - (together - finite) + 1e-13 * (size + np.abs(total[group]))
+    return np.where(count > unlimited, np.inf, rest)
+
+
+def _nudge(problems: list[UnitProblem], on: Bools, island_of: Ints, islands: int, far: float) -> Floats:
+    """The least change in each island's price that keeps every unit away from its far limits.
+
+    Without it, noise in a price, times a limit of 1e9 MW, would spoil the bound.
+    """
+    lowest, highest = np.full((islands, on.shape[1]), -np.inf), np.full((islands, on.shape[1]), np.inf)
+    for problem, running, island in zip(problems, on, island_of):
+        if max(problem.high.max(), -problem.low.min()) > far:
+            reach = np.full(len(running), far)
+            rises = np.where(running & (problem.high > far), problem.slope(reach), np.inf)
+            falls = np.where(running & (problem.low < -far), problem.slope(-reach), -np.inf)
+            lowest[island], highest[island] = (
+                np.maximum(lowest[island], falls),
+                np.minimum(highest[island], rises),
+            )
+    return np.clip(0.0, lowest, highest)
 
 
 def _network_terms(
-    tally: _Tally, case: Case, output: Floats, multipliers: Multipliers, weights: Weights
+    priced: PricedConstraints, operation: Operation, multipliers: Multipliers, weights: Weights
 ) -> tuple[Floats, float]:
     """The price at each generator that the line multipliers imply, and the weighted losses."""
-    grid, injections = power_flow_of(case), bus_injections(case, output)
-    flows, angles = grid.solve(injections)
-    data = [(line.limit_mw, line.angle_min_deg, line.angle_max_deg, line.r) for line in case.lines]
+    reading, injections, (flows, angles) = operation.reading, operation.injections, operation.flows_and_angles
+    grid = reading.grid
+    data = [(line.limit_mw, line.angle_min_deg, line.angle_max_deg, line.r) for line in reading.lines]
     limit, angle_min, angle_max, resistance = np.reshape(data, (-1, 4)).T[:, :, None]
-    line_price = tally.add(multipliers.lines, flows, -limit, limit)
+    line_price = priced.add(multipliers.lines, flows, -limit, limit)
     free = np.where(grid.has_angle, 0.0, np.inf)[:, None]
-    angle_price = tally.add(
+    angle_price = priced.add(
         multipliers.angles, angles, np.radians(angle_min) - free, np.radians(angle_max) + free
     )
     # Losses are convex, so their tangent at these flows is a lower bound too.
-    loss_slope = 2 * weights.losses * resistance * flows / case.base_mva
+    loss_slope = 2 * weights.losses * resistance * flows / reading.base_mva
     energy = grid.island_means(multipliers.prices)
     prices = energy - grid.sensitivity(line_price + loss_slope, angle_price)
-    tally.add(
+    priced.add(
         -grid.island_sums(energy) / np.bincount(grid.island)[:, None], grid.island_sums(injections), 0.0, 0.0
     )
-    tally.stationarity = float(np.abs(prices - multipliers.prices).max())
-    return prices[case.generator_buses()], float((loss_slope * flows).sum() / 2)
+    priced.stationarity = float(np.abs(prices - multipliers.prices).max())
+    return prices[reading.bus_of], float((loss_slope * flows).sum() / 2)
 
 
 def _ramp_terms(
-    tally: _Tally, case: Case, unit: Unit, on: Bools, mw: Floats, multiplier: Floats
+    priced: PricedConstraints, case: Case, unit: Unit, on: Bools, mw: Floats, multiplier: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """The ramp multipliers as used, and the output limits that starts, stops and the initial output set."""
     limits = ramp_limits(unit, case.rules)
     was_on, previous, stops_next = neighbours(unit, on, mw)
-    low = np.full(case.hours, float(unit.p_min))
+    low = np.full(len(on), float(unit.p_min))
     high = np.minimum(
         np.where(was_on, unit.p_max, min(unit.p_max, limits.first)), np.where(stops_next, limits.last, np.inf)
     )
@@ -192,14 +212,7 @@ def _ramp_terms(
     linked = on & was_on
     linked[0] = False
     return (
-        tally.add(multiplier * linked, np.where(linked, mw - previous, 0.0), -limits.down, limits.up),
+        priced.add(multiplier * linked, np.where(linked, mw - previous, 0.0), -limits.down, limits.up),
         low,
         high,
     )
-
-
-def energy_prices(case: Case, prices: Floats) -> Floats:
-    """The energy part of each nodal price: its island's load-weighted mean. The rest is congestion."""
-    grid, load = power_flow_of(case), np.abs(case.bus_loads())
-    weight = np.where(grid.island_means(load) > 0, load, 1.0)
-    return grid.island_means(weight * prices) / grid.island_means(weight)

@@ -4,63 +4,59 @@ import math
 
 import numpy as np
 
-from ucverify.audit import system_checks, unit_checks
-from ucverify.audit.cost import fuel_cost, start_cost, switches
+from ucverify.audit import costs, network, output, ramps, reserve, states
 from ucverify.audit.ledger import Ledger
-from ucverify.audit.power_flow import bus_injections, power_flow_of
+from ucverify.audit.reading import Operation, reading_of
 from ucverify.model.arrays import Bools, Floats
 from ucverify.model.case import Case
 from ucverify.model.errors import InputError
-from ucverify.model.findings import SOLVER_TOLERANCE, Audit, Violation
+from ucverify.model.features import require_support
+from ucverify.model.findings import Audit, Violation
+
+FEATURES = frozenset[str]().union(
+    *(family.FEATURES for family in (states, output, ramps, network, reserve, costs))
+)
 
 
-def audit(case: Case, on: Bools, output: Floats, tolerance: float = SOLVER_TOLERANCE) -> Audit:
-    """Every constraint, the cost and the flows. `tolerance` is in MW."""
-    if on.shape != (len(case.units), case.hours) or output.shape != (len(case.generators), case.hours):
-        raise InputError(f"the schedule has shape {output.shape}, not {(len(case.generators), case.hours)}")
-    if not np.isfinite(output).all():
+def new_ledger(case: Case, tolerance: float | None = None, near: float | None = None) -> Ledger:
+    """`tolerance` is in MW; by default, what the case's scale allows a solver."""
+    require_support(case, "the audit", FEATURES)
+    return Ledger(case.scale.tolerance if tolerance is None else tolerance, case.scale.round_off, near)
+
+
+def check_constraints(ledger: Ledger, operation: Operation) -> Floats:
+    """Returns the available reserve."""
+    for family in (states, output, ramps, network):
+        family.check(ledger, operation)
+    return reserve.check(ledger, operation)
+
+
+def audit(case: Case, on: Bools, outputs: Floats, tolerance: float | None = None) -> Audit:
+    """Every constraint, the cost and the flows."""
+    ledger, reading = new_ledger(case, tolerance), reading_of(case)
+    shape = (len(reading.bus_of), reading.hours)
+    if on.shape != (len(case.units), reading.hours) or outputs.shape != shape:
+        raise InputError(f"the schedule has shape {outputs.shape}, not {shape}")
+    if not np.isfinite(outputs).all():
         raise InputError("the schedule holds NaN or infinite outputs")
-    ledger = Ledger(tolerance)
-    fuel, starts, stops = [], [], []
-    for unit, running, unit_mw in zip(case.units, on, output):
-        unit_checks.check_states(ledger, unit, running)
-        unit_checks.check_output(
-            ledger, unit.name, unit_mw, np.where(running, unit.p_min, 0), np.where(running, unit.p_max, 0)
-        )
-        unit_checks.check_ramps(ledger, unit, case.rules, running, unit_mw)
-        fuel.append(fuel_cost(unit, unit_mw[running]).sum())
-        for switch in switches(unit, running):
-            if switch.starts:
-                starts.append(start_cost(unit, case.rules, switch.hours_before))
-            else:
-                stops.append(unit.stop_cost)
-    for renewable, unit_mw in zip(case.renewables, output[len(on) :]):
-        unit_checks.check_output(
-            ledger, renewable.name, unit_mw, np.array(renewable.min_mw), np.array(renewable.max_mw)
-        )
-
-    grid, injections = power_flow_of(case), bus_injections(case, output)
-    flows, angles = grid.solve(injections)
-    reserve = system_checks.available_reserve(case, on, output)
-    system_checks.check_balance(ledger, case, grid, injections)
-    system_checks.check_reserve(ledger, case, reserve)
-    system_checks.check_line_limits(ledger, case, flows)
-    system_checks.check_angle_limits(ledger, case, grid, angles)
+    operation = Operation(reading, on, outputs)
+    available = check_constraints(ledger, operation)
+    fuel, starts, stops = map(math.fsum, costs.hourly_costs(case, on, outputs))
     return Audit(
         violations=ledger.violations(),
         largest_residual=ledger.largest_residual,
-        fuel_cost=math.fsum(fuel),
-        start_cost=math.fsum(starts),
-        stop_cost=math.fsum(stops),
-        flows=flows,
-        reserve=reserve,
+        fuel_cost=fuel,
+        start_cost=starts,
+        stop_cost=stops,
+        flows=operation.flows_and_angles[0],
+        reserve=available,
     )
 
 
-def audit_commitment(case: Case, on: Bools, tolerance: float = SOLVER_TOLERANCE) -> tuple[Violation, ...]:
+def audit_commitment(case: Case, on: Bools, tolerance: float | None = None) -> tuple[Violation, ...]:
     """The violations that no dispatch of this commitment can avoid, as far as they show without one."""
-    ledger = Ledger(tolerance)
+    ledger = new_ledger(case, tolerance)
     for unit, running in zip(case.units, on):
-        unit_checks.check_states(ledger, unit, running)
-    system_checks.check_reserve(ledger, case, system_checks.available_reserve(case, on, None))
+        states.check_unit(ledger, unit, running)
+    reserve.check_commitment(ledger, case, on)
     return ledger.violations()

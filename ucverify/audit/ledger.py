@@ -1,35 +1,82 @@
-"""Collects violations, and remembers the largest residual that the tolerance forgave."""
+"""Collects violations and, on request, the constraints near their limits as linear rows."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 import numpy as np
 
-from ucverify.model.arrays import Floats
+from ucverify.model.arrays import Floats, Ints
 from ucverify.model.findings import Violation
 
-# A residual of exactly the tolerance passes, even when floating point leaves it a hair above.
-_ROUND_OFF = 1e-9
+
+class Tangent(NamedTuple):
+    """When the cells of the table change by Δ, the constraint's excess is at least excess + slopes·Δ.
+
+    Cells count along the rows of the table: generator·hours + hour.
+    """
+
+    excess: float
+    cells: Ints
+    slopes: Floats
+    load_slopes: Floats | float = 0.0  # for one more MW of load, by bus
+    falling_slopes: Floats | None = None  # at a kink: the slopes for cells that fall
 
 
-def mw(value: float) -> str:
-    return f"{value + 0.0:,.2f} MW" if abs(value) >= 0.01 or value == 0 else f"{value:.2g} MW"
+def both_ways(
+    above: float, below: float, cells: Ints, slopes: Floats, load_slopes: Floats | float = 0.0
+) -> tuple[Tangent, Tangent]:
+    """For a linear quantity that is `above` its upper limit and `below` its lower one by so much."""
+    return Tangent(above, cells, slopes, load_slopes), Tangent(below, cells, -slopes, -load_slopes)
+
+
+class Constraint(NamedTuple):
+    """One constraint in one hour. `key` is the same in every audit of one commitment."""
+
+    key: tuple[int, int]
+    hour: int
+    excess: float
+    tangents: list[Tangent]
+    violation: Violation | None
 
 
 class Ledger:
-    def __init__(self, tolerance: float) -> None:
-        self.tolerance = tolerance
-        self.largest_residual = 0.0
-        self._violations: list[Violation] = []
+    """With `near`, it keeps in `constraints` those that are within so many MW of a limit, or beyond it."""
 
-    def add(self, kind: str, element: str, hour: int, amount: float, message: str) -> None:
+    def __init__(self, tolerance: float, round_off: float, near: float | None = None) -> None:
+        # A residual of exactly the tolerance passes, even when floating point leaves it a hair above.
+        self._allowed, self._near = tolerance + round_off, near
+        self._violations: list[Violation] = []
+        self._count = 0
+        self.largest_residual = 0.0
+        self.constraints: list[Constraint] = []
+
+    def add(self, kind: str, element: str, hour: int, amount: float, message: str) -> Violation:
         """`hour` counts from 0."""
         self._violations.append(Violation(kind, element, hour + 1, float(amount), message))
+        return self._violations[-1]
 
-    def limit(self, kind: str, element: str, excess: Floats, describe: Callable[[int], str]) -> None:
-        """`excess` is the MW beyond a limit in each hour. NaN never passes."""
+    def limit(
+        self,
+        kind: str,
+        element: str,
+        excess: Floats,
+        describe: Callable[[int], str],
+        tangents: Callable[[int], Iterable[Tangent]],
+        mw_per_amount: float = 1.0,
+    ) -> None:
+        """`excess` is the MW beyond a limit in each hour, and -inf where none applies. NaN never passes."""
+        self._count += 1
         self.largest_residual = max(self.largest_residual, float(excess.max()))
-        for hour in np.flatnonzero(~(excess <= self.tolerance + _ROUND_OFF)).tolist():
-            self.add(kind, element, hour, excess[hour], describe(hour))
+        broken = {
+            hour: self.add(kind, element, hour, excess[hour] / mw_per_amount, describe(hour))
+            for hour in np.flatnonzero(~(excess <= self._allowed)).tolist()
+        }
+        if self._near is not None:
+            for hour in np.flatnonzero(excess > -self._near).tolist():
+                close = [each for each in tangents(hour) if each.excess > -self._near]
+                self.constraints.append(
+                    Constraint((self._count, hour), hour, float(excess[hour]), close, broken.get(hour))
+                )
 
     def violations(self) -> tuple[Violation, ...]:
         return tuple(sorted(self._violations, key=lambda violation: violation.hour))

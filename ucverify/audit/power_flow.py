@@ -8,6 +8,7 @@ from scipy.sparse.linalg import splu
 from ucverify.model.arrays import Floats, Ints
 from ucverify.model.case import Case
 from ucverify.model.errors import InputError
+from ucverify.model.network import Line
 
 
 class PowerFlow:
@@ -17,10 +18,12 @@ class PowerFlow:
     potential, so that parallel ones share a flow equally.
     """
 
-    def __init__(self, case: Case) -> None:
-        buses, lines = len(case.bus_index), case.lines
+    def __init__(
+        self, case: Case, position: dict[str, int], lines: tuple[Line, ...], base_mva: float
+    ) -> None:
+        buses = len(position)
         ends = np.array(
-            [[case.bus_index[line.from_bus], case.bus_index[line.to_bus]] for line in lines], dtype=int
+            [[position[line.from_bus], position[line.to_bus]] for line in lines], dtype=int
         ).reshape(-1, 2)
         self.incidence = sparse.csr_array(
             (np.tile([1.0, -1.0], len(lines)), (np.repeat(np.arange(len(lines)), 2), ends.ravel())),
@@ -34,7 +37,7 @@ class PowerFlow:
         in_matpower = case.rules.dc_model == "matpower"
         numerator, denominator = (np.ones(len(lines)), x * tap) if in_matpower else (x, r**2 + x**2)
         shorted = denominator == 0
-        self.susceptance = case.base_mva * np.divide(
+        self.susceptance = base_mva * np.divide(
             numerator, denominator, out=np.zeros(len(lines)), where=~shorted
         )
         self._shift_flow = (self.susceptance * np.radians(shift) * in_matpower)[:, None]
@@ -91,29 +94,18 @@ class PowerFlow:
         ]
         return gradient - self.island_means(gradient)
 
+    def flow_response(self, line: int) -> Floats:
+        """MW on the line for each MW injected at a bus."""
+        chosen = (np.arange(len(self.susceptance)) == line).astype(float)[:, None]
+        return self.sensitivity(chosen, 0 * chosen)[:, 0]
+
+    def angle_response(self, line: int) -> Floats:
+        """Radians across the line for each MW injected at a bus."""
+        chosen = (np.arange(len(self.susceptance)) == line).astype(float)[:, None]
+        return self.sensitivity(0 * chosen, chosen)[:, 0]
+
     def _potentials(self, right_side: Floats) -> Floats:
         potentials = np.zeros_like(right_side)
         if self._factor is not None:
             potentials[self._unknown] = self._factor.solve(right_side[self._unknown])
         return potentials
-
-
-_latest: list[tuple[object, PowerFlow]] = []
-
-
-def power_flow_of(case: Case) -> PowerFlow:
-    """Keeps the latest factorisation, since studies audit many schedules on one network."""
-    key = (case.network, case.rules)
-    for known, grid in _latest[:]:
-        if known == key:
-            return grid
-    grid = PowerFlow(case)
-    _latest[:] = [(key, grid)]
-    return grid
-
-
-def bus_injections(case: Case, output: Floats) -> Floats:
-    """Generation less load, bus by hour."""
-    injections = -case.bus_loads()
-    np.add.at(injections, case.generator_buses(), output)
-    return injections

@@ -12,7 +12,7 @@ from ucverify.cli.options import (
     Json,
     takes_case,
 )
-from ucverify.cli.terminal import FAILED, PASSED, print_json, working
+from ucverify.cli.terminal import EXIT_STATUS, print_json, working
 from ucverify.model.answers import DEFAULT_TIME_LIMIT
 
 
@@ -20,12 +20,17 @@ from ucverify.model.answers import DEFAULT_TIME_LIMIT
 def check(
     case: CaseName,
     schedule: Annotated[
-        Path | None, Argument(help="A table of MW, or of 0 and 1, as CSV or .xlsx.", show_default=False)
+        Path | None,
+        Argument(
+            help="A table of MW, or of 0 and 1, in a file or document; - for standard input.",
+            show_default=False,
+        ),
     ] = None,
     claimed_cost: Annotated[float | None, Option(help="A published cost to test.")] = None,
     flows: Annotated[Path | None, Option(metavar="FILE", help="A table of line flows to test.")] = None,
     tolerance: Annotated[
-        float | None, Option(metavar="MW", help="What a constraint may miss by; 0.1 by default.")
+        float | None,
+        Option(metavar="MW", help="What a constraint may miss by, in place of the table's rounding."),
     ] = None,
     no_bound: Annotated[bool, Option("--no-bound", help="Skip the proof of the optimum.")] = False,
     time_limit: Annotated[float, Option(help="Seconds for the proof of the optimum.")] = DEFAULT_TIME_LIMIT,
@@ -35,6 +40,7 @@ def check(
 ) -> None:
     """Judge a schedule or a published cost."""
     from ucverify.cli.text import print_verdict
+    from ucverify.results.stored import outcome_of
 
     with working("Checking" if no_bound else "Checking, and proving the optimum (--no-bound skips that)"):
         verdict = ucverify.check(
@@ -54,4 +60,4 @@ def check(
         print_verdict(verdict)
         if out:
             print(f"Report: {out / 'index.html'}")
-    raise typer.Exit(PASSED if verdict.passed else FAILED)
+    raise typer.Exit(EXIT_STATUS[outcome_of(verdict.checks)])

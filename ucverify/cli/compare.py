@@ -14,7 +14,7 @@ from ucverify.cli.options import (
     Json,
     takes_case,
 )
-from ucverify.cli.terminal import FAILED, INTERRUPTED, PASSED, print_json, working
+from ucverify.cli.terminal import EXIT_STATUS, INTERRUPTED, print_json, working
 from ucverify.model.answers import DEFAULT_GAP, DEFAULT_SEEDS, DEFAULT_TIME_LIMIT
 from ucverify.model.errors import WorkerLostError
 
@@ -68,13 +68,13 @@ def compare(
             )
     except (KeyboardInterrupt, WorkerLostError) as error:
         print(f"{str(error) or 'Interrupted'}. {resume}", file=sys.stderr)
-        raise typer.Exit(FAILED if isinstance(error, WorkerLostError) else INTERRUPTED) from None
+        raise typer.Exit(EXIT_STATUS["FAIL"] if isinstance(error, WorkerLostError) else INTERRUPTED) from None
     if json:
         print_json(comparison.to_dict())
     else:
-        print_study(comparison._study)
+        print_study(comparison.study)
         print(f"Report: {out / 'index.html'}")
-    raise typer.Exit(PASSED if comparison.passed else FAILED)
+    raise typer.Exit(EXIT_STATUS[comparison.study.outcome])
 
 
 def report(
@@ -87,6 +87,6 @@ def report(
     study, folder = read_results(folder), folder if folder.is_dir() else folder.parent
     write_report(study, folder)
     if json:
-        print_json({"report": str(folder / "index.html"), "passed": study.passed})
+        print_json({"report": str(folder / "index.html"), "passed": study.outcome == "PASS"})
     else:
         print(f"Report: {folder / 'index.html'}")

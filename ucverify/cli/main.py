@@ -33,7 +33,7 @@ def _overview(
 ) -> None:
     """Check unit-commitment schedules and solvers against a proven optimum.
 
-    Exit status: 0 all is well; 1 a check failed or there is no solution; 2 bad input.
+    Exit status: 0 all is well; 1 a check failed or there is no solution; 2 bad input; 3 undecided.
     """
 
 

@@ -14,9 +14,10 @@ from ucverify.cli.options import (
     ScheduleOut,
     takes_case,
 )
-from ucverify.cli.terminal import FAILED, PASSED, print_json, working
+from ucverify.cli.terminal import EXIT_STATUS, print_json, working
 from ucverify.formats.files import require_writable
 from ucverify.model.answers import DEFAULT_GAP
+from ucverify.model.errors import InputError
 
 if TYPE_CHECKING:
     from ucverify.results.solution import Solution
@@ -26,8 +27,12 @@ if TYPE_CHECKING:
 def solve(
     case: CaseName,
     solver: Annotated[
-        str, Option(metavar="NAME", help="ga, thesis-ga, exact, exact:scip, enumeration, or module:function.")
-    ] = "ga",
+        str | None,
+        Option(
+            metavar="NAME",
+            help="ga, thesis-ga, exact, exact:scip, enumeration, or module:function. Default: ga.",
+        ),
+    ] = None,
     seed: Annotated[int, Option(help="Reproduces a run that ends by its own stopping rule.")] = 0,
     time_limit: Annotated[
         float | None, Option(help="Seconds. Ctrl-C also returns the best schedule so far.")
@@ -38,8 +43,7 @@ def solve(
     **case_options: Any,
 ) -> None:
     """Commit and dispatch the units, and audit the answer."""
-    if out:
-        require_writable(out)
+    files = _writable(schedule=out)
     with working("Solving"):
         solution = ucverify.solve(
             case,
@@ -49,7 +53,7 @@ def solve(
             gap=gap,
             **case_options,
         )
-    _finish(solution, out, json=json, of_commitment=False)
+    _finish(solution, files, json=json, of_commitment=False)
 
 
 @takes_case
@@ -65,12 +69,15 @@ def dispatch(
     ] = 0.0,
     fuel_weight: Annotated[float, Option("--fuel-weight", "--beta", help="Weight on the fuel cost.")] = 1.0,
     out: ScheduleOut = None,
+    prices: Annotated[Path | None, Option(metavar="FILE", help="Write the prices as CSV or .xlsx.")] = None,
+    flows: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the line flows as CSV or .xlsx.")
+    ] = None,
     json: Json = False,
     **case_options: Any,
 ) -> None:
     """Find the best outputs for a fixed commitment, and certify them."""
-    if out:
-        require_writable(out)
+    files = _writable(schedule=out, prices=prices, flows=flows)
     with working("Dispatching"):
         solution = ucverify.dispatch(
             case,
@@ -80,16 +87,28 @@ def dispatch(
             fuel_weight=fuel_weight,
             **case_options,
         )
-    _finish(solution, out, json=json, of_commitment=True)
+    _finish(solution, files, json=json, of_commitment=True)
 
 
-def _finish(solution: "Solution", out: Path | None, *, json: bool, of_commitment: bool) -> None:
+def _writable(**paths: Path | None) -> dict[str, Path]:
+    files = {table: path for table, path in paths.items() if path}
+    for path in files.values():
+        require_writable(path)
+    if len({path.resolve() for path in files.values()}) < len(files):
+        raise InputError("--out, --prices and --flows each need a file of their own")
+    return files
+
+
+def _finish(solution: "Solution", files: dict[str, Path], *, json: bool, of_commitment: bool) -> None:
+    """Files come first, since printing ends the program when the reader of a pipe has gone."""
     from ucverify.cli.text import print_solution
 
+    for table, path in files.items():
+        if solution.cost is not None:
+            solution.save(path, table)
     if json:
         print_json(solution.to_dict())
     else:
         print_solution(solution, of_commitment=of_commitment)
-    if out and solution.cost is not None:
-        solution.save(out)
-    raise typer.Exit(PASSED if solution.feasible else FAILED)
+    outcome = "UNDECIDED" if solution.status == "undecided" else "PASS" if solution.feasible else "FAIL"
+    raise typer.Exit(EXIT_STATUS[outcome])

@@ -9,7 +9,8 @@ from typing import Any
 
 from rich.console import Console
 
-PASSED, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130  # exit statuses
+EXIT_STATUS = {"PASS": 0, "FAIL": 1, "UNDECIDED": 3}
+BAD_INPUT, INTERRUPTED = 2, 130
 
 
 def console(*, stderr: bool = False) -> Console:

@@ -8,7 +8,7 @@ from ucverify.model.arrays import Bools, Floats
 from ucverify.model.case import Case
 from ucverify.model.schedule import Multipliers, Weights
 
-STATUSES = ("optimal", "feasible", "infeasible", "unbounded", "no_solution", "failed")
+STATUSES = ("optimal", "feasible", "infeasible", "unbounded", "no_solution", "failed", "undecided")
 DEFAULT_GAP = 1e-6
 DEFAULT_SEEDS = 10
 DEFAULT_TIME_LIMIT = 300.0  # seconds, for a run of a study and for proving the bound of a check

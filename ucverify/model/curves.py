@@ -1,5 +1,6 @@
 """Piecewise-linear cost curves."""
 
+import math
 from itertools import pairwise
 
 import numpy as np
@@ -13,9 +14,12 @@ ROUNDING_ALLOWANCE = 1e-4
 def lower_hull(points: Points) -> Points:
     """The lower convex hull of (MW, cost) points that are sorted by MW."""
     hull: list[tuple[float, float]] = []
+    round_off = 1e-11 * max((abs(mw) for mw, _ in points), default=0.0)
     for mw, cost in points:
-        if hull and mw - hull[-1][0] < 1e-9:
-            continue
+        if hull and mw - hull[-1][0] <= round_off:
+            if cost >= hull[-1][1]:
+                continue
+            mw = hull.pop()[0]
         while len(hull) > 1:
             (left_mw, left_cost), (middle_mw, middle_cost) = hull[-2:]
             if (middle_cost - left_cost) * (mw - left_mw) < (cost - left_cost) * (middle_mw - left_mw):
@@ -23,6 +27,21 @@ def lower_hull(points: Points) -> Points:
             hull.pop()
         hull.append((mw, cost))
     return tuple(hull)
+
+
+def convex_curve(points: Points, p_min: float, p_max: float) -> Points:
+    """A convex curve that is nowhere above the stated one, which runs straight on to the unit's limits."""
+    hull = lower_hull(points)
+    distinct = tuple(dict(points).items())
+    if len(hull) < 2 or len(hull) == len(distinct):
+        return hull
+    before = (_along(distinct[0], distinct[1], p_min),) if -math.inf < p_min < points[0][0] else ()
+    after = (_along(distinct[-2], distinct[-1], p_max),) if points[-1][0] < p_max < math.inf else ()
+    return lower_hull(before + points + after)
+
+
+def _along(one: tuple[float, float], other: tuple[float, float], mw: float) -> tuple[float, float]:
+    return mw, one[1] + (other[1] - one[1]) / (other[0] - one[0]) * (mw - one[0])
 
 
 def curve_fault(points: Points) -> str | None:

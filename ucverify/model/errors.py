@@ -30,6 +30,10 @@ class FieldError(InputError):
     faults: tuple[tuple[str, str], ...] = ()
 
 
+class UndecidedError(RuntimeError):
+    """Our own methods could not settle a question. It says nothing about the input."""
+
+
 class WorkerLostError(RuntimeError):
     """Workers died again and again. Finished results are kept."""
 

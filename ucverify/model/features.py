@@ -138,16 +138,17 @@ def supports(features: Iterable[str]) -> Callable[[Declaring], Declaring]:
     """Declares what a solver, a dispatcher or a part of the audit models."""
 
     def declare(function: Declaring) -> Declaring:
-        function.features = frozenset(features)  # type: ignore[attr-defined]
+        function.ucverify_features = frozenset(features)  # type: ignore[attr-defined]
         return function
 
     return declare
 
 
-def declared_by(function: Any, name: str, default: frozenset[str] = frozenset()) -> frozenset[str]:
-    declared = getattr(function, "features", default)
+def declared_by(function: Any, name: str) -> frozenset[str]:
+    """A function that declares nothing is refused every feature that came after the first release."""
+    declared = getattr(function, "ucverify_features", FIRST_RELEASE)
     if isinstance(declared, str) or not isinstance(declared, Iterable):
-        raise InputError(f"{name}: `features` must be a list or set of names, not {declared!r}")
+        raise InputError(f"{name}: `ucverify_features` must be a list or set of names, not {declared!r}")
     names = frozenset(map(str, declared))
     if unknown := sorted(names - FEATURES.keys()):
         raise InputError(

@@ -4,9 +4,6 @@ from dataclasses import dataclass
 
 from ucverify.model.arrays import Floats
 
-FILE_TOLERANCE = 0.1  # MW; printed tables are rounded
-SOLVER_TOLERANCE = 1e-5  # MW
-
 
 @dataclass(frozen=True)
 class Violation:
@@ -17,6 +14,10 @@ class Violation:
     hour: int
     amount: float
     message: str
+
+    @property
+    def place(self) -> tuple[str, str, int]:
+        return self.kind, self.element, self.hour
 
     def __str__(self) -> str:
         return f"hour {self.hour}: {self.message}"

@@ -54,9 +54,9 @@ class _WithoutNetwork(Rules):
 def fitted_rules(rules: Rules, *, has_network: bool) -> Rules:
     """A case without a network is a single bus, and stops being one when it is given a network."""
     if has_network and isinstance(rules, _WithoutNetwork):
-        return Rules(**vars(rules) | {"network": True})
+        return replace(Rules(**vars(rules)), network=True)
     if not has_network and rules.network:
-        return _WithoutNetwork(**vars(rules) | {"network": False})
+        return replace(_WithoutNetwork(**vars(rules)), network=False)
     return rules
 
 

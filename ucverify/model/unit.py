@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 from itertools import pairwise
 
-from ucverify.model.curves import Points, curve_fault, lower_hull
+from ucverify.model.curves import Points, convex_curve, curve_fault
 from ucverify.model.errors import refuse_faults
 from ucverify.model.plain import make_plain
 
@@ -79,8 +79,8 @@ class Unit:
 
     @cached_property
     def cost_curve(self) -> Points:
-        """The cost points without those that rounding left above the convex hull."""
-        return lower_hull(self.cost_points)
+        """What the solvers optimise: the stated curve, with any dent that rounding left in it bridged."""
+        return convex_curve(self.cost_points, self.p_min, self.p_max)
 
     def _number_faults(self) -> Iterator[tuple[str, str]]:
         for field in fields(self):

@@ -55,7 +55,9 @@ def _seeds(curves: Any, rates: Any, runs: list[Run], base: float) -> None:
     *others, best = sorted(runs, key=lambda run: -(run.cost or 0.0))
     for run in (*others, best):
         steps = np.array([point.step for point in run.history])
-        gaps = 100 * np.array([relative_gap(point.cost, base) for point in run.history], dtype=float)
+        gaps = 100 * np.array(
+            [relative_gap(point.cost, base, abs(base) or 1.0) for point in run.history], dtype=float
+        )
         style = (
             {"color": BLUE, "linewidth": 1.6, "label": "best seed"}
             if run is best

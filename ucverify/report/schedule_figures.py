@@ -9,6 +9,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from ucverify.model.words import money
 from ucverify.report.style import (
     BLUE,
     GREEN,
@@ -97,7 +98,8 @@ def _commitments(case: CaseResult, exact: ShownSchedule | None, others: list[Sho
             )
         differences = f", {np.count_nonzero(change)} differences" if exact and schedule is not exact else ""
         axes.set(
-            title=f"{short(schedule.label)}\n${schedule.cost:,.2f}{differences}", ylim=(len(rows) - 0.5, -0.5)
+            title=f"{short(schedule.label)}\n${money(schedule.cost)}{differences}",
+            ylim=(len(rows) - 0.5, -0.5),
         )
         label_hours(axes, hours)
         label_rows(axes, [case.generators[row] for row in rows])
@@ -177,7 +179,7 @@ def _band_label(case: CaseResult, group: Any) -> str:
 
 
 def _prices(case: CaseResult, schedule: ShownSchedule) -> Drawing:
-    prices, edges = np.array(schedule.prices), np.arange(len(case.demand) + 1) + 0.5
+    prices, edges = np.array(schedule.prices, dtype=float), np.arange(len(case.demand) + 1) + 0.5
     figure = Figure((WIDTH, 2.3))
     axes = figure.subplots()
     if len(prices) > 1:
@@ -192,20 +194,32 @@ def _prices(case: CaseResult, schedule: ShownSchedule) -> Drawing:
         )
     for at, energy in enumerate(schedule.energy_prices):
         axes.stairs(
-            energy, edges, baseline=None, color="black", linewidth=1.2, label=None if at else "energy price"
+            np.array(energy, dtype=float),
+            edges,
+            baseline=None,
+            color="black",
+            linewidth=1.2,
+            label=None if at else "energy price",
         )
+    if schedule.non_unique_price_hours:
+        hours = schedule.non_unique_price_hours
+        place = axes.get_xaxis_transform()
+        axes.plot(hours, [0.04] * len(hours), "^", color=VERMILION, transform=place, label="not unique")
     axes.use_sticky_edges = False
     axes.set(ylabel="$/MWh", title=f"Prices: {short(schedule.label)}")
     label_hours(axes, len(case.demand))
     figure.legend(loc="outside right upper")
-    return Drawing(
-        "prices", "The cost of one more MW of load, with this commitment dispatched optimally.", figure
-    )
+    caption = "The cost of one more MW of load, with this commitment dispatched optimally."
+    if schedule.non_unique_price_hours:
+        caption += " In a marked hour one MW less would save less; a gap is where one more cannot be served."
+    return Drawing("prices", caption, figure)
 
 
 def _loading(case: CaseResult, schedule: ShownSchedule) -> Drawing:
     loading = (
-        100 * np.abs(schedule.flows) / np.array([limit or np.inf for limit in case.line_limits])[:, None]
+        100
+        * np.abs(np.array(schedule.flows, dtype=float))
+        / np.array([limit or np.inf for limit in case.line_limits])[:, None]
     )
     rows = np.argsort(-loading.max(axis=1).round(2), kind="stable")[:_MOST_LINES]
     figure = Figure((WIDTH, 1.1 + 0.13 * max(len(rows), 8)))

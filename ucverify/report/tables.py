@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from ucverify.model.words import money
 from ucverify.results.stored import CaseResult, Table
 
 _LATEX = {
@@ -19,18 +20,19 @@ _LATEX = {
 } | {character: "\\" + character for character in "&%$#_{}"}
 
 
-def mark(passed: bool | None) -> str:
-    return {True: "PASS", False: "FAIL", None: ""}[passed]
-
-
 def formatted_rows(table: Table) -> list[list[str]]:
     """The z in the format keeps round-off from printing as -0.00."""
+    amounts = [at for at, number_format in enumerate(table.columns.values()) if number_format == ",.2f"]
+    cells = [row[at] for row in table.rows for at in amounts]
+    largest = max((abs(cell) for cell in cells if isinstance(cell, float | int)), default=0.0)
     return [
         [
             "-"
             if cell is None
             else cell
             if isinstance(cell, str)
+            else money(cell, largest)
+            if number_format == ",.2f"
             else format(float(cell), f"z{number_format}")
             for cell, number_format in zip(row, table.columns.values())
         ]
@@ -81,6 +83,7 @@ def summary_table(cases: list[CaseResult]) -> Table:
         "Mean gap": ".4%",
         "At optimum": ".0%",
         "Time (s)": ".1f",
+        "Dispatch loss ($)": ",.2f",
     }
     rows: list[list[str | float | None]] = [
         [
@@ -94,6 +97,7 @@ def summary_table(cases: list[CaseResult]) -> Table:
             each.mean_gap,
             each.hit_rate,
             each.seconds,
+            each.dispatch_loss,
         ]
         for case in cases
         for each in case.summaries
@@ -104,7 +108,8 @@ def summary_table(cases: list[CaseResult]) -> Table:
         columns,
         rows,
         "Costs are audited, and gaps are against the proven bound. "
-        "Spread is the standard deviation, and time the median.",
+        "Spread is the standard deviation, and time the median. "
+        "The dispatch loss is the mean of what a solver's outputs cost beyond the best for its commitments.",
     )
 
 
@@ -119,6 +124,7 @@ def runs_table(cases: list[CaseResult], *, only_failed: bool = False) -> Table:
         "Gap": ".4%",
         "Time (s)": ".1f",
         "Message": "",
+        "Dispatch loss ($)": ",.2f",
     }
     rows: list[list[str | float | None]] = [
         [
@@ -131,6 +137,7 @@ def runs_table(cases: list[CaseResult], *, only_failed: bool = False) -> Table:
             run.gap,
             run.seconds,
             run.message,
+            run.dispatch_loss,
         ]
         for case in cases
         for run in case.runs
@@ -147,7 +154,7 @@ def runs_table(cases: list[CaseResult], *, only_failed: bool = False) -> Table:
 
 def checks_table(cases: list[CaseResult]) -> Table:
     rows: list[list[str | float | None]] = [
-        [case.name, str(case.rules), check.name, mark(check.passed), check.detail]
+        [case.name, str(case.rules), check.name, check.outcome, check.detail]
         for case in cases
         for check in case.checks
     ]
@@ -161,7 +168,7 @@ def solver_tables(case: CaseResult) -> Iterator[Table]:
         "The IPM against the reference dispatch",
         {
             "Commitments": "",
-            "Dispatches": ".0f",
+            "Dispatched": ".0f",
             "Infeasible": ".0f",
             "Congested": ".0f",
             "Disagree": ".0f",
@@ -173,7 +180,7 @@ def solver_tables(case: CaseResult) -> Iterator[Table]:
         [
             [
                 each.commitments,
-                each.dispatches,
+                each.dispatches - each.infeasible - each.ipm_failures,
                 each.infeasible,
                 each.congested,
                 len(each.disagreements),

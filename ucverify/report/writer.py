@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
-import matplotlib
+import matplotlib.style
 import numpy as np
 
 from ucverify.formats.files import write_atomically
@@ -41,7 +41,7 @@ def write_report(study: Study, folder: Path) -> None:
         keep_trailing_newline=True,
         undefined=jinja2.StrictUndefined,
     )
-    environment.filters |= {"md": tables.markdown_text, "cells": tables.formatted_rows, "mark": tables.mark}
+    environment.filters |= {"md": tables.markdown_text, "cells": tables.formatted_rows}
     for page in ("index.html", "report.md"):
         files[page] = environment.get_template(page).render(
             study=study, summary=summary, sections=sections, most_rows=_MOST_ROWS
@@ -63,7 +63,8 @@ def _section(files: dict[str, str | bytes], stem: str, case: CaseResult) -> dict
         files[f"schedules/{stem}-{number}-{_slug(schedule.label)}.csv"] = csv_text(
             schedule_rows(case.generators, states(schedule) == 1, np.array(schedule.output))
         )
-    with matplotlib.rc_context(SETTINGS), warnings.catch_warnings():
+    # The user's own settings, such as text.usetex, must not reach the figures.
+    with matplotlib.style.context(["default", SETTINGS]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
         figures = [
             _add_figure(files, stem, each)

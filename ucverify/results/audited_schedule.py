@@ -2,13 +2,34 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ucverify.model.arrays import Bools, Floats
 from ucverify.model.case import Case
 from ucverify.model.findings import Audit, Violation
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+@dataclass(frozen=True)
+class AuditedSchedule:
+    on: Bools
+    output: Floats
+    audit: Audit
+
+    def firm_cost(self, case: Case) -> float | None:
+        """Its cost, if it gains nothing from the tolerance. Only such a schedule can disprove a bound."""
+        is_firm = self.audit.feasible and self.audit.largest_residual <= case.scale.tolerance / 100
+        return self.audit.cost if is_firm else None
+
+
+class Prices(NamedTuple):
+    """Bus by hour. `unique` is None if that could not be examined, and `nodal` is then the solver's."""
+
+    nodal: Floats
+    energy: Floats
+    unique: Bools | None
 
 
 def hour_table(values: Any, names: Iterable[str], element: str) -> "pd.DataFrame | None":
@@ -22,33 +43,33 @@ def hour_table(values: Any, names: Iterable[str], element: str) -> "pd.DataFrame
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Audited:
+class Result:
     """Costs are the audit's, never a solver's. Tables have a row per element and a column per hour."""
 
     case: Case = field(repr=False)
     violations: tuple[Violation, ...] = ()
-    _audit: Audit | None = field(default=None, repr=False)
+    notes: tuple[str, ...] = ()
+    audited: AuditedSchedule | None = field(default=None, repr=False)
 
     @property
     def cost(self) -> float | None:
-        return self._audit.cost if self._audit else None
+        return self.audited.audit.cost if self.audited else None
 
     @property
     def fuel_cost(self) -> float | None:
-        return self._audit.fuel_cost if self._audit else None
+        return self.audited.audit.fuel_cost if self.audited else None
 
     @property
     def start_cost(self) -> float | None:
         """Start-ups and shut-downs."""
-        return self._audit.start_cost + self._audit.stop_cost if self._audit else None
+        return self.audited.audit.start_cost + self.audited.audit.stop_cost if self.audited else None
 
     @property
     def flows(self) -> "pd.DataFrame | None":
-        return hour_table(
-            self._audit.flows if self._audit else None, (line.name for line in self.case.lines), "line"
-        )
+        flows = self.audited.audit.flows if self.audited else None
+        return hour_table(flows, (line.name for line in self.case.lines), "line")
 
     def _json(self, names: str) -> dict[str, Any]:
         content = {"case": self.case.name, "rules": asdict(self.case.rules)}
         content |= {name: getattr(self, name) for name in names.split()}
-        return content | {"violations": [asdict(violation) for violation in self.violations]}
+        return content | {"violations": list(map(asdict, self.violations)), "notes": list(self.notes)}

@@ -13,11 +13,16 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    _study: Study = field(repr=False)
+    study: Study = field(repr=False)
 
     @property
     def passed(self) -> bool:
-        return self._study.passed
+        return self.study.outcome == "PASS"
+
+    @property
+    def undecided(self) -> bool:
+        """No check failed, but one could not be settled."""
+        return self.study.outcome == "UNDECIDED"
 
     @property
     def checks(self) -> "pd.DataFrame":
@@ -35,8 +40,8 @@ class Comparison:
         return self._table("runs", Run).drop(columns=["violations", "history"])
 
     def to_dict(self) -> dict[str, Any]:
-        """What --json prints: the content of results.json, and `passed`."""
-        return {"passed": self.passed} | msgspec.to_builtins(self._study)
+        """What --json prints: the content of results.json, `passed` and `undecided`."""
+        return {"passed": self.passed, "undecided": self.undecided} | msgspec.to_builtins(self.study)
 
     def _table(self, name: str, kind: Any) -> "pd.DataFrame":
         import pandas as pd
@@ -44,7 +49,7 @@ class Comparison:
         columns = [each.name for each in fields(kind)]
         rows = [
             [case.name, *(getattr(row, column) for column in columns)]
-            for case in self._study.cases
+            for case in self.study.cases
             for row in getattr(case, name)
         ]
         return pd.DataFrame(rows, columns=["case", *columns])

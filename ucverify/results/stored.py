@@ -3,24 +3,36 @@
 Tables of numbers have a row per element and a column per hour.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from ucverify.model.answers import Iteration, Progress
 from ucverify.model.findings import Certificate, Violation
 from ucverify.model.rules import Rules
 
-RESULTS_VERSION = 1
+RESULTS_VERSION = 2
 
-Grid = list[list[float]]
+Grid = list[list[float | None]]  # None stands for infinite
 
 
 @dataclass(frozen=True)
 class Check:
-    """`passed` is None for a check that could not be made."""
+    """`passed` is None for a line that only informs, and for one that is `undecided`."""
 
     name: str
     passed: bool | None
     detail: str
+    undecided: bool = False
+
+    @property
+    def outcome(self) -> str:
+        return "UNDECIDED" if self.undecided else {True: "PASS", False: "FAIL", None: ""}[self.passed]
+
+
+def outcome_of(checks: Iterable[Check]) -> str:
+    """FAIL if anything is shown to be wrong, else UNDECIDED if anything is not settled, else PASS."""
+    outcomes = {check.outcome for check in checks}
+    return next((each for each in ("FAIL", "UNDECIDED") if each in outcomes), "PASS")
 
 
 @dataclass(frozen=True)
@@ -45,6 +57,7 @@ class Run:
     gap: float | None
     seconds: float
     message: str = ""
+    dispatch_loss: float | None = None  # dollars above the best dispatch of its commitment
     violations: list[Violation] = field(default_factory=list)
     history: list[Progress] = field(default_factory=list)
 
@@ -65,6 +78,7 @@ class Summary:
     mean_gap: float | None
     hit_rate: float | None
     seconds: float
+    dispatch_loss: float | None = None  # the mean
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,7 +86,7 @@ class Agreement:
     """The IPM against the reference dispatch on one family of commitments."""
 
     commitments: str
-    dispatches: int
+    dispatches: int  # commitments tried, the infeasible ones included
     infeasible: int
     congested: int
     disagreements: list[str]
@@ -82,6 +96,8 @@ class Agreement:
     output_difference: float | None  # MW, where outputs are unique
     price_difference: float | None  # $/MWh, where prices are unique
     certificate: Certificate | None  # the IPM's weakest
+    compared: int | None = None  # feasible dispatches whose costs were compared
+    ipm_failures: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,11 +111,12 @@ class ShownSchedule:
     proven: bool
     cost: float
     on: list[str]  # a 0 or 1 for each hour
-    output: Grid
+    output: list[list[float]]
     flows: Grid
     reserve: list[float | None]
     prices: Grid
     energy_prices: Grid
+    non_unique_price_hours: list[int] = field(default_factory=list)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -116,6 +133,7 @@ class CaseResult:
     optimum: float | None  # set only when proven
     checks: list[Check]
     notes: list[str] = field(default_factory=list)
+    skipped: dict[str, str] = field(default_factory=dict)  # solvers, each with the reason
     runs: list[Run] = field(default_factory=list)
     summaries: list[Summary] = field(default_factory=list)
     agreements: list[Agreement] = field(default_factory=list)
@@ -124,8 +142,8 @@ class CaseResult:
     tables: list[Table] = field(default_factory=list)
 
     @property
-    def passed(self) -> bool:
-        return all(check.passed is not False for check in self.checks)
+    def outcome(self) -> str:
+        return outcome_of(self.checks)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -137,5 +155,5 @@ class Study:
     cases: list[CaseResult]
 
     @property
-    def passed(self) -> bool:
-        return all(case.passed for case in self.cases)
+    def outcome(self) -> str:
+        return outcome_of(check for case in self.cases for check in case.checks)

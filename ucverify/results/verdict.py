@@ -4,67 +4,86 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ucverify.model.findings import relative_gap
-from ucverify.model.schedule import Schedule
-from ucverify.results.audited_schedule import Audited
+from ucverify.results.audited_schedule import Result
 from ucverify.results.solution import Solution
-from ucverify.results.stored import Check
+from ucverify.results.stored import Check, outcome_of
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Verdict(Audited):
-    """`feasible` is None when no schedule was given. `claim` is confirmed, wrong, impossible or possible.
+class Verdict(Result):
+    """`feasible` is None when no schedule was given, or when nothing could settle it.
 
-    `checks` and `notes` tell the same story in words.
+    `claim` is confirmed, wrong, impossible, possible or undecided. `checks` and `notes` tell the same story
+    in words.
     """
 
     feasible: bool | None
     tolerance: float
+    rounding: float | None  # MW either way, of the coarsest printed number
+    rests_on: str | None  # "rounding" or "tolerance", if the table as given misses a constraint
     largest_residual: float | None
+    feasible_cost: float | None  # of the really feasible schedule that the table stands for
     claimed_cost: float | None
     claim: str | None
     checks: tuple[Check, ...] = field(default=(), repr=False)
-    notes: tuple[str, ...] = ()
-    _schedule: Schedule | None = field(default=None, repr=False)
-    _redispatch: Solution | None = field(default=None, repr=False)
-    _exact: Solution | None = field(default=None, repr=False)
+
+    # For the harness; no part of the public interface.
+    redispatch: Solution | None = field(default=None, repr=False)
+    proof: Solution | None = field(default=None, repr=False)
 
     @property
     def passed(self) -> bool:
-        """Nothing was found wrong. A feasible schedule passes however dear it is."""
-        return all(check.passed is not False for check in self.checks)
+        """Nothing is wrong or undecided. A feasible schedule passes however dear it is."""
+        return outcome_of(self.checks) == "PASS"
+
+    @property
+    def undecided(self) -> bool:
+        """Nothing was found wrong, but something could not be settled."""
+        return outcome_of(self.checks) == "UNDECIDED"
 
     @property
     def redispatch_cost(self) -> float | None:
-        """The same commitment, dispatched optimally; None if no feasible schedule has it."""
-        return self._redispatch.cost if self._redispatch and self._redispatch.feasible else None
+        """The same commitment with the best dispatch found; None if no feasible schedule has it."""
+        if self.redispatch is None or self.redispatch.cost is None or not self.redispatch.feasible:
+            return None
+        return (
+            self.redispatch.cost
+            if self.feasible_cost is None
+            else min(self.redispatch.cost, self.feasible_cost)
+        )
 
     @property
     def bound(self) -> float | None:
-        return self._exact.bound if self._exact else None
+        """A bound that passes a feasible cost by round-off is brought down to it."""
+        if self.proof is None or self.proof.bound is None:
+            return None
+        return min(
+            each for each in (self.proof.bound, self.redispatch_cost, self.feasible_cost) if each is not None
+        )
 
     @property
     def gap(self) -> float | None:
-        """None for an infeasible schedule, whose cost proves nothing."""
-        return relative_gap(self.cost, self.bound) if self.feasible else None
+        """None without a really feasible schedule, since any other cost proves nothing."""
+        return relative_gap(self.feasible_cost, self.bound, self.case.scale.least_cost)
 
     @property
     def dispatch_loss(self) -> float | None:
-        return (
-            self.cost - self.redispatch_cost
-            if self.feasible and self.cost is not None and self.redispatch_cost is not None
-            else None
-        )
+        return _difference(self.feasible_cost, self.redispatch_cost)
 
     @property
     def commitment_loss(self) -> float | None:
-        return (
-            self.redispatch_cost - self.bound
-            if self.redispatch_cost is not None and self.bound is not None
-            else None
-        )
+        """Against the bound, so an upper limit unless the optimum is proven."""
+        return _difference(self.redispatch_cost, self.bound)
 
     def to_dict(self) -> dict[str, Any]:
         """What --json prints."""
-        costs = "cost fuel_cost start_cost redispatch_cost bound gap dispatch_loss commitment_loss"
-        content = self._json(f"passed feasible {costs} claimed_cost claim tolerance largest_residual")
-        return content | {"notes": list(self.notes)}
+        costs = (
+            "cost fuel_cost start_cost feasible_cost redispatch_cost bound gap dispatch_loss commitment_loss"
+        )
+        margins = "tolerance rounding rests_on largest_residual"
+        content = self._json(f"passed undecided feasible {costs} claimed_cost claim {margins}")
+        return content | {"checks": [vars(each).copy() for each in self.checks]}
+
+
+def _difference(larger: float | None, smaller: float | None) -> float | None:
+    return None if larger is None or smaller is None else larger - smaller

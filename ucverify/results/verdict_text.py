@@ -1,120 +1,175 @@
 """A verdict in words."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from ucverify.audit.ledger import mw
 from ucverify.model.findings import relative_gap
+from ucverify.model.words import money, mw
+from ucverify.results.audited_schedule import Result
 from ucverify.results.stored import Check
 from ucverify.results.verdict import Verdict
 
 
-def checks_of(verdict: Verdict) -> Iterator[Check]:
-    yield from _constraints(verdict)
-    if verdict.cost is not None:
-        yield Check(
-            "cost",
-            None,
-            f"{verdict.cost:,.2f} = {verdict.fuel_cost:,.2f} fuel + "
-            f"{verdict.start_cost:,.2f} start-up and shut-down",
-        )
+def checks_of(verdict: Verdict, doubt: str, hourly_costs: Iterable[Check]) -> Iterator[Check]:
+    """`doubt` says why feasibility could not be settled, if it could not."""
+    yield from _constraints(verdict, doubt)
+    yield from cost_line(verdict)
+    yield from _reliance(verdict)
+    yield from hourly_costs
     if verdict.claim is not None:
-        yield Check(
-            "claimed cost", {"confirmed": True, "possible": None}.get(verdict.claim, False), _claim(verdict)
-        )
-    if verdict.dispatch_loss is not None:
-        loss = (
-            f"the given outputs lose {verdict.dispatch_loss:,.2f}"
-            if verdict.dispatch_loss >= 0.005
-            else "the outputs lose nothing"
-        )
-        yield Check(
-            "dispatch",
-            None,
-            f"the same commitment, dispatched optimally, costs {verdict.redispatch_cost:,.2f}; {loss}",
-        )
-    elif verdict.redispatch_cost is not None:
-        yield Check(
-            "dispatch",
-            None,
-            f"the same commitment has a feasible dispatch, which costs {verdict.redispatch_cost:,.2f}",
-        )
+        passed = {"confirmed": True, "possible": None, "undecided": None}.get(verdict.claim, False)
+        yield Check("claimed cost", passed, _claim(verdict), undecided=verdict.claim == "undecided")
+    yield from _dispatch(verdict)
     yield from _optimum(verdict)
+    yield from _gap(verdict)
 
 
-def _constraints(verdict: Verdict) -> Iterator[Check]:
-    margin = f"tolerance {verdict.tolerance:g} MW"
-    if verdict.largest_residual is not None:
-        margin += f", largest residual {mw(verdict.largest_residual)}"
+def cost_line(result: Result) -> Iterator[Check]:
+    if (cost := result.cost) is not None:
+        fuel, switching = (money(part or 0.0, cost) for part in (result.fuel_cost, result.start_cost))
+        yield Check("cost", None, f"{money(cost)} = {fuel} fuel + {switching} start-up and shut-down")
+
+
+def _constraints(verdict: Verdict, doubt: str) -> Iterator[Check]:
+    margins = [
+        *([f"rounding ±{verdict.rounding:.2g} MW"] if verdict.rounding else []),
+        f"tolerance {verdict.tolerance:.3g} MW",
+        *([] if verdict.largest_residual is None else [f"largest residual {mw(verdict.largest_residual)}"]),
+    ]
+    margin = ", ".join(margins)
+    how = {None: "", "rounding": " within the rounding", "tolerance": " within the tolerance"}[
+        verdict.rests_on
+    ]
     if verdict.violations:
         kinds = ", ".join(
             f"{count} {kind}" for kind, count in Counter(each.kind for each in verdict.violations).items()
         )
         yield Check("constraints", False, f"infeasible: {kinds} ({margin})")
     elif verdict.feasible is False:
-        yield Check("constraints", False, "no feasible dispatch of this commitment was found")
+        yield Check("constraints", False, "this commitment has no feasible dispatch")
+    elif doubt:
+        yield Check("constraints", None, doubt, undecided=True)
     elif verdict.feasible:
-        yield Check("constraints", True, f"feasible: every constraint is met ({margin})")
+        yield Check("constraints", True, f"feasible: every constraint is met{how} ({margin})")
     elif verdict.largest_residual is not None:
-        yield Check("flows", True, f"the flows obey the node law, the loop law and the limits ({margin})")
+        yield Check(
+            "flows", True, f"the flows obey the node law, the loop law and the limits{how} ({margin})"
+        )
+
+
+def _reliance(verdict: Verdict) -> Iterator[Check]:
+    """What the pass is worth, when the table as given is not itself feasible."""
+    cost, real = verdict.cost, verdict.feasible_cost
+    if not (verdict.rests_on and verdict.audited and cost is not None) or verdict.audited.audit.feasible:
+        return
+    if real is None:
+        yield Check(verdict.rests_on, None, "no schedule with this commitment is known to be really feasible")
+        return
+    which = "a feasible schedule that rounds to the table"
+    if verdict.rests_on == "tolerance":
+        which = "the nearest really feasible schedule"
+    worth = f"{money(abs(real - cost), cost)} {'more' if real >= cost else 'less'}"
+    yield Check(verdict.rests_on, None, f"{which} costs {money(real)}, which is {worth}")
 
 
 def _claim(verdict: Verdict) -> str:
-    claimed, cost, bound = verdict.claimed_cost or 0.0, verdict.cost, verdict.bound
+    value, cost, bound = verdict.claimed_cost or 0.0, verdict.cost, verdict.bound
+    claimed = money(value)
     if verdict.claim == "confirmed":
-        return f"{claimed:,.2f} is what the schedule costs, to within rounding"
+        schedule = "schedule" if verdict.feasible else "infeasible schedule"
+        return f"{claimed} is what the {schedule} costs, to within rounding"
     if verdict.claim == "possible":
-        if bound is None:
-            return f"{claimed:,.2f} was not tested: that takes a schedule or a bound"
-        return (
-            f"{claimed:,.2f} is possible, at {relative_gap(claimed, bound):.3%} above the bound; "
-            "only a schedule can confirm it"
-        )
+        gap = relative_gap(value, bound, verdict.case.scale.least_cost)
+        above = "" if gap is None else f", at {max(gap, 0):.3%} above the bound"
+        return f"{claimed} is possible{above}; only a schedule can confirm it"
+    if verdict.claim == "undecided":
+        return f"{claimed} is neither confirmed nor ruled out: {_what_is_lacking(verdict)}"
     if verdict.claim == "impossible":
-        reason = (
-            "the case has no feasible schedule"
-            if bound is None
-            else f"it is {bound - claimed:,.2f} below the proven bound"
-        )
-        return f"{claimed:,.2f} is impossible: {reason}" + (
-            "" if cost is None else f"; the schedule costs {cost:,.2f}"
+        reason = "the case has no feasible schedule"
+        if bound is not None:
+            reason = f"it is {money(bound - value, bound)} below the proven bound"
+        return f"{claimed} is impossible: {reason}" + (
+            "" if cost is None else f"; the schedule costs {money(cost)}"
         )
     if cost is None:
-        return f"{claimed:,.2f} does not match: the commitment has no feasible dispatch"
-    return (
-        f"{claimed:,.2f} does not match: the schedule costs {abs(cost - claimed):,.2f} "
-        f"{'more' if cost > claimed else 'less'}"
+        return f"{claimed} does not match: the commitment has no feasible dispatch"
+    if verdict.feasible_cost is not None and abs(cost - value) < abs(verdict.feasible_cost - cost):
+        return f"{claimed} does not match: no feasible schedule that rounds to the table costs that"
+    return f"{claimed} does not match: the schedule costs {money(abs(cost - value), cost)} " + (
+        "more" if cost > value else "less"
     )
 
 
-def _optimum(verdict: Verdict) -> Iterator[Check]:
-    exact = verdict._exact
-    if exact is None:
+def _what_is_lacking(verdict: Verdict) -> str:
+    if verdict.redispatch is not None:
+        return "the schedule's cost could not be pinned down closely enough"
+    if verdict.proof is None:
+        return "that takes a schedule or a bound"
+    if verdict.bound is None:
+        return "no bound was proven"
+    return "it is above the bound, but no schedule that cheap is known"
+
+
+def _dispatch(verdict: Verdict) -> Iterator[Check]:
+    redispatch, best, loss = verdict.redispatch, verdict.redispatch_cost, verdict.dispatch_loss
+    if redispatch is None or verdict.audited is None:
         return
-    if exact.status == "infeasible":
+    if redispatch.status == "undecided":
+        yield Check("dispatch", None, f"the best dispatch is not known: {redispatch.message}", undecided=True)
+    elif redispatch.status == "unbounded":
+        yield Check("dispatch", None, "the cost of this commitment has no lower limit")
+    elif best is not None and loss is None:
         yield Check(
-            "optimum",
-            False,
-            "the case has no feasible schedule"
-            + (", except within the tolerance" if verdict.feasible else ""),
+            "dispatch", None, f"the same commitment has a feasible dispatch, which costs {money(best)}"
         )
-    elif exact.bound is None:
-        yield Check("optimum", None, f"no bound was proven: {exact.message or 'the time limit came first'}")
-    elif exact.status == "optimal":
-        yield Check("optimum", None, f"{exact.cost:,.2f}, proven by a lower bound of {exact.bound:,.2f}")
+    elif best is not None and loss is not None and redispatch.status != "optimal":
+        words = f"the best dispatch found, not proven optimal, costs {money(best)}"
+        yield Check("dispatch", None, f"{words}; the given outputs lose at least {money(loss, best)}")
+    elif best is not None and loss is not None:
+        lost = money(loss, best)
+        words = "the outputs lose nothing" if lost == money(0.0, best) else f"the given outputs lose {lost}"
+        if lost == money(0.0, best) and money(best) != money(verdict.cost or 0.0) and verdict.rounding:
+            words += " beyond their rounding"
+        yield Check(
+            "dispatch", None, f"the same commitment, dispatched optimally, costs {money(best)}; {words}"
+        )
+
+
+def _optimum(verdict: Verdict) -> Iterator[Check]:
+    proof, bound = verdict.proof, verdict.bound
+    if proof is None:
+        return
+    aside = f"; {proof.message}" if proof.message else ""
+    if proof.status == "infeasible":
+        leniency = ", except within the tolerance" if verdict.feasible else ""
+        yield Check("optimum", False, f"the case has no feasible schedule{leniency}")
+    elif proof.status == "unbounded":
+        yield Check("optimum", None, "there is none: the cost has no lower limit")
+    elif bound is None:
+        reason = proof.message or "the time limit came first"
+        yield Check("optimum", None, f"no bound was proven: {reason}", undecided=proof.broke_down)
+    elif proof.status == "optimal":
+        yield Check(
+            "optimum", None, f"{money(proof.cost or 0.0)}, proven by a lower bound of {money(bound)}{aside}"
+        )
     else:
-        found = "" if exact.cost is None else f" and at most {exact.cost:,.2f}"
+        known = [each for each in (proof.cost, verdict.redispatch_cost) if each is not None]
+        found = f" and at most {money(min(known))}" if known else ""
         yield Check(
-            "optimum", None, f"at least {exact.bound:,.2f}{found}; the search stopped before closing the gap"
+            "optimum", None, f"not proven: at least {money(bound)}{found}{aside or '; the gap is not closed'}"
         )
-    if verdict.gap is not None and verdict.dispatch_loss is not None and verdict.commitment_loss is not None:
-        if verdict.gap < -1e-9:
-            yield Check(
-                "gap", None, f"{verdict.gap:.4%}: below the bound only through what the tolerance forgives"
-            )
-        else:
-            split = (
-                f"{round(verdict.dispatch_loss, 2) + 0:,.2f} lost by the dispatch + "
-                f"{round(verdict.commitment_loss, 2) + 0:,.2f} by the commitment"
-            )
-            yield Check("gap", None, f"{max(verdict.gap, 0):.4%} above the bound: {split}")
+
+
+def _gap(verdict: Verdict) -> Iterator[Check]:
+    gap, by_dispatch, by_commitment = verdict.gap, verdict.dispatch_loss, verdict.commitment_loss
+    if gap is None or verdict.proof is None or verdict.redispatch is None:
+        return
+    words = f"{gap:.4%} above the bound"
+    if by_dispatch is not None and by_commitment is not None:
+        is_best = verdict.redispatch.status == "optimal"
+        words += (
+            f": {'' if is_best else 'at least '}{money(by_dispatch, verdict.cost)} lost by the dispatch + "
+            f"{'' if is_best and verdict.proof.status == 'optimal' else 'at most '}"
+            f"{money(by_commitment, verdict.cost)} by the commitment"
+        )
+    yield Check("gap", None, words)

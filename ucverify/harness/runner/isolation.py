@@ -10,53 +10,34 @@ import pickle
 import signal
 import subprocess
 import sys
-import sysconfig
 import tempfile
 import threading
 import time
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-import cloudpickle
 import msgspec
 
+from ucverify.harness.runner.process_pools import enable_process_pools
 from ucverify.harness.runner.solver_call import Attempt, attempt
-from ucverify.model.answers import Solver
 from ucverify.model.case import Case
-from ucverify.model.errors import InputError
 
 _GRACE_SECONDS = 5.0  # beyond the time limit, for starting up and for winding down
 
 
-def is_installed(file: str) -> bool:
-    return any(
-        Path(file).is_relative_to(sysconfig.get_path(each)) for each in ("stdlib", "purelib", "platlib")
-    )
+class Packed(NamedTuple):
+    """A function, with the import path and the working directory of its caller."""
+
+    function: bytes
+    import_path: list[str]
+    directory: str
 
 
-def pack(function: Solver) -> bytes:
-    """The user's own modules travel by value where they can, so that the other side need not import them."""
-    module = sys.modules.get(getattr(function, "__module__", ""))
-    if module is not None and not is_installed(getattr(module, "__file__", None) or ""):
-        cloudpickle.register_pickle_by_value(module)
-        try:
-            with contextlib.suppress(Exception):
-                return cloudpickle.dumps(function)
-        finally:
-            cloudpickle.unregister_pickle_by_value(module)
-    try:
-        return cloudpickle.dumps(function)
-    except Exception as error:  # pickling runs the user's code
-        raise InputError(f"the solver cannot be sent to another process: {error}") from None
-
-
-def attempt_apart(
-    packed: bytes, import_path: list[str], case: Case, arguments: dict[str, Any], time_limit: float | None
-) -> Attempt:
+def attempt_apart(packed: Packed, case: Case, arguments: dict[str, Any], time_limit: float | None) -> Attempt:
     started = time.perf_counter()
     with tempfile.TemporaryDirectory() as folder:
         request, reply = Path(folder, "request"), Path(folder, "reply")
-        request.write_bytes(pickle.dumps((packed, import_path, case, arguments)))
+        request.write_bytes(pickle.dumps((*packed, case, arguments)))
         command = [sys.executable, "-P", "-m", __name__, str(request), str(reply)]
         with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=2, start_new_session=True) as process:
             try:
@@ -88,11 +69,17 @@ def _serve(request: Path, reply: Path) -> None:
         _kill_with_children(os.getpid())
 
     threading.Thread(target=die_with_the_parent, daemon=True).start()
-    packed, import_path, case, arguments = pickle.loads(request.read_bytes())
+    function, import_path, directory, case, arguments = pickle.loads(request.read_bytes())
     sys.path += [folder for folder in import_path if folder not in sys.path]
-    result = attempt(
-        lambda *given, **named: pickle.loads(packed)(*given, **named), case, arguments, ours=False
-    )
+    with contextlib.suppress(OSError):  # a cluster's machine may not have it
+        os.chdir(directory)
+
+    def solve(*given: Any, **named: Any) -> Any:
+        solver = pickle.loads(function)
+        enable_process_pools()
+        return solver(*given, **named)
+
+    result = attempt(solve, case, arguments, ours=False)
     reply.write_bytes(msgspec.json.encode(result))
     sys.stdout.flush()
     os._exit(0)  # threads that the solver left running must not hold the answer up

@@ -12,8 +12,10 @@ from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any
 
+from ucverify.harness.runner.user_code import layers
 from ucverify.model.answers import Dispatcher, Solver
 from ucverify.model.errors import InputError, suggest
+from ucverify.model.features import declared_by
 
 _PROVERS = ("exact", "enumeration")
 
@@ -30,6 +32,11 @@ class FoundSolver:
     @property
     def proves(self) -> bool:
         return self.ours and self.name.partition(":")[0] in _PROVERS
+
+    @property
+    def features(self) -> frozenset[str]:
+        declaring = next((each for each in layers(self.function) if hasattr(each, "ucverify_features")), None)
+        return declared_by(declaring, self.name)
 
     def accepts(self, argument: str) -> bool:
         try:
@@ -89,7 +96,9 @@ def _import_function(module: str, function: str) -> Any:
     if folder not in sys.path:
         sys.path.append(folder)
     if module.endswith(".py"):
-        return runpy.run_path(module)[function]
+        # Under its own name, a process pool of the solver's can import it again.
+        name = Path(module).stem
+        return runpy.run_path(module, run_name=None if name in sys.modules else name)[function]
     return reduce(getattr, function.split("."), importlib.import_module(module))
 
 

@@ -13,7 +13,6 @@ from ucverify.jit.clock import CLOCK
 from ucverify.model.answers import STATUSES, Answer, Progress, Solver
 from ucverify.model.case import Case
 from ucverify.model.errors import InputError, UnsupportedError
-from ucverify.model.findings import SOLVER_TOLERANCE
 from ucverify.results.solution import Solution
 
 
@@ -78,7 +77,7 @@ def _as_answer(returned: Any, case: Case) -> Answer:
                 "output, status, cost, bound and message"
             )
         return Answer(**returned)
-    schedule = read_schedule(returned, case, SOLVER_TOLERANCE)
+    schedule = read_schedule(returned, case)
     return Answer(commitment=schedule.on, output=schedule.output)
 
 
@@ -90,10 +89,10 @@ def _plain(answer: Answer, case: Case) -> Attempt:
             raise InputError(f"the {name} is {value!r}, not a finite number")
     on = output = None
     if answer.output is not None:
-        schedule = read_outputs(answer.output, case, SOLVER_TOLERANCE)
+        schedule = read_outputs(answer.output, case)
         on, output = schedule.on, schedule.output
     if answer.commitment is not None:
-        schedule = read_schedule(answer.commitment, case, SOLVER_TOLERANCE)
+        schedule = read_schedule(answer.commitment, case)
         if schedule.output is not None:
             raise InputError("the commitment holds values other than 0 and 1")
         on = schedule.on

@@ -1,6 +1,7 @@
 """One run of one solver on one case, ready to be sent anywhere, with the key for storing its result."""
 
 import hashlib
+import os
 import sys
 from dataclasses import dataclass
 from functools import cache
@@ -8,11 +9,13 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ucverify.harness.runner.isolation import attempt_apart, is_installed, pack
+from ucverify.harness.runner.isolation import Packed, attempt_apart
 from ucverify.harness.runner.registry import FoundSolver, find_solver
 from ucverify.harness.runner.solver_call import Attempt, attempt
+from ucverify.harness.runner.user_code import pack
 from ucverify.model.case import Case
 from ucverify.model.errors import InputError
+from ucverify.model.features import require_support
 
 
 @dataclass(frozen=True)
@@ -25,8 +28,7 @@ class Task:
     seed: int | None
     time_limit: float | None
     arguments: dict[str, Any]
-    packed: bytes | None
-    import_path: list[str]
+    packed: Packed | None
     release: str
     key: str
 
@@ -36,39 +38,26 @@ class Task:
                 "a worker has another version of ucverify, numba or HiGHS; install the same everywhere"
             )
         if self.packed is not None:
-            return attempt_apart(self.packed, self.import_path, self.case, self.arguments, self.time_limit)
+            return attempt_apart(self.packed, self.case, self.arguments, self.time_limit)
         return attempt(find_solver(self.solver).function, self.case, self.arguments, ours=True)
 
 
 def plan_tasks(
     case: Case, solver: FoundSolver, seeds: list[int], time_limit: float | None, gap: float
 ) -> list[Task]:
-    """One for each seed, or a single one if the solver takes no seed."""
-    packed = None if solver.ours else pack(solver.function)
-    shared = _digest(
-        _release(),
-        repr(case),
-        solver.name,
-        time_limit,
-        packed,
-        b"" if solver.ours else _sources_near(solver.function),
-    )
+    """One for each seed, or a single one if the solver takes no seed. Refuses features that it lacks."""
+    require_support(case, solver.name, solver.features)
+    packed, shared = None, _digest(_release(), repr(case), solver.name, time_limit)
+    if not solver.ours:
+        function, sources = pack(solver.function)
+        packed = Packed(function, list(sys.path), os.getcwd())
+        shared = _digest(shared, function, sources, packed.directory)
     tasks = []
     for seed in seeds if solver.accepts("seed") else [None]:
         arguments = solver.arguments(seed=seed, time_limit=time_limit, gap=gap)
+        key = _digest(shared, arguments)
         tasks.append(
-            Task(
-                case,
-                solver.name,
-                solver.proves,
-                seed,
-                time_limit,
-                arguments,
-                packed,
-                list(sys.path),
-                _release(),
-                _digest(shared, arguments),
-            )
+            Task(case, solver.name, solver.proves, seed, time_limit, arguments, packed, _release(), key)
         )
     return tasks
 
@@ -87,28 +76,3 @@ def _release() -> str:
     return _digest(
         [path.read_text(encoding="utf-8") for path in sources], version("highspy"), version("numba")
     )
-
-
-def _sources_near(function: Any) -> bytes:
-    """The Python files that a solver may import: those of its package, or those beside its file."""
-    module = sys.modules.get(getattr(function, "__module__", ""))
-    file = getattr(module, "__file__", None) or getattr(
-        getattr(function, "__code__", None), "co_filename", ""
-    )
-    if not Path(file).is_file():
-        return b""
-    folder = Path(file).resolve().parent
-    while (folder.parent / "__init__.py").exists():
-        folder = folder.parent
-    if (folder / "__init__.py").exists():
-        paths = list(folder.rglob("*.py"))
-    else:
-        paths = (
-            [Path(file)]
-            if is_installed(file)
-            else [
-                *folder.glob("*.py"),
-                *(path for each in folder.glob("*/__init__.py") for path in each.parent.rglob("*.py")),
-            ]
-        )
-    return b"".join(path.read_bytes() for path in sorted(paths))

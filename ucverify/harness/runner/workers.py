@@ -26,8 +26,9 @@ def _numbered(number: int, job: Job) -> tuple[int, Any]:
     return number, job.run()
 
 
-def _numbered_in_worker(parent: int, number: int, job: Job) -> tuple[int, Any]:
+def _numbered_in_worker(parent: int, environment: dict[str, str], number: int, job: Job) -> tuple[int, Any]:
     if os.getpid() != parent:
+        os.environ.update(environment)  # workers outlive a study, and would keep an earlier one's
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C, and ends the workers
     return _numbered(number, job)
 
@@ -64,7 +65,10 @@ def _on_processes(processes: int | None, jobs: Sequence[Job]) -> Iterator[tuple[
                 )  # it warns of tasks that an interruption cancels
                 with closing(
                     pool(
-                        [joblib.delayed(_numbered_in_worker)(os.getpid(), *each) for each in waiting.items()]
+                        [
+                            joblib.delayed(_numbered_in_worker)(os.getpid(), dict(os.environ), *each)
+                            for each in waiting.items()
+                        ]
                     )
                 ) as results:
                     for number, result in results:

@@ -6,20 +6,50 @@ from dataclasses import replace
 
 import numpy as np
 
-from ucverify.audit.power_flow import power_flow_of
+from ucverify.audit.costs import dent, marginal_costs
 from ucverify.harness.verify.dispatch import dispatch_commitment
+from ucverify.harness.verify.prices import ValidMultipliers
 from ucverify.model.arrays import Bools
 from ucverify.model.case import Case
+from ucverify.model.errors import UndecidedError
+from ucverify.model.schedule import FUEL_ONLY
 from ucverify.results.solution import Solution
 from ucverify.results.stored import Agreement
 
+# The last four hold for a peak of 100 to 3,000 MW and prices of 1 to 100 $/MWh, and scale outside that.
 COST_TOLERANCE = 1e-7  # relative
 OUTPUT_TOLERANCE = 0.05  # MW
 PRICE_TOLERANCE = 1e-3  # $/MWh, and as much again relative
 _AT_A_LIMIT = 0.05  # MW
 _CURVED = 1e-4  # $/MW²; below this an output is unique only in theory
+_RANDOM_HOURS = 340
 
 Problems = Iterable[tuple[Case, Bools]]
+
+
+def cross_check(case: Case, feasible: list[Solution], around: Bools, reference: str) -> list[Agreement]:
+    """On each solver's commitments and on random ones. Large cases get fewer, to take about as long."""
+    # Both witnesses optimise the curve with its dents bridged, so that is where they can be certified.
+    case = replace(
+        case, units=tuple(replace(u, cost_points=u.cost_curve) if dent(u) else u for u in case.units)
+    )
+    rng, size = np.random.default_rng(0), len(case.generators) + len(case.lines)
+    horizons = int(np.clip(15_000 // (size * case.hours), 1, 10))
+    commitments: dict[str, dict[bytes, Bools]] = {}
+    for each in feasible:
+        if each.audited:
+            commitments.setdefault(each.solver, {})[each.audited.on.tobytes()] = each.audited.on
+    hours = random_hours(case, int(np.clip(25_000 // size, 3, min(_RANDOM_HOURS, 20 * case.hours))), rng)
+    return [
+        *(
+            compare_dispatches(
+                f"from {solver}", [(case, on) for on in own.values()][:horizons], "ipm", reference
+            )
+            for solver, own in commitments.items()
+        ),
+        compare_dispatches("random horizons", random_horizons(case, around, horizons, rng), "ipm", reference),
+        compare_dispatches("random hours, compiled path", hours, "ipm:hourly", reference),
+    ]
 
 
 def random_hours(case: Case, count: int, rng: np.random.Generator) -> Iterator[tuple[Case, Bools]]:
@@ -63,15 +93,17 @@ def compare_dispatches(label: str, problems: Problems, ipm: str, reference: str)
         ours, theirs = dispatch_commitment(case, on, ipm), dispatch_commitment(case, on, reference)
         place = f"{label}, number {number} ({case.name})"
         counts.update(
-            dispatches=1,
-            infeasible=int(ours.status == "infeasible"),
-            congested=int(_binding_lines(ours).any()),
+            dispatches=1, infeasible=int(ours.status == "infeasible"), congested=_is_congested(ours)
         )
         certificates += [ours.certificate] if ours.certificate else []
-        if ours.status in ("failed", "feasible"):
-            disagreements.append(
-                f"{place}: the IPM's answer is not certified ({ours.message or 'its gap is too wide'})"
-            )
+        if ours.violations and ours.status == "failed":
+            disagreements.append(f"{place}: {ours.message}")
+        elif ours.status == "feasible":
+            disagreements.append(f"{place}: the audit does not certify the IPM's dispatch as optimal")
+        elif ours.status == "failed":
+            counts.update(breakdowns=1)
+        elif theirs.violations and theirs.status == "failed" and reference == "cvxpy":
+            disagreements.append(f"{place}: of the reference, {theirs.violations[0]}")
         elif theirs.status == "failed":
             counts.update(failures=1)
         elif (ours.cost is None) != (theirs.cost is None) or (
@@ -93,6 +125,8 @@ def compare_dispatches(label: str, problems: Problems, ipm: str, reference: str)
         congested=counts["congested"],
         disagreements=disagreements,
         references=dict(references),
+        compared=len(differences["cost"]),
+        ipm_failures=counts["breakdowns"],
         reference_failures=counts["failures"],
         cost_difference=max(differences["cost"], default=None),
         output_difference=max(differences["output"], default=None),
@@ -103,59 +137,37 @@ def compare_dispatches(label: str, problems: Problems, ipm: str, reference: str)
     )
 
 
+def _megawatt(case: Case) -> float:
+    return case.scale.power / float(np.clip(case.scale.power, 100, 3000))
+
+
 def _differences(ours: Solution, theirs: Solution) -> Iterator[tuple[str, float, float]]:
     """Each quantity that is unique, with its difference and the most that is allowed."""
-    if ours.cost is None or theirs.cost is None or ours._output is None or theirs._output is None:
+    if ours.audited is None or theirs.audited is None:
         return
-    yield "cost", abs(ours.cost - theirs.cost) / max(abs(theirs.cost), 1.0), COST_TOLERANCE
-    curved = np.flatnonzero([unit.cost_quadratic >= _CURVED for unit in ours.case.units])
+    case, one, other = ours.case, ours.audited, theirs.audited
+    size = max(abs(other.audit.cost), case.scale.least_cost)
+    yield "cost", abs(one.audit.cost - other.audit.cost) / size, COST_TOLERANCE
+    dearest = np.abs(marginal_costs(case, one.on, one.output)).max()
+    megawatt, dollar = _megawatt(case), float(dearest / np.clip(dearest, 1, 100)) or 1.0
+    curved = np.flatnonzero([unit.cost_quadratic >= _CURVED * dollar / megawatt for unit in case.units])
     if len(curved):
-        yield "output", float(np.abs(ours._output - theirs._output)[curved].max()), OUTPUT_TOLERANCE
-    if ours._multipliers and theirs._multipliers and _prices_are_unique(ours):
-        prices = ours._multipliers.prices
-        yield (
-            "price",
-            float(np.abs(prices - theirs._multipliers.prices).max()),
-            PRICE_TOLERANCE * (1 + np.abs(prices).max()),
-        )
+        yield "output", float(np.abs(one.output - other.output)[curved].max()), OUTPUT_TOLERANCE * megawatt
+    if ours.multipliers and theirs.multipliers and theirs.status == "optimal" and case.hours == 1:
+        prices = ours.multipliers.prices
+        apart = np.abs(prices - theirs.multipliers.prices)
+        if apart.max() > PRICE_TOLERANCE * dollar / 100:
+            try:
+                unique = ValidMultipliers(case, one, FUEL_ONLY, _AT_A_LIMIT * megawatt).unique_prices()
+            except UndecidedError:
+                return
+            prices, apart = prices[unique], apart[unique]
+        if apart.size:
+            yield "price", float(apart.max()), PRICE_TOLERANCE * (dollar + np.abs(prices).max())
 
 
-def _binding_lines(solution: Solution) -> Bools:
-    """Line by hour."""
-    if solution._audit is None:
-        return np.zeros((0, 0), dtype=bool)
-    return (
-        np.abs(solution._audit.flows)
-        > np.array([line.limit_mw for line in solution.case.lines])[:, None] - _AT_A_LIMIT
-    )
-
-
-def _prices_are_unique(solution: Solution) -> bool:
-    """In a single hour: when the units that are free to move pin every island's and binding line's
-    multiplier.
-    """
-    case, output, multipliers = solution.case, solution._output, solution._multipliers
-    if (
-        output is None
-        or multipliers is None
-        or case.hours > 1
-        or case.reserve[0]
-        or (np.abs(multipliers.angles) > 1e-3).any()
-    ):
-        return False
-    free = [
-        at
-        for at, (unit, (mw,)) in enumerate(zip(case.units, output))
-        if unit.initial_mw is None
-        and unit.initially_on
-        and unit.p_min + _AT_A_LIMIT < mw < unit.p_max - _AT_A_LIMIT
-        and all(abs(mw - knot) > _AT_A_LIMIT for knot, _ in unit.cost_curve)
-    ]
-    grid = power_flow_of(case)
-    binding = (np.arange(len(case.lines))[:, None] == np.flatnonzero(_binding_lines(solution))).astype(float)
-    gradients = np.hstack(
-        [grid.island[:, None] == np.arange(grid.island.max() + 1), grid.sensitivity(binding, 0 * binding)]
-    )
-    return bool(free) and bool(
-        np.linalg.matrix_rank(gradients[case.generator_buses()[free]], tol=1e-6) == gradients.shape[1]
-    )
+def _is_congested(solution: Solution) -> int:
+    if solution.audited is None:
+        return 0
+    limits = np.array([line.limit_mw for line in solution.case.lines])[:, None]
+    return int((np.abs(solution.audited.audit.flows) > limits - _AT_A_LIMIT * _megawatt(solution.case)).any())

@@ -5,11 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ucverify.audit.certificate import energy_prices
-from ucverify.harness.verify.dispatch import dispatch_commitment
-from ucverify.model.arrays import Bools, Floats
+from ucverify.model.arrays import Floats
 from ucverify.model.case import Case
-from ucverify.model.findings import Audit
+from ucverify.results.audited_schedule import AuditedSchedule
 from ucverify.results.solution import Solution
 from ucverify.results.stored import CaseResult, Check, ShownSchedule, Table
 from ucverify.results.verdict import Verdict
@@ -35,37 +33,41 @@ def outline(case: Case, bound: float | None, optimum: float | None, checks: list
     )
 
 
-def _shown(label: str, proven: bool, case: Case, on: Bools, output: Floats, findings: Audit) -> ShownSchedule:
-    multipliers = dispatch_commitment(case, on)._multipliers
+def _grid(values: Floats) -> list[list[float | None]]:
+    """To eight digits, which keeps the file small."""
+    return [[_finite(float(f"{value:.8g}")) for value in row] for row in values.tolist()]
+
+
+def _shown(label: str, schedule: AuditedSchedule, best: Solution | None, *, proven: bool) -> ShownSchedule:
+    prices = best.price_arrays if best and best.status == "optimal" else None
     return ShownSchedule(
         label=label,
         proven=proven,
-        cost=findings.cost,
-        on=["".join(map(str, row)) for row in on.astype(int)],
-        output=output.round(9).tolist(),
-        flows=findings.flows.round(4).tolist(),
-        reserve=[_finite(mw) for mw in findings.reserve.round(4)],
-        prices=multipliers.prices.round(6).tolist() if multipliers else [],
-        energy_prices=np.unique(energy_prices(case, multipliers.prices).round(6), axis=0).tolist()
-        if multipliers
+        cost=schedule.audit.cost,
+        on=["".join(map(str, row)) for row in schedule.on.astype(int)],
+        output=schedule.output.tolist(),
+        flows=_grid(schedule.audit.flows),
+        reserve=_grid(schedule.audit.reserve[None])[0],
+        prices=_grid(prices.nodal) if prices else [],
+        energy_prices=_grid(np.unique(prices.energy, axis=0)) if prices else [],
+        non_unique_price_hours=(np.flatnonzero(~prices.unique.all(axis=0)) + 1).tolist()
+        if prices and prices.unique is not None
         else [],
     )
 
 
 def shown_solution(solution: Solution | None, *, proven: bool) -> list[ShownSchedule]:
     """Empty if there is no schedule."""
-    if solution is None or solution._on is None or solution._output is None or solution._audit is None:
+    if solution is None or solution.audited is None:
         return []
-    return [_shown(solution.solver, proven, solution.case, solution._on, solution._output, solution._audit)]
+    return [_shown(solution.solver, solution.audited, solution.redispatch, proven=proven)]
 
 
 def shown_verdict(verdict: Verdict) -> CaseResult:
-    exact, given = verdict._exact, verdict._schedule
+    exact = verdict.proof
     schedules = shown_solution(exact, proven=True)
-    if given is not None and given.output is not None and verdict._audit is not None:
-        schedules.insert(
-            0, _shown("given schedule", False, verdict.case, given.on, given.output, verdict._audit)
-        )
+    if verdict.audited is not None:
+        schedules.insert(0, _shown("given schedule", verdict.audited, verdict.redispatch, proven=False))
     violations = Table(
         "violations",
         "Violations",

@@ -4,21 +4,23 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ucverify.audit.states import may_be_on
 from ucverify.harness.runner.registry import FoundSolver, find_solver
 from ucverify.harness.runner.run_cache import RunStore
-from ucverify.harness.runner.solver_call import Attempt
 from ucverify.harness.runner.task import Task, plan_tasks
 from ucverify.harness.runner.workers import Spread, workers
+from ucverify.harness.study.audited_run import AuditedRun, RunJob
 from ucverify.harness.study.cross_check import COST_TOLERANCE, OUTPUT_TOLERANCE, PRICE_TOLERANCE
 from ucverify.harness.study.provenance import provenance
-from ucverify.harness.study.summary import Assessment
+from ucverify.harness.study.summary import CaseSummary
 from ucverify.harness.study.thesis_audit import variant_for_audit
-from ucverify.harness.verify.dispatch import all_available, dispatch_commitment
-from ucverify.harness.verify.solver_run import judge
+from ucverify.harness.verify.dispatch import dispatch_commitment
+from ucverify.harness.verify.solve import require_auditable
 from ucverify.model.answers import DEFAULT_GAP
 from ucverify.model.case import Case
-from ucverify.model.findings import SOLVER_TOLERANCE
+from ucverify.model.errors import UnsupportedError
 from ucverify.model.unit import Unit
+from ucverify.model.words import money
 from ucverify.results.stored import Study
 
 # Called with the steps done, the steps in all, and a line on the latest.
@@ -54,14 +56,7 @@ def run_study(plan: Plan, command: str) -> Study:
         solver if solver.ours else replace(solver, name=name)
         for solver, name in zip(solvers, _distinct([each.name for each in solvers]))
     ]
-    own = [
-        [
-            task
-            for solver in solvers
-            for task in plan_tasks(case, solver, plan.seeds, plan.time_limit, plan.gap)
-        ]
-        for case in cases
-    ]
+    own, skipped = zip(*(_plan_case(plan, case, solvers) for case in cases))
     variants = [
         plan_tasks(variant, find_solver("exact"), [], plan.time_limit, DEFAULT_GAP)[0]
         if plan.bound and (variant := variant_for_audit(case))
@@ -72,30 +67,35 @@ def run_study(plan: Plan, command: str) -> Study:
     total = len(tasks) + len(cases)
     with workers(plan.jobs, plan.scheduler) as spread:
         done = _run_tasks(plan, tasks, spread, total)
-        assessments = [
-            Assessment(
+        summaries = [
+            CaseSummary(
                 case,
-                [(task, done[task.key]) for task in each],
-                (variant, done[variant.key]) if variant else None,
+                [run for run in runs if run.claim.status != "unsupported"],
+                refusals
+                | {run.task.solver: run.claim.message for run in runs if run.claim.status == "unsupported"},
+                done[variant.key].solution if variant else None,
                 plan.gap,
                 plan.reference,
             )
-            for case, each, variant in zip(cases, own, variants)
+            for case, runs, refusals, variant in zip(
+                cases, ([done[task.key] for task in each] for each in own), skipped, variants
+            )
         ]
         results = {}
         largest_first = sorted(range(len(cases)), key=lambda at: -len(cases[at].units) - len(cases[at].lines))
-        for number, result in spread([assessments[at] for at in largest_first]):
+        for number, result in spread([summaries[at] for at in largest_first]):
             results[largest_first[number]] = result
             plan.on_progress(
                 len(tasks) + len(results),
                 total,
-                f"{result.name}: audited, {'passed' if result.passed else 'FAILED'}",
+                f"{result.name}: audited, {result.outcome}",
             )
+    tolerances = " or ".join(dict.fromkeys(f"{case.scale.tolerance:.2g}" for case in cases))
     settings = provenance(
         seeds=", ".join(map(str, plan.seeds)),
         time_limit="none" if plan.time_limit is None else f"{plan.time_limit:g} s a run",
         tolerances=(
-            f"constraints {SOLVER_TOLERANCE:g} MW; gap {plan.gap:g}; IPM against the reference: "
+            f"constraints {tolerances} MW; gap {plan.gap:g}; IPM against the reference: "
             f"cost {COST_TOLERANCE:g} relative, outputs {OUTPUT_TOLERANCE:g} MW, prices {PRICE_TOLERANCE:g}"
         ),
     )
@@ -107,11 +107,23 @@ def run_study(plan: Plan, command: str) -> Study:
     )
 
 
+def _plan_case(plan: Plan, case: Case, solvers: list[FoundSolver]) -> tuple[list[Task], dict[str, str]]:
+    """The tasks, and the solvers that are skipped, each with the reason."""
+    require_auditable(case)
+    tasks, skipped = [], {}
+    for solver in solvers:
+        try:
+            tasks += plan_tasks(case, solver, plan.seeds, plan.time_limit, plan.gap)
+        except UnsupportedError as error:
+            skipped[solver.name] = str(error)
+    return tasks, skipped
+
+
 def _require_reference(reference: str) -> None:
     """A missing solver should be reported before the runs, not after them."""
     if reference != "cvxpy":
         probe = Case(units=(Unit(name="1", p_min=0, p_max=1, initial_hours=1),), demand=(1.0,))
-        dispatch_commitment(probe, all_available(probe), reference)
+        dispatch_commitment(probe, may_be_on(probe), reference)
 
 
 def _distinct(names: list[str]) -> list[str]:
@@ -134,29 +146,32 @@ def _in_running_order(tasks: list[Task]) -> list[Task]:
     return ordered
 
 
-def _run_tasks(plan: Plan, tasks: list[Task], spread: Spread, total: int) -> dict[str, Attempt]:
+def _run_tasks(plan: Plan, tasks: list[Task], spread: Spread, total: int) -> dict[str, AuditedRun]:
     store = RunStore(plan.store)
-    done = {task.key: stored for task in tasks if not plan.fresh and (stored := store.load(task.key))}
-    plan.on_progress(len(done), total, f"{len(done)} finished runs reused" if done else "")
-    waiting = [task for task in tasks if task.key not in done]
-    for number, attempt in spread(waiting):
-        task = waiting[number]
-        if attempt.interrupted and task.packed is None:
+    jobs = [RunJob(task, None if plan.fresh else store.load(task.key)) for task in tasks]
+    finished = sum(job.saved is not None for job in jobs)
+    plan.on_progress(finished, total, f"{finished} finished runs reused" if finished else "")
+    done = {}
+    for number, run in spread(jobs):
+        if run.claim.interrupted and run.task.packed is None:
             raise KeyboardInterrupt
-        store.save(task.key, attempt)
-        done[task.key] = attempt
-        plan.on_progress(len(done), total, _progress_line(plan, task, attempt))
+        done[run.task.key] = run
+        if jobs[number].saved is None:
+            if not run.solution.broke_down:
+                store.save(run.task.key, run.claim)
+            finished += 1
+            plan.on_progress(finished, total, _progress_line(plan, run))
     return done
 
 
-def _progress_line(plan: Plan, task: Task, attempt: Attempt) -> str:
+def _progress_line(plan: Plan, run: AuditedRun) -> str:
     """Names the rules only for a run that the audit of the thesis added."""
-    solution = judge(task, attempt)
+    task, solution = run.task, run.solution
     if solution.cost is not None:
-        outcome = f"{solution.cost:,.2f}"
+        outcome = money(solution.cost)
     else:
         outcome = f"({solution.message})" if solution.message else ""
     seed = "" if task.seed is None else f" seed {task.seed}"
-    line = f"{task.case.name} {task.solver}{seed}: {solution.status} {outcome} in {attempt.seconds:.1f} s"
+    line = f"{task.case.name} {task.solver}{seed}: {solution.status} {outcome} in {solution.seconds:.1f} s"
     asked_for = any(case.name == task.case.name and case.rules == task.case.rules for case in plan.cases)
     return line if asked_for else f"{line} [{task.case.rules}]"

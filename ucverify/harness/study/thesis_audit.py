@@ -2,15 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from ucverify.audit.given_flows import audit_flows
 from ucverify.audit.judge import audit
 from ucverify.formats.bundled import THESIS_SYSTEMS, published_costs, published_table, read_bundled
 from ucverify.formats.schedules.reader import read_flows, read_schedule
-from ucverify.harness.verify.claimed_cost import is_below_bound
+from ucverify.harness.verify.claimed_cost import claim_without_schedule, is_above
 from ucverify.harness.verify.schedule import check_schedule
+from ucverify.model.answers import DEFAULT_GAP
 from ucverify.model.case import Case
-from ucverify.model.findings import FILE_TOLERANCE, Violation, relative_gap
+from ucverify.model.findings import Violation, relative_gap
 from ucverify.results.solution import Solution
 from ucverify.results.stored import Table
 
@@ -38,90 +40,81 @@ def variant_for_audit(case: Case) -> Case | None:
 
 
 def audit_published(exact: Solution, variant: Solution) -> list[Table]:
-    if exact.bound is None or variant.bound is None or exact.cost is None or variant.cost is None:
+    """A cost is called the optimum only if both searches proved theirs, whatever gap they were asked for."""
+    if exact.gap is None or variant.gap is None:
         return []
-    name = exact.case.name
+    exact, variant = (
+        replace(each, status="optimal" if (each.gap or 0.0) <= DEFAULT_GAP else "feasible")
+        for each in (exact, variant)
+    )
+    best = "optimum" if exact.status == variant.status == "optimal" else "best schedule found"
     if not exact.case.rules.network:
-        columns = {
-            "Table": "",
-            "Result": "",
-            "As printed ($)": ",.2f",
-            "Gap, after-min-down": ".4%",
-            "Finding": "",
-            "Gap, after-shutdown": ".4%",
-            "Finding there": "",
-        }
-        rows = [
-            [
-                row["table"],
-                row["label"],
-                float(row["cost"]),
-                *_against(row, exact.bound),
-                *_against(row, variant.bound),
-            ]
-            for row in published_costs(name)
-        ]
-        note = (
-            f"The optimum is {exact.cost:,.2f} under the cold-start "
-            f"rule after-min-down and {variant.cost:,.2f} "
-            "under after-shutdown. The tables do not say which rule each work used."
-        )
-        return [
-            Table(
-                "published-costs",
-                "Published costs against the optimum under both cold-start rules",
-                columns,
-                rows,
-                f"{note} {_BELOW}",
-            )
-        ]
-    rows = []
-    for row in published_costs(name):
-        limited = row["network"] == "true"
-        cost, bound = (exact.cost, exact.bound) if limited else (variant.cost, variant.bound)
-        rows.append(
-            [
-                row["table"],
-                f"{row['label']}, {'with' if limited else 'without'} line limits",
-                float(row["cost"]),
-                cost,
-                *_against(row, bound),
-            ]
-        )
-    columns = {
-        "Table": "",
-        "Result": "",
-        "As printed ($)": ",.2f",
-        "Optimum ($)": ",.2f",
-        "Gap": ".3%",
-        "Finding": "",
-    }
-    findings = [*_schedule_findings(exact), *_flow_findings(exact.case), *_line_limit_study(exact, variant)]
+        return [_under_both_cold_start_rules(exact, variant, best)]
+    findings = [
+        *_schedule_findings(exact),
+        *_flow_findings(exact.case),
+        *_line_limit_study(exact, variant, best),
+    ]
     return [
-        Table("published-costs", "The thesis's costs against the optimum", columns, rows, _BELOW),
+        _with_and_without_lines(exact, variant, best),
         Table(
             "published-findings",
             "The thesis's schedules and flows, as printed",
             {"Subject": "", "Finding": ""},
             [list(each) for each in findings],
-            _REALIGNED if published_table(name, "schedule") else "",
+            _REALIGNED if published_table(exact.case.name, "schedule") else "",
         ),
     ]
 
 
-def _against(row: dict[str, str], bound: float) -> list[str | float | None]:
-    printed = float(row["cost"])
-    if is_below_bound(printed, bound):
-        return [
-            relative_gap(printed, bound),
-            f"{bound - printed:,.2f} below the bound",
-        ]
-    return [
-        relative_gap(printed, bound),
-        "optimal, as rounded"
-        if not is_below_bound(bound, printed) or printed == round(bound)
-        else "possible",
+def _under_both_cold_start_rules(exact: Solution, variant: Solution, best: str) -> Table:
+    columns = {
+        "Table": "",
+        "Result": "",
+        "As printed ($)": ",.2f",
+        "Gap, after-min-down": ".4%",
+        "Finding": "",
+        "Gap, after-shutdown": ".4%",
+        "Finding there": "",
+    }
+    rows = [
+        [row["table"], row["label"], float(row["cost"]), *_against(row, exact), *_against(row, variant)]
+        for row in published_costs(exact.case.name)
     ]
+    note = (
+        f"The {best} costs {exact.cost:,.2f} under the cold-start rule after-min-down "
+        f"and {variant.cost:,.2f} under after-shutdown. "
+        f"The tables do not say which rule each work used. {_BELOW}"
+    )
+    title = f"Published costs against the {best} under both cold-start rules"
+    return Table("published-costs", title, columns, rows, note)
+
+
+def _with_and_without_lines(exact: Solution, unlimited: Solution, best: str) -> Table:
+    rows = []
+    for row in published_costs(exact.case.name):
+        proof, word = (exact, "with") if row["network"] == "true" else (unlimited, "without")
+        label = f"{row['label']}, {word} line limits"
+        rows.append([row["table"], label, float(row["cost"]), proof.cost, *_against(row, proof)])
+    columns = {
+        "Table": "",
+        "Result": "",
+        "As printed ($)": ",.2f",
+        f"{best.capitalize()} ($)": ",.2f",
+        "Gap" if best == "optimum" else "Gap, at most": ".3%",
+        "Finding": "",
+    }
+    return Table("published-costs", f"The thesis's costs against the {best}", columns, rows, _BELOW)
+
+
+def _against(row: dict[str, str], proof: Solution) -> list[str | float | None]:
+    case, printed, bound = proof.case, float(row["cost"]), proof.bound or 0.0
+    finding = claim_without_schedule(case, printed, proof)
+    if finding == "impossible":
+        finding = f"{bound - printed:,.2f} below the bound"
+    elif proof.status == "optimal" and not is_above(case, printed, bound):
+        finding = "optimal, as rounded"
+    return [relative_gap(printed, bound), finding]
 
 
 def _printed_best(name: str, network: str) -> float:
@@ -135,14 +128,8 @@ def _printed_best(name: str, network: str) -> float:
 def _schedule_findings(exact: Solution) -> Iterator[tuple[str, str]]:
     case = exact.case
     if path := published_table(case.name, "schedule"):
-        verdict = check_schedule(
-            case,
-            read_schedule(path, case, FILE_TOLERANCE),
-            _printed_best(case.name, "true"),
-            None,
-            FILE_TOLERANCE,
-            exact,
-        )
+        claimed, given = _printed_best(case.name, "true"), read_schedule(path, case)
+        verdict = check_schedule(case, given, claimed=claimed, printed=True, prove=lambda _: exact)
         yield from (
             (f"Table A.3, {check.name}", check.detail) for check in verdict.checks if check.name != "optimum"
         )
@@ -168,7 +155,7 @@ def _worst(case: Case, violations: Iterable[Violation], kind: str) -> str:
 
 def _flow_findings(case: Case) -> Iterator[tuple[str, str]]:
     schedule = published_table(case.name, "schedule")
-    output = read_schedule(schedule, case, FILE_TOLERANCE).output if schedule else None
+    output = read_schedule(schedule, case).output if schedule else None
     violations = audit_flows(
         case, read_flows(published_table(case.name, "flows"), case).flows, output, _FLOW_TOLERANCE
     ).violations()
@@ -180,19 +167,20 @@ def _flow_findings(case: Case) -> Iterator[tuple[str, str]]:
         )
 
 
-def _line_limit_study(exact: Solution, unlimited: Solution) -> Iterator[tuple[str, str]]:
+def _line_limit_study(exact: Solution, unlimited: Solution, best: str) -> Iterator[tuple[str, str]]:
     case = exact.case
-    if exact.cost is None or unlimited.cost is None or unlimited._on is None or unlimited._output is None:
+    if exact.cost is None or unlimited.cost is None or unlimited.audited is None:
         return
     printed = _printed_best(case.name, "true") - _printed_best(case.name, "false")
     yield (
         "Section 7.4, cost of the line limits",
-        f"{exact.cost - unlimited.cost:,.2f} between the two optima, "
+        f"{exact.cost - unlimited.cost:,.2f} between the {best} with them and without, "
         f"and {printed:,.2f} between the thesis's best runs",
     )
     yield (
-        "Section 7.4, overloads of the optimum without limits",
-        _worst(case, audit(case, unlimited._on, unlimited._output).violations, "line") or "none",
+        f"Section 7.4, overloads of the {best} without limits",
+        _worst(case, audit(case, unlimited.audited.on, unlimited.audited.output).violations, "line")
+        or "none",
     )
     flows = read_flows(published_table(case.name, "flows-unlimited"), case).flows
     yield (

@@ -1,34 +1,48 @@
-"""Whether a published cost can be right."""
+"""When two costs count as the same, and whether a published one can be right."""
 
 from decimal import Decimal
 
-import numpy as np
-
-from ucverify.audit.cost import marginal_cost
 from ucverify.model.answers import DEFAULT_GAP
-from ucverify.model.arrays import Bools, Floats
 from ucverify.model.case import Case
+from ucverify.results.solution import Solution
 
 
-def printing_allowance(claimed: float) -> float:
-    """Half a unit of the last digit (of a dollar at most), plus the tolerance of a proof."""
-    exponent = int(Decimal(repr(float(claimed))).normalize().as_tuple().exponent)
-    return 0.5 * 10.0 ** min(exponent, 0) + DEFAULT_GAP * abs(claimed)
+def exceeds(case: Case, larger: float, smaller: float) -> bool:
+    """By more than the tolerance of a proof."""
+    return larger - smaller > DEFAULT_GAP * max(abs(smaller), case.scale.least_cost)
 
 
-def is_below_bound(claimed: float, bound: float) -> bool:
-    return claimed < bound - printing_allowance(claimed)
+def printed_digits(claimed: float) -> float:
+    """Half a unit of the last digit, and at most half a dollar.
 
-
-def matches_cost(
-    claimed: float, cost: float, case: Case, on: Bools, output: Floats, tolerance: float
-) -> bool:
-    """Rounded outputs leave each hour slightly out of balance, and the cost may be off by what that is
-    worth.
+    A number does not show its trailing zeros, so a small one, such as 4, is taken to be given in cents.
     """
-    dearest = np.max(
-        [np.abs(marginal_cost(unit, mw)) * running for unit, running, mw in zip(case.units, on, output)],
-        axis=0,
-    )
-    imbalance = np.minimum(np.abs(output.sum(axis=0) - case.demand), tolerance)
-    return bool(abs(claimed - cost) <= printing_allowance(claimed) + imbalance @ dearest)
+    exponent = int(Decimal(repr(float(claimed))).normalize().as_tuple().exponent)
+    return min(0.5 * 10.0 ** min(exponent, 0), max(0.005, 0.002 * abs(claimed)))
+
+
+def is_below(case: Case, claimed: float, cost: float) -> bool:
+    return exceeds(case, cost, claimed + printed_digits(claimed))
+
+
+def is_above(case: Case, claimed: float, cost: float) -> bool:
+    return exceeds(case, claimed - printed_digits(claimed), cost)
+
+
+def is_between(case: Case, claimed: float, low: float, high: float) -> bool:
+    return not (is_below(case, claimed, low) or is_above(case, claimed, high))
+
+
+def is_impossible(case: Case, claimed: float, proof: Solution | None) -> bool:
+    if proof is None:
+        return False
+    return proof.status == "infeasible" or (proof.bound is not None and is_below(case, claimed, proof.bound))
+
+
+def claim_without_schedule(case: Case, claimed: float, proof: Solution | None) -> str:
+    """Between the bound and the best schedule that is known, it may or may not be possible."""
+    if is_impossible(case, claimed, proof):
+        return "impossible"
+    if proof is None or proof.cost is None:
+        return "undecided"
+    return "possible" if proof.status == "optimal" or not is_below(case, claimed, proof.cost) else "undecided"

@@ -1,35 +1,87 @@
 """Dispatches a commitment, and has the audit judge and certify the answer."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from ucverify.audit.certificate import certify
-from ucverify.audit.judge import audit, audit_commitment
+from ucverify.audit.certificate import certify, proves_infeasible
+from ucverify.audit.impossibility import dispatch_faults
+from ucverify.audit.judge import audit_commitment
+from ucverify.audit.reading import reading_of
 from ucverify.harness.runner.registry import find_dispatcher
+from ucverify.harness.verify.prices import nodal_prices
+from ucverify.harness.verify.tidying import tidied_and_audited
 from ucverify.jit.clock import CLOCK
 from ucverify.model.answers import DEFAULT_GAP, DispatchAnswer
 from ucverify.model.arrays import Bools
 from ucverify.model.case import Case
+from ucverify.model.errors import InputError
+from ucverify.model.features import declared_by, require_support
 from ucverify.model.schedule import FUEL_ONLY, Weights
 from ucverify.results.solution import Solution
 
+_WITNESSES = ("ipm", "cvxpy")
+_NO_OPTIMUM = ("infeasible", "unbounded")
 
-def all_available(case: Case) -> Bools:
-    """Every unit on, from the first hour that its minimum down time allows."""
-    waits = [0 if unit.initially_on else unit.down_hours + unit.initial_hours for unit in case.units]
-    return np.arange(case.hours) >= np.array(waits)[:, None]
+
+def settled_dispatch(case: Case, on: Bools, solver: str = "ipm", weights: Weights = FUEL_ONLY) -> Solution:
+    """The solver's answer if it stands, else the other witness's, else `undecided`.
+
+    `infeasible` stands on a proof that the audit checks, or on the word of both witnesses.
+    """
+    first, family = dispatch_commitment(case, on, solver, weights), solver.partition(":")[0]
+    if _stands(first, on) or (family != "ipm" and first.status not in _NO_OPTIMUM):
+        return first
+    try:
+        second = dispatch_commitment(case, on, next(each for each in _WITNESSES if each != family), weights)
+    except InputError as error:
+        second = Solution(case=case, solver="the other witness", status="failed", message=str(error))
+    if first.status == second.status and first.status in _NO_OPTIMUM:
+        return first
+    if first.audited and second.status != "optimal":
+        return first
+    if second.audited or _stands(second, on):
+        message = f"{_outcome(first)}; this answer is {second.solver}'s"
+        return replace(second, seconds=first.seconds + second.seconds, message=message)
+    return replace(
+        first, status="undecided", violations=(), message=f"{_outcome(first)}, and {_outcome(second)}"
+    )
+
+
+def _stands(solution: Solution, on: Bools) -> bool:
+    return solution.status == "optimal" or (
+        solution.status == "infeasible" and (solution.has_ray or bool(dispatch_faults(solution.case, on)))
+    )
+
+
+def _outcome(solution: Solution) -> str:
+    if solution.status in _NO_OPTIMUM:
+        return f"{solution.solver} says {solution.status} without proof"
+    if solution.status == "feasible":
+        return f"{solution.solver}'s dispatch is not proven optimal"
+    return f"{solution.solver} broke down ({solution.message})"
 
 
 def dispatch_commitment(case: Case, on: Bools, solver: str = "ipm", weights: Weights = FUEL_ONLY) -> Solution:
-    """`optimal` means optimal for this commitment, which may itself break a constraint."""
+    """One witness's answer. `optimal` is for this commitment, which may itself break a constraint."""
     dispatcher, variant = find_dispatcher(solver)
+    require_support(case, solver, declared_by(dispatcher, solver))
+    reading_of(case)  # refuses a network whose flows are undetermined
     started = CLOCK.now()
-    answer = dispatcher(case, on, variant, weights)
+    try:
+        answer = dispatcher(case, on, variant, weights)
+    except InputError:
+        raise
+    except Exception as error:  # numerical libraries raise many kinds
+        answer = DispatchAnswer(status="failed", solver=solver, message=f"{type(error).__name__}: {error}")
     solution = replace(_judge(case, on, answer, weights), seconds=CLOCK.now() - started)
     if solver == "cvxpy" and solution.status in ("failed", "feasible") and answer.solver != "cvxpy:CLARABEL":
         second = dispatch_commitment(case, on, "cvxpy:CLARABEL", weights)
-        return replace(second, message="HiGHS's answer did not stand up to the audit; this one is Clarabel's")
+        if second.audited or not solution.audited:
+            return replace(
+                second, message="HiGHS's answer did not stand up to the audit; this one is Clarabel's"
+            )
     return solution
 
 
@@ -38,32 +90,32 @@ def _judge(case: Case, on: Bools, answer: DispatchAnswer, weights: Weights) -> S
         case=case, solver=answer.solver, status=answer.status, message=answer.message, history=answer.history
     )
     if answer.output is None:
-        return bare
+        if answer.status not in _NO_OPTIMUM:
+            return replace(bare, status="failed", message=answer.message or "it gave no outputs")
+        return replace(bare, has_ray=answer.ray is not None and proves_infeasible(case, on, answer.ray))
     if not np.isfinite(answer.output).all():
         return replace(bare, status="failed", message="the outputs are not finite")
-    findings = audit(case, on, answer.output)
-    unavoidable = {(each.kind, each.element, each.hour) for each in audit_commitment(case, on)}
-    if own := tuple(
-        each for each in findings.violations if (each.kind, each.element, each.hour) not in unavoidable
-    ):
+    dispatch = tidied_and_audited(case, on, answer.output)
+    findings = dispatch.audit
+    unavoidable = audit_commitment(case, on) if findings.violations else ()
+    places = {each.place for each in unavoidable}
+    if own := tuple(each for each in findings.violations if each.place not in places):
         return replace(
-            bare, status="failed", violations=own, message="the audit rejects the solver's dispatch"
+            bare, status="failed", violations=own, message=f"the audit rejects its dispatch: {own[0]}"
         )
-    certificate = (
-        certify(case, on, answer.output, answer.multipliers, weights) if answer.multipliers else None
-    )
-    proven = certificate is not None and certificate.gap is not None and certificate.gap <= DEFAULT_GAP
+    solution = replace(bare, status="feasible", violations=findings.violations, audited=dispatch)
+    if answer.multipliers is None:
+        return solution
+    certificate = certify(case, on, dispatch.output, answer.multipliers, weights)
+    proven = certificate.gap is not None and certificate.gap <= DEFAULT_GAP
     bound = None
-    if certificate is not None and certificate.bound is not None and weights == FUEL_ONLY:
+    if certificate.bound is not None and weights == FUEL_ONLY:
         bound = min(certificate.bound + findings.start_cost + findings.stop_cost, findings.cost)
     return replace(
-        bare,
+        solution,
         status="optimal" if proven else "feasible",
         bound=bound,
-        violations=findings.violations,
         certificate=certificate,
-        _on=on,
-        _output=answer.output,
-        _audit=findings,
-        _multipliers=answer.multipliers,
+        multipliers=answer.multipliers,
+        find_prices=partial(nodal_prices, case, dispatch, answer.multipliers.prices, weights),
     )

@@ -1,134 +1,141 @@
 """Judges a schedule, a table of flows and a claimed cost."""
 
-import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from ucverify.audit.given_flows import audit_flows
-from ucverify.audit.judge import audit
-from ucverify.harness.verify.claimed_cost import is_below_bound, matches_cost
-from ucverify.harness.verify.dispatch import dispatch_commitment
-from ucverify.harness.verify.infeasibility import data_warnings, explain
-from ucverify.harness.verify.solve import solve_case
-from ucverify.model.answers import DEFAULT_GAP
-from ucverify.model.arrays import Floats
+from ucverify.harness.verify.case_notes import notes_on
+from ucverify.harness.verify.claimed_cost import claim_without_schedule, is_between, is_impossible
+from ucverify.harness.verify.examination import Examination, forgiven_for
+from ucverify.harness.verify.flows import judge_flows
+from ucverify.harness.verify.infeasibility import explain
+from ucverify.harness.verify.rounding import ROUNDING_SHARE, Finding
+from ucverify.harness.verify.slips import name_the_slip
+from ucverify.harness.verify.solve import require_auditable
+from ucverify.harness.verify.stated_series import check_stated_costs, notes_on_stated_loads
 from ucverify.model.case import Case
-from ucverify.model.errors import UnsupportedError
-from ucverify.model.findings import Violation
-from ucverify.model.rules import CHOICES
-from ucverify.model.schedule import Schedule
+from ucverify.model.schedule import FlowTable, Schedule
+from ucverify.model.words import money
 from ucverify.results.solution import Solution
 from ucverify.results.verdict import Verdict
 from ucverify.results.verdict_text import checks_of
 
-
-def prove_bound(case: Case, time_limit: float | None) -> Solution:
-    try:
-        return solve_case(case, "exact", 0, time_limit, DEFAULT_GAP)
-    except UnsupportedError as error:
-        return Solution(case=case, solver="exact", status="failed", message=str(error))
+# Takes the cost of a feasible schedule at hand, which the bound must respect.
+Prover = Callable[[float | None], Solution]
 
 
 def check_schedule(
     case: Case,
     given: Schedule | None,
-    claimed: float | None,
-    flows: Floats | None,
-    tolerance: float,
-    exact: Solution | None,
+    *,
+    claimed: float | None = None,
+    flows: FlowTable | None = None,
+    tolerance: float | None = None,
+    printed: bool = False,
+    prove: Prover | None = None,
 ) -> Verdict:
-    notes = data_warnings(case)
-    violations: tuple[Violation, ...] = ()
-    findings = redispatch = output = residual = matches = None
-    if given is not None:
-        redispatch = dispatch_commitment(case, given.on)
-        output = redispatch._output if given.output is None else given.output
-        if given.output is None:
-            notes.append(
-                "The table holds only 0 and 1, so it was read as a commitment and dispatched by the IPM."
-            )
-        if output is None:
-            violations = explain(case, given.on)
-        else:
-            findings = audit(case, given.on, output, tolerance)
-            violations, residual = findings.violations, findings.largest_residual
-            matches = claimed is not None and matches_cost(
-                claimed, findings.cost, case, given.on, output, tolerance
-            )
-        idle = [unit.name for unit, row in zip(case.units, given.on) if unit.p_min <= 0 and not row.all()]
-        if (
-            idle
-            and given.output is not None
-            and any(each.kind in ("reserve", "min_up", "min_down") for each in violations)
-        ):
-            notes.append(
-                f"0 MW was read as off. Unit {idle[0]} can run at 0 MW: write `on` in hours where it does."
-            )
-        if findings is None or violations or (claimed is not None and not matches):
-            notes += _other_rules(
-                case, given, claimed, tolerance, was_feasible=findings is not None and findings.feasible
-            )
-    elif exact is None or exact.status == "infeasible":
-        violations = exact.violations if exact else explain(case, elastic=False)
+    """`printed` says that the schedule comes from a file."""
+    require_auditable(case)
+    examination = None if given is None else Examination(case, given, tolerance, printed=printed)
+    proof = prove(examination.firm_cost if examination else None) if prove else None
+    schedule = examination.schedule if examination else None
+    finding, residual = (
+        _finding(case, examination, proof),
+        schedule.audit.largest_residual if schedule else None,
+    )
     if flows is not None:
-        ledger = audit_flows(case, flows, output, tolerance)
-        known = {(each.kind, each.element, each.hour) for each in violations}
-        violations += tuple(
-            each for each in ledger.violations() if (each.kind, each.element, each.hour) not in known
-        )
-        residual = max(residual or 0.0, ledger.largest_residual)
-    feasible = False if violations else None if given is None else findings is not None
+        of_flows, flow_residual = judge_flows(case, flows, examination, tolerance)
+        finding, residual = _together(finding, of_flows), max(residual or 0.0, flow_residual or 0.0)
+    feasible = False if finding.violations else examination.feasible if examination else None
+    claim = None if claimed is None else _judge_claim(case, claimed, examination, proof)
+    roundings = [each.rounding.max() for each in (given, flows) if each and each.rounding is not None]
     verdict = Verdict(
         case=case,
-        feasible=feasible,
-        violations=violations,
-        tolerance=tolerance,
+        feasible=None if feasible and finding.doubt else feasible,
+        violations=finding.violations,
+        tolerance=float(forgiven_for(case, tolerance, printed=printed or bool(roundings)).max()),
+        rounding=float(max(roundings)) if roundings and tolerance is None else None,
+        rests_on=None if finding.violations else finding.rests_on,
         largest_residual=residual,
+        feasible_cost=examination.feasible_cost if examination and feasible else None,
         claimed_cost=claimed,
-        claim=None if claimed is None else _judge_claim(claimed, given is not None, bool(matches), exact),
-        notes=tuple(notes),
-        _schedule=None if given is None else Schedule(given.on, output),
-        _audit=findings,
-        _redispatch=redispatch,
-        _exact=exact,
+        claim=claim,
+        notes=(
+            *notes_on(case),
+            *(note for each in (given, flows) if each for note in each.notes),
+            *(_notes(examination, claimed, claim) if examination else ()),
+        ),
+        audited=schedule,
+        redispatch=examination.redispatch if examination else None,
+        proof=proof,
     )
-    return replace(verdict, checks=tuple(checks_of(verdict)))
+    stated = check_stated_costs(case, given, schedule) if given and schedule else ()
+    return replace(verdict, checks=tuple(checks_of(verdict, finding.doubt, stated)))
 
 
-def _judge_claim(claimed: float, has_schedule: bool, matches: bool, exact: Solution | None) -> str:
-    if exact is not None and (
-        exact.status == "infeasible" or (exact.bound is not None and is_below_bound(claimed, exact.bound))
-    ):
+def _finding(case: Case, examination: Examination | None, proof: Solution | None) -> Finding:
+    if examination:
+        return examination.finding
+    if proof and proof.status == "infeasible":
+        return Finding(proof.violations)
+    return Finding(() if proof and proof.feasible else explain(case, elastic=False))
+
+
+def _together(one: Finding, other: Finding) -> Finding:
+    known = {each.place for each in one.violations}
+    added = {each.place: each for each in other.violations if each.place not in known}
+    reliances = (one.rests_on, other.rests_on)
+    return Finding(
+        (*one.violations, *added.values()),
+        "tolerance" if "tolerance" in reliances else one.rests_on or other.rests_on,
+        one.doubt or other.doubt,
+    )
+
+
+def _judge_claim(case: Case, claimed: float, examination: Examination | None, proof: Solution | None) -> str:
+    if examination is None:
+        return claim_without_schedule(case, claimed, proof)
+    if is_impossible(case, claimed, proof):
         return "impossible"
-    return "confirmed" if matches else "wrong" if has_schedule else "possible"
+    return {True: "confirmed", False: "wrong", None: "undecided"}[examination.costs(claimed)]
 
 
-def _other_rules(
-    case: Case, given: Schedule, claimed: float | None, tolerance: float, *, was_feasible: bool
-) -> Iterator[str]:
-    """Papers differ in their conventions, so a failure may only mean that the author used another."""
-    ramps = [None, *(each for each in CHOICES["ramp"] if each != case.rules.ramp)]
-    cold_starts = [None, *(each for each in CHOICES["cold_start"] if each != case.rules.cold_start)]
-    achieved: dict[tuple[str | None, str | None], set[str]] = {}
-    for ramp, cold_start in itertools.product(ramps, cold_starts):
-        other = case.with_rules(ramp=ramp, cold_start=cold_start)
-        output = dispatch_commitment(other, given.on)._output if given.output is None else given.output
-        gains = achieved[ramp, cold_start] = set()
-        if output is not None:
-            findings = audit(other, given.on, output, tolerance)
-            if findings.feasible and not was_feasible:
-                gains.add("is feasible")
-            if claimed is not None and matches_cost(
-                claimed, findings.cost, other, given.on, output, tolerance
-            ):
-                gains.add("meets its claimed cost")
-        simpler = [
-            achieved[each]
-            for each in ((None, None), (ramp, None), (None, cold_start))
-            if each != (ramp, cold_start) and each in achieved
-        ]
-        if (ramp or cold_start) and not any(gains <= each for each in simpler):
-            flags = [
-                f"--{flag} {value}" for flag, value in (("ramp", ramp), ("cold-start", cold_start)) if value
-            ]
-            yield f"Under {' '.join(flags)} the schedule {' and '.join(sorted(gains))}."
+def _notes(examination: Examination, claimed: float | None, claim: str | None) -> Iterator[str]:
+    case, given, violations = examination.case, examination.given, examination.finding.violations
+    if given.output is None:
+        yield "The table holds only 0 and 1, so it was read as a commitment" + (
+            f" and dispatched by {examination.redispatch.solver}." if examination.schedule else "."
+        )
+    idle = [unit.name for unit, row in zip(case.units, given.on) if unit.p_min <= 0 and not row.all()]
+    if (
+        idle
+        and given.output is not None
+        and any(each.kind not in ("balance", "output") for each in violations)
+    ):
+        yield f"0 MW was read as off. Unit {idle[0]} can run at 0 MW: write `on` in hours where it does."
+    if given.rounding is not None and examination.tolerance is None:
+        yield from _coarse_rounding(examination)
+    yield from notes_on_stated_loads(case, given, examination.schedule)
+    unmatched = claimed if claimed is not None and examination.costs(claimed) is False else None
+    if examination.feasible is False or unmatched is not None:
+        yield from name_the_slip(examination, unmatched)
+    if claimed is not None and claim == "confirmed" and examination.schedule:
+        cost = examination.schedule.audit.cost
+        if not is_between(case, claimed, cost, cost) and (span := examination.cost_range):
+            yield (
+                "The claim rests on the table's rounding: feasible schedules that round to it cost from "
+                f"{money(span[0])} to {money(span[1])}."
+            )
+
+
+def _coarse_rounding(examination: Examination) -> Iterator[str]:
+    case, rounding = examination.case, examination.given.rounding
+    for each in examination.finding.violations:
+        hour = each.hour - 1
+        if rounding is not None and each.kind == "balance":
+            possible = rounding[: len(case.units), hour] @ examination.given.on[:, hour]
+            if ROUNDING_SHARE * abs(case.demand[hour]) < each.amount <= possible:
+                yield (
+                    f"Rounding may explain at most {ROUNDING_SHARE:.1%} of an hour's demand, "
+                    "so a table this coarse needs more decimals."
+                )
+                return

@@ -1,27 +1,29 @@
-"""Holds a solver's claims against the audit."""
+"""Holds a solver's claims against the audit, and against the other schedules at hand."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from ucverify.audit.judge import audit
+from ucverify.audit.judge import audit_commitment
+from ucverify.audit.misreadings import misreadings, solvers_discount
 from ucverify.harness.runner.solver_call import Attempt
 from ucverify.harness.runner.task import Task
-from ucverify.harness.verify.dispatch import dispatch_commitment
+from ucverify.harness.verify.claimed_cost import exceeds, printed_digits
+from ucverify.harness.verify.dispatch import settled_dispatch
+from ucverify.harness.verify.tidying import tidied_and_audited
 from ucverify.model.answers import DEFAULT_GAP
-from ucverify.model.findings import relative_gap
+from ucverify.model.case import Case
+from ucverify.model.words import money
 from ucverify.results.solution import Solution
 
 _HALF_A_CENT = 0.005
 
 
-def exceeds(larger: float, smaller: float) -> bool:
-    """By more than solver tolerances and rounding to cents explain."""
-    return larger - smaller > DEFAULT_GAP * abs(smaller) + _HALF_A_CENT
+def judge(task: Task, claim: Attempt, *, redispatch: bool = False) -> Solution:
+    """Bounds, `optimal` and `infeasible` are passed on only from solvers whose proofs we stand for.
 
-
-def judge(task: Task, claim: Attempt) -> Solution:
-    """Bounds, `optimal` and `infeasible` are passed on only from solvers whose proofs we stand for."""
+    With `redispatch`, and for every proof, the commitment's best dispatch is found too.
+    """
     bare = Solution(
         case=task.case,
         solver=task.solver,
@@ -31,53 +33,97 @@ def judge(task: Task, claim: Attempt) -> Solution:
         message=claim.message or ("interrupted" if claim.interrupted else ""),
         history=claim.history,
     )
-
-    def failed(message: str) -> Solution:
-        return replace(bare, status="failed", bound=None, message=message)
-
     if (claim.on is not None) != (claim.status in ("optimal", "feasible")):
-        return failed(f"says {claim.status} but gives {'no' if claim.on is None else 'a'} schedule")
-    if claim.on is None:
-        if claim.status in ("infeasible", "unbounded") and not task.proves:
-            return replace(bare, status="no_solution", message=f"says {claim.status}, without proof")
-        return bare
-    on = np.array(claim.on, dtype=bool)
-    output = dispatch_commitment(task.case, on)._output if claim.output is None else np.array(claim.output)
-    if output is None:
-        return failed("its commitment has no feasible dispatch")
-    findings = audit(task.case, on, output)
-    if not findings.feasible:
+        return failed(bare, f"says {claim.status} but gives {'no' if claim.on is None else 'a'} schedule")
+    if claim.on is not None:
+        solution = _judge_schedule(task, claim, bare, redispatch=redispatch or task.proves)
+    elif claim.status in ("infeasible", "unbounded", "undecided") and not task.proves:
+        solution = replace(bare, status="no_solution", message=f"says {claim.status}, without proof")
+    else:
+        solution = replace(bare, bound=None) if claim.status == "failed" else bare
+    if task.proves and (misread := next(misreadings(task.case), None)):
+        return failed(solution, f"the solvers and the audit disagree on {misread}")
+    return solution
+
+
+def failed(solution: Solution, message: str) -> Solution:
+    """A schedule that has passed the audit stays; what was claimed about it goes."""
+    return replace(solution, status="failed", bound=None, message=message)
+
+
+def _judge_schedule(task: Task, claim: Attempt, bare: Solution, *, redispatch: bool) -> Solution:
+    case, on = task.case, np.array(claim.on, dtype=bool)
+    best = settled_dispatch(case, on) if claim.output is None else None
+    if best is None:
+        schedule = tidied_and_audited(case, on, np.array(claim.output))
+    elif best.audited:
+        schedule = best.audited
+    elif best.status == "infeasible":
+        return failed(bare, "its commitment has no feasible dispatch")
+    elif broken := audit_commitment(case, on):
+        return replace(failed(bare, f"its commitment is infeasible: {broken[0]}"), violations=broken)
+    else:
+        reason = "it has no lowest cost" if best.status == "unbounded" else best.message
         return replace(
-            failed(f"its schedule is infeasible: {findings.violations[0]}"), violations=findings.violations
+            bare, status="undecided", bound=None, message=f"its commitment was not priced: {reason}"
         )
-    if claim.cost is not None and (exceeds(claim.cost, findings.cost) or exceeds(findings.cost, claim.cost)):
-        return failed(f"claims a cost of {claim.cost:,.2f} for a schedule that costs {findings.cost:,.2f}")
-    if claim.bound is not None and exceeds(claim.bound, findings.cost):
-        return failed(
-            f"claims a lower bound of {claim.bound:,.2f}, above its own cost of {findings.cost:,.2f}"
-        )
-    bound = None if bare.bound is None else min(bare.bound, findings.cost)
-    gap = relative_gap(findings.cost, bound)
-    proven = gap is not None and gap <= task.arguments.get("gap", DEFAULT_GAP)
-    return replace(
-        bare, status="optimal" if proven else "feasible", bound=bound, _on=on, _output=output, _audit=findings
-    )
+    if violations := schedule.audit.violations:
+        return replace(failed(bare, f"its schedule is infeasible: {violations[0]}"), violations=violations)
+    if best is None and redispatch:
+        best = settled_dispatch(case, on)
+    solution = replace(bare, audited=schedule, redispatch=best)
+    if fault := _false_claim(task, claim, solution):
+        return failed(solution if task.proves else bare, fault)
+    bound = None if bare.bound is None else min(bare.bound, schedule.audit.cost, solution.firm_cost or np.inf)
+    solution = replace(solution, bound=bound)
+    proven = solution.gap is not None and solution.gap <= task.arguments.get("gap", DEFAULT_GAP)
+    return replace(solution, status="optimal" if proven else "feasible")
+
+
+def _false_claim(task: Task, claim: Attempt, solution: Solution) -> str | None:
+    case, cost = task.case, solution.cost or 0.0
+    if claim.cost is not None:
+        hours_on = np.sum(claim.on or 0, axis=1) * (task.packed is None)
+        discount = sum(solvers_discount(unit) * hours for unit, hours in zip(case.units, hours_on))
+        cents = _cents(claim.cost)
+        if exceeds(case, claim.cost - cents, cost) or exceeds(case, cost, claim.cost + cents + discount):
+            return f"claims a cost of {money(claim.cost)} for a schedule that costs {money(cost)}"
+    own = solution.firm_cost if task.proves else cost
+    if claim.bound is not None and own is not None and _is_above(task, claim.bound, own):
+        return f"claims a lower bound of {money(claim.bound)}, above its own cost of {money(own)}"
+    return None
+
+
+def _cents(claimed: float) -> float:
+    """A solver may round its figures to cents."""
+    return min(printed_digits(claimed), _HALF_A_CENT)
+
+
+def _is_above(task: Task, bound: float, cost: float) -> bool:
+    return exceeds(task.case, bound - (0.0 if task.proves else _cents(bound)), cost)
 
 
 def contradiction(
-    claim: Attempt, cost: float | None, best_cost: float | None, bound: float | None, gap: float
+    task: Task, claim: Attempt, solution: Solution, cheapest: float | None, gap: float
 ) -> str | None:
-    """What the other runs on the same case show to be false in this one."""
-    if cost is not None and bound is not None and exceeds(bound, cost):
-        return f"its cost of {cost:,.2f} is below the proven bound of {bound:,.2f}"
-    if claim.status == "unbounded":
+    """What the `cheapest` audited schedule at hand shows to be false in this run."""
+    case = task.case
+    if claim.status == "unbounded" and "unlimited-output" not in case.features:
         return "says unbounded, though every output is limited"
-    if best_cost is None:
+    if cheapest is None:
         return None
     if claim.status == "infeasible":
-        return "says infeasible, but another solver found a feasible schedule"
-    if claim.bound is not None and exceeds(claim.bound, best_cost):
-        return f"claims a lower bound of {claim.bound:,.2f}, but a feasible schedule costs {best_cost:,.2f}"
-    if claim.status == "optimal" and cost is not None and exceeds(cost, best_cost + gap * abs(best_cost)):
-        return f"says optimal at {cost:,.2f}, but a feasible schedule costs {best_cost:,.2f}"
+        return "says infeasible, but there is a feasible schedule"
+    if claim.bound is not None and _is_above(task, claim.bound, cheapest):
+        return (
+            f"claims a lower bound of {money(claim.bound)}, but a feasible schedule costs {money(cheapest)}"
+        )
+    if claim.status == "optimal" and not task.proves and _is_beaten(case, solution.cost, cheapest, gap):
+        return (
+            f"says optimal at {money(solution.cost or 0.0)}, but a feasible schedule costs {money(cheapest)}"
+        )
     return None
+
+
+def _is_beaten(case: Case, cost: float | None, cheapest: float, gap: float) -> bool:
+    return cost is not None and exceeds(case, cost, cheapest + gap * abs(cheapest))

@@ -1,0 +1,118 @@
+"""Fuel, start-up and shut-down costs."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ucverify.audit.states import switches
+from ucverify.model.arrays import Bools, Floats
+from ucverify.model.case import Case
+from ucverify.model.rules import Rules
+from ucverify.model.unit import Unit
+
+FEATURES = {
+    "quadratic-costs",
+    "piecewise-costs",
+    "start-costs",
+    "exponential-starts",
+    "hot-and-cold-starts",
+    "start-categories",
+    "stop-costs",
+}
+
+
+class _Segments(NamedTuple):
+    """The straight pieces of a curve, each by its left end."""
+
+    mw: Floats
+    cost: Floats
+    slope: Floats
+
+
+@lru_cache(maxsize=4096)
+def _segments(points: tuple[tuple[float, float], ...]) -> _Segments:
+    """Two points at one output, to round-off, have no piece between them."""
+    mw, cost = np.transpose(points)
+    wide = np.flatnonzero(np.diff(mw) > 1e-11 * np.abs(mw).max())
+    if not len(wide):
+        return _Segments(mw[:1], cost[:1], np.zeros(1))
+    return _Segments(mw[wide], cost[wide], np.diff(cost)[wide] / np.diff(mw)[wide])
+
+
+def knots(unit: Unit) -> Floats:
+    """The outputs at which the slope of the fuel cost jumps."""
+    return _segments(unit.cost_points).mw[1:] if unit.cost_points else np.zeros(0)
+
+
+def fuel_cost(unit: Unit, mw: Floats) -> Floats:
+    """Dollars per hour when on. A curve runs through its points as stated, and straight on beyond them."""
+    if not unit.cost_points:
+        return (unit.cost_quadratic * mw + unit.cost_linear) * mw + unit.cost_fixed
+    segments, piece = _segments(unit.cost_points), np.searchsorted(knots(unit), mw)
+    return segments.cost[piece] + segments.slope[piece] * (mw - segments.mw[piece])
+
+
+def marginal_cost(unit: Unit, mw: Floats) -> Floats:
+    """The slope of the fuel cost, from the left at a knot."""
+    if not unit.cost_points:
+        return 2 * unit.cost_quadratic * mw + unit.cost_linear
+    return _segments(unit.cost_points).slope[np.searchsorted(knots(unit), mw)]
+
+
+def dent(unit: Unit) -> float:
+    """The most by which a stated point lies above a chord between two others: 0 on a convex curve."""
+    if len(unit.cost_points) < 3:
+        return 0.0
+    mw, cost = np.transpose(unit.cost_points)
+    if (np.diff(_segments(unit.cost_points).slope) >= 0).all() and (np.diff(mw) > 0).all():
+        return 0.0
+    deepest = 0.0
+    for at in range(1, len(mw) - 1):
+        left, right = mw[at] - mw[: at + 1, None], mw[at:] - mw[at]
+        chords = (cost[: at + 1, None] * right + cost[at:] * left) / np.where(
+            left + right, left + right, np.nan
+        )
+        deepest = max(deepest, np.nanmax(cost[at] - chords, initial=0.0))
+    return float(deepest)
+
+
+def start_cost(unit: Unit, rules: Rules, hours_off: int) -> float:
+    if unit.start_categories:
+        reached = [cost for lag, cost in unit.start_categories if lag <= hours_off]
+        return reached[-1] if reached else unit.start_categories[0][1]
+    if unit.hot_start_cost or unit.cold_start_cost:
+        hot_hours = unit.cold_hours + (max(unit.min_down, 1) if rules.cold_start == "after-min-down" else 0)
+        return unit.hot_start_cost if hours_off <= hot_hours else unit.cold_start_cost
+    if unit.cooling_cost:
+        return unit.start_cost + unit.cooling_cost * (1 - math.exp(-hours_off / unit.cooling_hours))
+    return unit.start_cost
+
+
+class HourlyCosts(NamedTuple):
+    """A start or a stop is charged in the first hour of the new state."""
+
+    fuel: Floats
+    starts: Floats
+    stops: Floats
+
+
+def hourly_costs(case: Case, on: Bools, output: Floats) -> HourlyCosts:
+    fuel, starts, stops = np.zeros((3, on.shape[1]))
+    for unit, running, mw in zip(case.units, on, output):
+        fuel[running] += fuel_cost(unit, mw[running])
+        for switch in switches(unit, running):
+            if switch.starts:
+                starts[switch.hour] += start_cost(unit, case.rules, switch.hours_before)
+            else:
+                stops[switch.hour] += unit.stop_cost
+    return HourlyCosts(fuel, starts, stops)
+
+
+def marginal_costs(case: Case, on: Bools, output: Floats) -> Floats:
+    """Generator by hour; 0 for renewables and for units that are off."""
+    slopes = np.zeros(output.shape)
+    for at, unit in enumerate(case.units):
+        slopes[at] = marginal_cost(unit, output[at]) * on[at]
+    return slopes

@@ -1,0 +1,87 @@
+"""Reasons, found with no solver, why a case or a commitment has no feasible schedule. Each is a proof."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ucverify.audit.judge import audit_commitment
+from ucverify.audit.output import output_range
+from ucverify.audit.ramps import ramp_limits
+from ucverify.audit.reading import reading_of
+from ucverify.audit.states import may_be_on, must_be_on, switches
+from ucverify.model.arrays import Bools, Floats
+from ucverify.model.case import Case
+from ucverify.model.findings import Violation
+from ucverify.model.words import mw
+
+
+def case_faults(case: Case) -> list[Violation]:
+    starts = [
+        unit.initial_hours > 0 or ramp_limits(unit, case.rules).first >= unit.p_min - case.scale.round_off
+        for unit in case.units
+    ]
+    may = may_be_on(case) & np.array(starts)[:, None]
+    low, high = output_range(case, must_be_on(case), may)
+    found = [
+        Violation("must_run", unit.name, 1, 1.0, f"unit {unit.name} must run, but cannot start in hour 1")
+        for unit, available in zip(case.units, may)
+        if unit.must_run and not available[0]
+    ]
+    found += (unbalanced := list(_balance_faults(case, low, high)))
+    missing = np.add(case.demand, case.reserve) - high.sum(axis=0)
+    for hour, amount in enumerate(missing.tolist(), 1):
+        if amount > case.scale.tolerance and all(each.hour != hour for each in unbalanced):
+            message = f"all units that can run fall short of demand plus reserve by {mw(amount)}"
+            found.append(Violation("reserve", "system", hour, amount, message))
+    return found
+
+
+def commitment_faults(case: Case, on: Bools) -> list[Violation]:
+    return [*audit_commitment(case, on), *dispatch_faults(case, on)]
+
+
+def dispatch_faults(case: Case, on: Bools) -> list[Violation]:
+    """Those that leave the commitment without any dispatch, which a broken minimum time does not."""
+    return [*_switching_faults(case, on), *_balance_faults(case, *output_range(case, on, on))]
+
+
+def _switching_faults(case: Case, on: Bools) -> Iterator[Violation]:
+    for unit, row in zip(case.units, on):
+        limits = ramp_limits(unit, case.rules)
+        for hour, starts, _ in switches(unit, row):
+            lowest, limit = unit.p_min, limits.first if starts else limits.last
+            if not starts and row[:hour].all() and unit.initial_hours > 0:
+                if unit.initial_mw is not None:
+                    lowest = max(lowest, unit.initial_mw - (hour * limits.down if hour else 0))
+                elif hour == 0:
+                    continue
+            if lowest > limit + case.scale.round_off:
+                message = (
+                    f"unit {unit.name} cannot {'start' if starts else 'stop'}: "
+                    f"it would produce at least {mw(lowest)}, over its limit of {mw(limit)}"
+                )
+                yield Violation("ramp", unit.name, hour + 1, lowest - limit, message)
+
+
+def _balance_faults(case: Case, low: Floats, high: Floats) -> Iterator[Violation]:
+    """Too little or too much generation on an island, or at a bus behind its lines."""
+    reading = reading_of(case)
+    grid, least, most = reading.grid, reading.injections(low), reading.injections(high)
+    ratings = reading.ratings_at_buses()
+    at_buses = [(bus, f" at bus {bus}, with its lines at their limits,") for bus in reading.buses]
+    with np.errstate(invalid="ignore"):  # unlimited output behind unlimited lines
+        areas = (
+            (reading.island_names(), -grid.island_sums(most), grid.island_sums(least)),
+            (at_buses, -most - ratings, least - ratings),
+        )
+    failing: set[int] = set()
+    for places, missing, surplus in areas:
+        unexplained = ~np.isin(np.arange(reading.hours), list(failing))
+        for amounts, text in (
+            (missing, "the most generation{} falls short of the demand"),
+            (surplus, "the least generation{} exceeds the demand"),
+        ):
+            for at, hour in np.argwhere((amounts > case.scale.tolerance) & unexplained).tolist():
+                failing.add(hour)
+                (element, where), amount = places[at], float(amounts[at, hour])
+                yield Violation("balance", element, hour + 1, amount, f"{text.format(where)} by {mw(amount)}")
