@@ -1,10 +1,13 @@
 """Arithmetic, column assignments, versions and unread fields of MATPOWER cases."""
 
+import gzip
 import math
 
 import pytest
+from scipy.io import savemat
 
 import ucverify
+from ucverify.formats.matpower.matlab import read_struct
 
 FEEDER = """function mpc = feeder
 mpc.version = '2';
@@ -128,3 +131,14 @@ def test_two_reference_buses_are_noted_only_on_one_island(tmp_path):
     text = FEEDER.replace("3 1 400", "3 3 400")
     assert "Buses 1, 3 are all reference buses" in load(tmp_path, text).notes[0]
     assert load(tmp_path, text.replace("20 0 0 0 0 0 0 1", "20 0 0 0 0 0 0 0")).notes == ()
+
+
+@pytest.mark.parametrize("name", ["feeder.mat", "feeder.m.gz"])
+def test_saved_and_packed_cases(tmp_path, name):
+    case = load(tmp_path, FEEDER)
+    fields = read_struct(tmp_path / "feeder.m").fields
+    struct = {field: [row for _, row in matrix.rows] for field, matrix in fields.items()}
+    savemat(tmp_path / "feeder.mat", {"mpc": struct | {"version": "2"}})
+    (tmp_path / "feeder.m.gz").write_bytes(gzip.compress(FEEDER.encode()))
+    loaded = ucverify.load_case(tmp_path / name)
+    assert (loaded, loaded.notes) == (case, ())

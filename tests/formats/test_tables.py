@@ -127,7 +127,7 @@ def test_every_problem_is_in_one_message(folder):
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda folder: (folder / "lines.csv").rename(folder / "line.csv"), "line.csv: is not read"),
+        (lambda folder: save(folder / "renewable.csv", "hour,wind\n1,5\n"), "renewable.csv: is not read"),
         (lambda folder: (folder / "loads.csv").unlink(), "loads .* is missing"),
         (lambda folder: save(folder / "demand.csv", ""), "no header row"),
         (lambda folder: save(folder / "demand.csv", b"\x89PNG\x00\x81\x00"), "is not text"),

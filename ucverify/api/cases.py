@@ -1,18 +1,95 @@
 """load_case."""
 
-from typing import Any
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
 
+from ucverify.api.arguments import require_number
+from ucverify.formats.case_tables.layout import LAYOUTS
+from ucverify.formats.case_tables.options import (
+    TableOptions,
+    entries,
+    parse_columns,
+    parse_initial,
+    parse_map,
+)
 from ucverify.formats.loader import CaseLike, read_case
 from ucverify.model.case import Case
-from ucverify.model.errors import suggest
+from ucverify.model.errors import InputError, suggest
 from ucverify.model.rules import CHOICES
 
+TableChoice = Mapping[str, str | int] | Iterable[str | int] | str | int | None
 
-def load_case(case: CaseLike, **rules: Any) -> Case:
-    """A bundled name, a folder of tables, a workbook, a pglib-uc .json or a MATPOWER .m file.
+_KEYWORDS = (*CHOICES, "network", "map", "columns", "reserve_percent", "initial", "table")
 
+
+class TableChoices(NamedTuple):
+    """`case` is the `table` keyword of `load_case`; the others are choices for `choose_tables`."""
+
+    case: list[str]
+    schedule: str | None
+    flows: str | None
+
+
+def load_case(
+    case: CaseLike,
+    *,
+    map: Mapping[str, str] | Iterable[str] | str | None = None,
+    columns: Iterable[str] | str | None = None,
+    reserve_percent: float | None = None,
+    initial: str | None = None,
+    table: TableChoice = None,
+    **rules: Any,
+) -> Case:
+    """A bundled name, a folder, workbook or document of tables, a pglib-uc .json or a MATPOWER case.
+
+    `map`, `columns`, `initial` and `table` say how to read tables that do not speak for themselves, and
+    `Case.notes` says how they were read. `reserve_percent` sets the reserve as a share of the demand.
     The keywords `ramp`, `cold_start`, `reserve`, `network` and `dc_model` override the case's own rules.
     """
-    for rule in rules.keys() - {*CHOICES, "network"}:
-        raise TypeError(f"unexpected keyword argument '{rule}'; {suggest(rule, [*CHOICES, 'network'])}")
-    return read_case(case).with_rules(**rules)
+    for rule in rules.keys() - set(_KEYWORDS):
+        raise TypeError(f"unexpected keyword argument '{rule}'; {suggest(rule, _KEYWORDS)}")
+    if reserve_percent is not None:
+        require_number("--reserve-percent", reserve_percent, 0)
+    tables: dict[str, list[str]] = {}
+    for entry in split_table_choices(table).case:
+        role, _, choice = entry.partition("=")
+        tables.setdefault(role, []).append(choice)
+    options = TableOptions(
+        parse_map(map), parse_columns(columns), parse_initial(initial), tables, reserve_percent is not None
+    )
+    loaded = read_case(case, options).with_rules(**rules)
+    return loaded if reserve_percent is None else _with_reserve(loaded, float(reserve_percent))
+
+
+def split_table_choices(table: TableChoice, *, schedule: bool = False, flows: bool = False) -> TableChoices:
+    """Parts `--table` among the case, and the schedule and the flows if the command reads those.
+
+    A choice without a role is for the schedule, else for the flows, else for the unit table.
+    """
+    is_read = {"schedule": schedule, "flows": flows}
+    usual = "schedule" if schedule else "flows" if flows else "units"
+    of_case, others = [], dict[str, str]()
+    for entry in entries(table):
+        role, has_role, choice = (part.strip() for part in entry.partition("="))
+        role, choice = (role.lower(), choice) if has_role else (usual, role)
+        if role in LAYOUTS:
+            of_case.append(f"{role}={choice}")
+        elif role not in is_read:
+            raise InputError(
+                f"--table {entry}: there is no table '{role}'; {suggest(role, [*LAYOUTS, *is_read])}"
+            )
+        elif not is_read[role]:
+            raise InputError(f"--table {entry}: no file of {role} is read here")
+        elif others.setdefault(role, choice) != choice:
+            raise InputError(
+                f"--table {entry}: the {role} is chosen twice; write ROLE={choice} for another table"
+            )
+    return TableChoices(list(dict.fromkeys(of_case)), others.get("schedule"), others.get("flows"))
+
+
+def _with_reserve(case: Case, percent: float) -> Case:
+    reserve = tuple(max(mw, 0.0) * percent / 100 for mw in case.demand)
+    replaced = ", in place of the case's own" if any(case.reserve) and reserve != case.reserve else ""
+    note = f"The reserve is {percent:g}% of the demand (--reserve-percent){replaced}."
+    return replace(case, reserve=reserve, notes=(*case.notes, note))

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-CASE_HELP = "A bundled name, a folder of tables, an .xlsx workbook, a pglib-uc .json or a MATPOWER .m file."
+CASE_HELP = "A bundled name, a folder, workbook or document of tables, or a pglib-uc or MATPOWER file."
 
 CaseName = Annotated[str, Argument(metavar="CASE", help=CASE_HELP, show_default=False)]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
@@ -28,6 +28,10 @@ def _rule(*flags: str, help: str, metavar: str | None = "RULE") -> Any:
     )
 
 
+def _reading(*flags: str, help: str, metavar: str) -> Any:
+    return Option(*flags, help=help, metavar=metavar, rich_help_panel="Reading the case", show_default=False)
+
+
 def _case_keywords(
     ramp: Annotated[str | None, _rule(help="online (the usual), strict, none or above-minimum.")] = None,
     cold_start: Annotated[str | None, _rule(help="after-min-down (the usual) or after-shutdown.")] = None,
@@ -36,6 +40,31 @@ def _case_keywords(
         str | None, _rule(help="matpower (the usual) or admittance.", metavar="MODEL")
     ] = None,
     no_network: Annotated[bool, _rule("--no-network", help="Solve a single bus.", metavar=None)] = False,
+    map: Annotated[
+        list[str] | None,
+        _reading(
+            "--map",
+            help="What a column is, as in a=cost_fixed, b=cost_linear*1000 or e=ignore; repeatable.",
+            metavar="HEADER=COLUMN",
+        ),
+    ] = None,
+    columns: Annotated[
+        str | None,
+        _reading(help="The columns of a unit table that has no header.", metavar="p_max,p_min,..."),
+    ] = None,
+    reserve_percent: Annotated[
+        float | None, _reading(help="The reserve, as a share of each hour's demand.", metavar="P")
+    ] = None,
+    initial: Annotated[
+        str | None, _reading(help="The state before hour 1, where the table gives none.", metavar="on|off")
+    ] = None,
+    table: Annotated[
+        list[str] | None,
+        _reading(
+            help="Which table to read, by number or title, as in units=2 or demand=Load; repeatable.",
+            metavar="ROLE=TABLE",
+        ),
+    ] = None,
 ) -> dict[str, Any]:
     """Its parameters are the options of every command that takes a case."""
     return {
@@ -44,6 +73,11 @@ def _case_keywords(
         "reserve": reserve,
         "dc_model": dc_model,
         "network": False if no_network else None,
+        "map": map or None,
+        "columns": columns,
+        "reserve_percent": reserve_percent,
+        "initial": initial,
+        "table": table or None,
     }
 
 

@@ -4,6 +4,7 @@ import csv
 from dataclasses import replace
 from pathlib import Path
 
+from ucverify.formats.case_tables.options import TableOptions
 from ucverify.formats.case_tables.sources import read_case_folder
 from ucverify.model.case import Case
 
@@ -20,7 +21,7 @@ def _folder(name: str) -> Path:
 
 def read_bundled(name: str) -> Case:
     if name not in _COPIES:
-        return read_case_folder(_folder(name))
+        return read_case_folder(_folder(name), TableOptions())
     base, copies = read_bundled("kazarlis10"), _COPIES[name]
     return replace(
         base,

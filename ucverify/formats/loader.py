@@ -1,52 +1,71 @@
 """Any way of naming a case, to the case."""
 
 import os
+import re
 from pathlib import Path
 
 from ucverify.formats.bundled import BUNDLED, read_bundled
-from ucverify.formats.case_tables.sources import read_case_folder, read_case_workbook
+from ucverify.formats.case_tables.options import TableOptions
+from ucverify.formats.case_tables.sources import read_case_document, read_case_folder
+from ucverify.formats.files import STANDARD_INPUT, read_bytes
 from ucverify.formats.matpower.matlab import read_struct
 from ucverify.formats.matpower.reader import matpower_case
+from ucverify.formats.matpower.saved import saved_struct
 from ucverify.formats.pglib_uc import read_pglib_uc
+from ucverify.formats.sheets.containers import read_sheets, table_suffix
 from ucverify.model.case import Case
 from ucverify.model.errors import FieldError, InputError, suggest
 
 CaseLike = Case | str | os.PathLike[str]
 
-_READERS = {
-    ".xlsx": read_case_workbook,
-    ".xlsm": read_case_workbook,
-    ".json": read_pglib_uc,
-    ".m": lambda path: matpower_case(path, path.stem, read_struct(path)),
-}
 
-
-def read_case(source: CaseLike) -> Case:
+def read_case(source: CaseLike, options: TableOptions | None = None) -> Case:
+    options = options or TableOptions()
     if isinstance(source, Case):
+        _refuse_flags(options, f"the case {source.name} is already loaded")
         return source
     path = Path(source)
     if isinstance(source, str) and source in BUNDLED:
         bundled = read_bundled(source)
-        if (path / "units.csv").exists() and read_case_folder(path) != bundled:
+        if (path / "units.csv").exists() and read_case_folder(path, options) != bundled:
             raise InputError(
                 f"{source}: names both a bundled case and a folder that differs from it; "
                 f"write ./{source} for the folder"
             )
+        _refuse_flags(options, f"{source} is a bundled case")
         return bundled
     try:
-        if not path.exists():
+        if path != STANDARD_INPUT and not path.exists():
             raise InputError(
                 f"{source}: no such file, folder or bundled case; {suggest(str(source), BUNDLED)}"
             )
-        if path.is_dir():
-            return read_case_folder(path)
-        if path.suffix.lower() not in _READERS:
-            raise InputError(
-                f"{path}: a case is a folder of tables, an .xlsx workbook, "
-                "a pglib-uc .json or a MATPOWER .m file"
-            )
-        return _READERS[path.suffix.lower()](path)
+        return read_case_folder(path, options) if path.is_dir() else _read_file(path, options)
     except FieldError as error:
         raise InputError(*(f"{path}, {field}: {cause}" for field, cause in error.faults)) from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+
+
+def _read_file(path: Path, options: TableOptions) -> Case:
+    name, suffix = Path(re.sub(r"(?i)\.gz$", "", path.name)).stem, table_suffix(path)
+    if path == STANDARD_INPUT:
+        data = read_bytes(path)
+        name, suffix = (
+            "case",
+            ".json" if b'"thermal_generators"' in data else ".m" if b"mpc.bus" in data else "",
+        )
+    if suffix == ".json":
+        _refuse_flags(options, f"{path} is a pglib-uc instance")
+        return read_pglib_uc(path, name)
+    pages = [] if suffix == ".m" else read_sheets(path)
+    if struct := read_struct(path) if suffix == ".m" else saved_struct(pages):
+        _refuse_flags(options, f"{path} is a MATPOWER case")
+        return matpower_case(path, name, struct)
+    return read_case_document(path, name, pages, options)
+
+
+def _refuse_flags(options: TableOptions, reason: str) -> None:
+    if options.flags:
+        raise InputError(
+            f"{', '.join(options.flags)}: only for a case that is read from tables, and {reason}"
+        )

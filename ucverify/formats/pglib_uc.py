@@ -73,7 +73,7 @@ _KEY_OF_FIELD = {
 }
 
 
-def read_pglib_uc(path: Path) -> Case:
+def read_pglib_uc(path: Path, case_name: str) -> Case:
     try:
         instance = msgspec.convert(
             json.loads(read_text(path), object_pairs_hook=_without_repeats), _Instance, strict=False
@@ -104,7 +104,7 @@ def read_pglib_uc(path: Path) -> Case:
     if problems:
         raise InputError(*problems)
     return Case(
-        name=path.stem,
+        name=case_name,
         units=tuple(each for each in built if isinstance(each, Unit)),
         renewables=tuple(each for each in built if isinstance(each, Renewable)),
         demand=instance.demand,

@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from ucverify.formats.case_tables.columns import Row, read_table
 from ucverify.formats.case_tables.layout import LAYOUTS, POLYNOMIAL
+from ucverify.formats.case_tables.log import Log
+from ucverify.formats.case_tables.rows import Row
 from ucverify.formats.case_tables.settings import Settings
-from ucverify.formats.sheets.sheet import Sheet
-from ucverify.model.case import Case, size_fault
-from ucverify.model.errors import FieldError, InputError
+from ucverify.model.case import Case
+from ucverify.model.errors import FieldError
 from ucverify.model.network import Bus, Line, Network
 from ucverify.model.unit import Renewable, Unit
 
@@ -21,13 +21,8 @@ _TOGETHER = (("hot_start_cost", "cold_start_cost", "cold_hours"), ("cooling_cost
 _POINT_TABLES = {"cost_points": ("cost_curves", "mw"), "start_categories": ("start_costs", "hours_off")}
 
 
-def build_case(name: str, sheets: dict[str, Sheet], settings: Settings, problems: list[str]) -> Case:
-    headroom = 50  # rows above the header
-    if fault := size_fault(*(max(0, len(sheets[table].rows) - headroom) for table in ("units", "demand"))):
-        raise InputError(f"{name}: at least {fault}")
-    tables: Tables = defaultdict(
-        list, {table: read_table(sheet, LAYOUTS[table], problems) for table, sheet in sheets.items()}
-    )
+def build_case(name: str, tables: Tables, settings: Settings, log: Log) -> Case:
+    problems = log.problems
     for table in ("units", "lines", "loads"):
         _refuse_repeats(tables[table], LAYOUTS[table].required[0], problems)
     units = _units(tables, problems)
@@ -39,9 +34,8 @@ def build_case(name: str, sheets: dict[str, Sheet], settings: Settings, problems
             if row.values.get(each, 0) < 0
         )
     renewables = _renewables(tables, len(hours), problems)
-    network = _network(tables, settings, problems) if "lines" in sheets else None
-    if problems:
-        raise InputError(*problems)
+    network = _network(tables, settings, problems) if tables["lines"] else None
+    log.refuse_if_any()
     return Case(
         name=name,
         units=tuple(units),
@@ -52,6 +46,7 @@ def build_case(name: str, sheets: dict[str, Sheet], settings: Settings, problems
         rules=settings.rules,
         title=settings.title,
         source=settings.source,
+        notes=tuple(log.notes),
     )
 
 
@@ -106,6 +101,12 @@ def _units(tables: Tables, problems: list[str]) -> list[Unit]:
             for name, rows in groups.items()
             if name not in names
         )
+    rows = tables["units"]
+    if rows and not rows[0].table.get("cost_linear") and not tables["cost_curves"]:
+        problems.append(
+            f"{rows[0].table.origin}: the column cost_linear is missing, and there are no cost curves"
+        )
+        return []
     polynomial = [
         column for column in POLYNOMIAL if column == "cost_linear" or _group(tables["units"], column)
     ]
@@ -197,7 +198,7 @@ def _network(tables: Tables, settings: Settings, problems: list[str]) -> Network
             problems.append(f"{row.place('bus')}: unknown bus {bus}: no line or unit is there")
         if row.values.get("share_percent", 0) < 0:
             problems.append(f"{row.place('share_percent')}: {row.values['share_percent']:g} is negative")
-    if problems:
+    if problems or not all(row.sound for row in tables["loads"]):
         return None
     loads = {bus: rows[0].values for bus, rows in loaded.items()}
     buses = [
@@ -208,4 +209,4 @@ def _network(tables: Tables, settings: Settings, problems: list[str]) -> Network
         )
         for bus in sorted(map(str, linked | set(loaded)), key=lambda bus: (len(bus), bus))
     ]
-    return Network(buses=tuple(buses), lines=tuple(lines), base_mva=settings.base_mva)
+    return Network(buses=tuple(buses), lines=tuple(lines), base_mva=settings.base_mva or 100.0)

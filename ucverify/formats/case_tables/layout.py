@@ -1,9 +1,24 @@
 """The tables of a case and their columns: format version 1."""
 
-from ucverify.formats.case_tables.columns import Layout
+from dataclasses import dataclass
 
 FORMAT_VERSION = 1
 POLYNOMIAL = ("cost_quadratic", "cost_linear", "cost_fixed")
+NAME_COLUMNS = ("unit", "bus", "line", "from_bus", "to_bus")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The columns of a table. The first required one identifies a row."""
+
+    required: tuple[str, ...]
+    optional: tuple[str, ...] = ()
+    may_be_blank: tuple[str, ...] = ()  # optional columns in which an empty cell means the default
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return self.required + self.optional + self.may_be_blank
+
 
 LAYOUTS = {
     "units": Layout(
@@ -43,3 +58,10 @@ LAYOUTS = {
     "start_costs": Layout(("unit", "hours_off", "cost")),
     "renewables": Layout(("unit", "hour", "min_mw", "max_mw"), (), ("bus",)),
 }
+
+# Columns of published tables from which ours are worked out.
+HELPER_COLUMNS = {"units": ("initial_on", "initial_hours_on", "initial_hours_off", "fuel_price")}
+
+
+def columns_of(role: str) -> tuple[str, ...]:
+    return LAYOUTS[role].columns + HELPER_COLUMNS.get(role, ())

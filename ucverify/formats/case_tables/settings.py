@@ -19,7 +19,7 @@ _KEYS = ("format_version", "title", "source", "base_mva", *_RULES)
 class Settings:
     title: str = ""
     source: str = ""
-    base_mva: float = 100.0
+    base_mva: float | None = None  # None where it is not stated
     rules: Rules = field(default_factory=Rules)
 
 
@@ -31,6 +31,14 @@ def settings_from_toml(path: Path, problems: list[str]) -> Settings:
         return Settings()
     rules = values.pop("rules") if isinstance(values.get("rules"), dict) else {}
     return _settings(str(path), [*values.items(), *rules.items()], problems)
+
+
+def is_settings(sheet: Sheet) -> bool:
+    """A sheet called Case may as well hold the tables."""
+    is_narrow = all(len(cells) <= 2 for _, cells in sheet.rows)
+    return key(sheet.title) == "case" and (
+        is_narrow or any(key(cells[0]) in (*_KEYS, "key") for _, cells in sheet.rows)
+    )
 
 
 def settings_from_sheet(sheet: Sheet, problems: list[str]) -> Settings:
@@ -55,13 +63,15 @@ def _settings(origin: str, pairs: list[tuple[str, Any]], problems: list[str]) ->
         raise InputError(
             f"{origin}: has format version {version}, and this ucverify reads {FORMAT_VERSION}; upgrade it"
         )
-    base_mva = values.get("base_mva", 100.0)
-    if not (isinstance(base_mva, float | int) and base_mva > 0):
+    base_mva = values.get("base_mva")
+    if base_mva is not None and not (isinstance(base_mva, float | int) and base_mva > 0):
         problems.append(f"{origin}, key base_mva: '{base_mva}' is not a positive number")
-        base_mva = 100.0
+        base_mva = None
     try:
         rules = Rules(**{name: values[name] for name in _RULES if name in values})
     except FieldError as error:
         problems.extend(f"{origin}, key {name}: {cause}" for name, cause in error.faults)
         rules = Rules()
-    return Settings(str(values.get("title", "")), str(values.get("source", "")), float(base_mva), rules)
+    return Settings(
+        str(values.get("title", "")), str(values.get("source", "")), base_mva and float(base_mva), rules
+    )

@@ -11,6 +11,8 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
+from ucverify.formats.case_tables.options import entries
+
 _PACKAGES = ("ucverify", "numpy", "scipy", "numba", "qdldl", "cvxpy", "clarabel", "pyomo", "highspy")
 
 
@@ -34,6 +36,9 @@ def provenance(**settings: str) -> dict[str, str]:
 def command_line(name: str, arguments: list[Any], options: dict[str, Any], rules: dict[str, Any]) -> str:
     """The equivalent command. What was passed as a Python object shows as a placeholder."""
     flags = options | {rule.replace("_", "-"): value for rule, value in rules.items() if rule != "network"}
+    flags |= {flag: entries(flags[flag]) for flag in ("map", "table") if flag in flags}
+    if columns := flags.get("columns"):
+        flags["columns"] = ",".join(entries(columns))
     words = ["ucverify", name, *map(_word, arguments)]
     for flag, given in (flags | {"no-network": rules.get("network") is False}).items():
         for value in given if isinstance(given, list) else [given]:

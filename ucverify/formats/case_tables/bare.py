@@ -1,0 +1,63 @@
+"""Tables of figures without a header."""
+
+from ucverify.formats.case_tables.header_rows import is_figure
+from ucverify.formats.case_tables.headers import Header
+from ucverify.formats.case_tables.options import Target
+from ucverify.formats.case_tables.shapes import Grid, without_prose
+from ucverify.formats.case_tables.table import Table, number_or_nan
+from ucverify.formats.case_tables.tidying import unfold
+from ucverify.formats.sheets.sheet import Sheet
+
+
+def bare_grid(sheet: Sheet) -> tuple[Grid, str] | None:
+    """The figures and the text around them, unless the first row holds words where the last has figures."""
+    grid, prose = without_prose(sheet)
+    if not grid.lines:
+        return None
+    first, last = (
+        [is_figure(cell) or cell == "" for cell in cells] for cells in (grid.lines[0], grid.lines[-1])
+    )
+    if any(below and not above for above, below in zip(first, last)) or 2 * sum(first) <= len(first):
+        return None
+    return grid, f"{sheet.title} {prose}"
+
+
+def bare_units(sheet: Sheet, targets: tuple[Target, ...], *, transposed: bool) -> Table | None:
+    """The sheet as a unit table, if it has as many columns as --columns names."""
+    if not (bare := bare_grid(sheet)):
+        return None
+    grid = bare[0].turned() if transposed else bare[0]
+    if max(map(len, grid.lines)) != len(targets):
+        return None
+    table = _table("units", grid, [target.column for target in targets], bare[1])
+    for column, target in zip(table.columns, targets):
+        column.target = target
+    return table
+
+
+def bare_demand(sheet: Sheet) -> Table | None:
+    """One row or column of figures, or pairs of them in which the first counts the hours."""
+    if not (bare := bare_grid(sheet)) or not all(is_figure(cell) or cell == "" for cell in bare[0].lines[0]):
+        return None
+    grids = (bare[0], bare[0].turned())
+    for grid in grids:
+        if max(map(len, grid.lines)) == 1:
+            table = _table("demand", grid, ["demand_mw"], bare[1])
+            return None if len(table) > 2 and _counts(table.columns[0].numbers()) else table
+    for grid in grids:
+        if (width := max(map(len, grid.lines))) % 2 == 0:
+            hours = [number_or_nan(sheet, cell) for cells in grid.lines for cell in cells[::2] if cell != ""]
+            if _counts(sorted(hours)):
+                table = _table("demand", grid, ["hour", "demand_mw"] * (width // 2), bare[1])
+                unfold(table)
+                return table
+    return None
+
+
+def _counts(figures: list[float]) -> bool:
+    return any(figures == list(range(first, first + len(figures))) for first in (0, 1))
+
+
+def _table(role: str, grid: Grid, names: list[str], context: str) -> Table:
+    columns = grid.columns([Header(name, name, name) for name in names], 0, list(range(len(grid.lines))))
+    return Table(role, grid.sheet.origin, columns, context, reshaped=["without a header"])

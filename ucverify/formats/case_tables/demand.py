@@ -1,0 +1,145 @@
+"""Settles the tables of demand and of bus loads."""
+
+import math
+import re
+from contextlib import suppress
+from dataclasses import replace
+from datetime import UTC, datetime
+from itertools import pairwise
+
+import numpy as np
+
+from ucverify.formats.case_tables.header_rows import is_figure
+from ucverify.formats.case_tables.headers import Header, read_header
+from ucverify.formats.case_tables.log import Log
+from ucverify.formats.case_tables.options import IGNORE
+from ucverify.formats.case_tables.table import Column, Table, listed
+from ucverify.formats.case_tables.vocabulary import BUS_LOAD, RESULT, UNUSED
+from ucverify.formats.sheets.sheet import Cell, label
+
+_NUMBERED = re.compile(r"(?i)[a-z][a-z .=_#-]*(\d{1,5})|(\d{1,5})\s*(?:h|hr|st|nd|rd|th)")
+_CLOCK = re.compile(r"(?i)(?<![\d:])(\d{1,2})(?::(\d\d)|(?=\s*[ap]\.?m))")
+_SPAN = re.compile(r"(\d{1,2})\s*(?:[-–—]+|to)\s*\d{1,2}")
+_SHARE_ROUNDING = 1e-3
+
+
+def settle_demand(table: Table, log: Log, *, is_chosen: bool) -> None:
+    if is_chosen and table.named(RESULT):
+        for column in table.named(RESULT, "reserve_mw", None):  # a schedule shows the reserve it leaves
+            column.name = column.name if column.target else IGNORE
+    for column in table.named(RESULT):
+        column.name = None
+    if len(hours := table.named("hour")) > 1:
+        best = max(hours, key=lambda each: (bool(each.target), len(set(each.cells)), each.header.own))
+        for column in hours:
+            if column is not best and not column.target and not (column.header.own and best.header.own):
+                column.name = UNUSED
+    if (
+        not table.named("demand_mw", BUS_LOAD)
+        and len(unknown := table.named(None)) == 1
+        and unknown[0].header.text
+    ):
+        table.ask(
+            log, f"{unknown[0].place}: unknown column. It may be the demand.", [(unknown[0], "demand_mw")]
+        )
+    if (hour := table.get("hour")) and not all(is_figure(cell) or cell == "" for cell in hour.cells):
+        _number_hours(hour, log)
+
+
+def _number_hours(column: Column, log: Log) -> None:
+    texts = [label(cell) for cell in column.cells]
+    times = [_time(text) for text in texts]
+    numbered = [_NUMBERED.fullmatch(text) for text in texts]
+    if all(numbered):
+        column.cells = [float(match[1] or match[2]) for match in numbered if match]
+    elif all(time is not None for time in times):
+        steps = [later - earlier for earlier, later in pairwise(time for time in times if time is not None)]
+        if wrong := [at for at, step in enumerate(steps, 1) if round(step, 6) not in (1, -11, -23)]:
+            place = column.spots[wrong[0]].place(column.header.text)
+            log.problems.append(f"{place}: '{texts[wrong[0]]}' is not one hour after '{texts[wrong[0] - 1]}'")
+        column.cells = [float(hour) for hour in range(1, len(texts) + 1)]
+        log.notes.append(f"Hour 1 is '{texts[0]}'.")
+
+
+def _time(text: str) -> float | None:
+    """In hours, of a timestamp, a clock time or the start of a span."""
+    if clock := _CLOCK.search(text):
+        with suppress(ValueError):
+            moment = datetime.fromisoformat(text)
+            return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() / 3600
+        return int(clock[1]) + int(clock[2] or 0) / 60
+    return int(span[1]) if (span := _SPAN.fullmatch(text)) else None
+
+
+def settle_bus_loads(tables: dict[str, Table], log: Log) -> None:
+    """Bus loads in MW, once or hour by hour, give the shares of the demand."""
+    if tables["demand"].named(BUS_LOAD):
+        _sum_bus_columns(tables, log)
+    if not (loads := tables.get("loads")):
+        return
+    for column in loads.named("load_mw"):
+        if column.header.measure and column.header.measure.percent and not column.target:
+            column.name = "share_percent"
+    if not (in_mw := loads.get("load_mw")) or loads.is_own:
+        return
+    if loads.get("share_percent"):
+        in_mw.name = in_mw.name if in_mw.target or in_mw.header.own else IGNORE
+        return
+    figures = in_mw.numbers()
+    total = math.fsum(figure for figure in figures if math.isfinite(figure))
+    log.notes.append(
+        f"The bus loads in {in_mw.header.text} sum to {total:g}; each bus takes that share of every hour's "
+        f"demand."
+    )
+    in_mw.cells = [
+        100 * figure / total
+        if total > 0 and math.isfinite(figure)
+        else 0.0
+        if cell in ("", "-", "–", "—")
+        else cell
+        for figure, cell in zip(figures, in_mw.cells)
+    ]
+    in_mw.name, in_mw.header, in_mw.target = (
+        "share_percent",
+        replace(in_mw.header, measure=None, odd_unit=""),
+        None,
+    )
+    in_mw.is_explained = True
+
+
+def _sum_bus_columns(tables: dict[str, Table], log: Log) -> None:
+    demand = tables["demand"]
+    buses = demand.named(BUS_LOAD)
+    first, loads = buses[0], np.array([column.numbers() for column in buses])
+    alike = len({(column.header.measure, column.header.odd_unit) for column in buses}) == 1
+    if not alike or not np.isfinite(loads).all() or loads.sum() <= 0:
+        log.problems.append(
+            f"{demand.origin}, columns {listed(buses)}: each needs a number in every hour, in one unit"
+        )
+        log.refuse_if_any()
+    totals, shares = loads.sum(axis=0), loads.sum(axis=1) / loads.sum()
+    for column in buses:
+        column.name = IGNORE
+    if "lines" in tables and "loads" not in tables:
+        if (np.abs(loads - np.outer(shares, totals)) > _SHARE_ROUNDING * np.abs(totals)).any():
+            log.problems.append(
+                f"{demand.origin}: the buses' shares of the demand change by the hour, which is not modelled"
+            )
+        names: list[Cell] = [re.sub(r"\D", "", column.header.stem) for column in buses]
+        spots = [column.header_spot for column in buses]
+        tables["loads"] = Table(
+            "loads",
+            demand.origin,
+            [
+                Column(read_header("loads", name), first.header_spot, cells, spots, name)
+                for name, cells in (("bus", names), ("share_percent", (100 * shares).tolist()))
+            ],
+        )
+        demand.columns = [column for column in demand.columns if column not in buses]
+    if not demand.get("demand_mw"):
+        header = Header(first.header.text, "demand", "demand_mw", first.header.measure, first.header.odd_unit)
+        total = replace(
+            first, header=header, name="demand_mw", cells=totals.round(9).tolist(), is_explained=True
+        )
+        demand.columns = [*(column for column in demand.columns if column not in buses), total]
+        log.notes.append("The demand is the sum of the bus loads.")

@@ -1,0 +1,124 @@
+"""Finds the lines of a header, and joins groups, names and units into one text for each column."""
+
+import math
+import re
+
+from ucverify.formats.case_tables.headers import Header, mapped_as, read_header
+from ucverify.formats.case_tables.measures import parse_measure, says_no_unit
+from ucverify.formats.case_tables.options import IGNORE, Target
+from ucverify.formats.case_tables.vocabulary import COEFFICIENT, RESULT, UNUSED
+from ucverify.formats.sheets.sheet import Cell, key, label
+
+_WEIGHTS = {
+    "p_max": 4.0,
+    "demand_mw": 2.0,
+    COEFFICIENT: 0.5,
+    UNUSED: 0.1,
+    IGNORE: 0.1,
+    RESULT: 0.0,
+    None: 0.0,
+}
+
+
+_VAGUE = re.compile(r"(?i)(min|max)(imum|\.)?")
+_PLAIN_GROUP = re.compile(
+    r"((limits?|data|parameters?|costs?|fuel|coefficients?|characteristics|constraints?|units?|generators?|"
+    r"thermal|technical|operating|function|curve|table|test|system|of|the|and|for|\d+)(_|$))+"
+)
+_TIMES = ("min_up", "min_down", "cold_hours")
+
+
+def is_figure(cell: Cell) -> bool:
+    return not isinstance(cell, str) or bool(
+        re.fullmatch(r"[+\-−–]?[.,]?\d[\d.,'’\s]*([eE][+\-−]?\d+)?", cell)
+    )
+
+
+def is_remark(cells: list[Cell]) -> bool:
+    return len(cells) == 1 and bool(re.match(r"(?i)#|\*|(source|notes?|fonte)\s*:", label(cells[0])))
+
+
+def _is_unit(cell: Cell) -> bool:
+    return (
+        isinstance(cell, str) and len(cell) < 40 and (says_no_unit(cell) or parse_measure(cell) is not None)
+    )
+
+
+class HeaderReader:
+    def __init__(self, role: str, mapping: dict[str, Target]) -> None:
+        self._role, self._mapping = role, mapping
+
+    def _name(self, cell: Cell) -> str | None:
+        if cell == "" or (is_figure(cell) and label(cell) not in self._mapping):
+            return None
+        header = read_header(self._role, label(cell))
+        entry = mapped_as(self._role, header, self._mapping)
+        return self._mapping[entry].column if entry else header.column
+
+    def best(self, lines: list[list[Cell]]) -> tuple[float, int]:
+        """The score and the place of the line that is most like a header."""
+        scores = []
+        for cells in lines:
+            names = sum(_WEIGHTS.get(name, 1.0) for name in {self._name(cell) for cell in cells[:400]})
+            figures = sum(map(is_figure, cells[:400])) / max(1, len(cells[:400]))
+            scores.append(names * (1 - 0.9 * figures) + 0.001 * min(len(cells), 3) if names else -math.inf)
+        return (max(scores), scores.index(max(scores))) if scores else (-math.inf, 0)
+
+    def extent(self, lines: list[list[Cell]], at: int) -> tuple[int, int]:
+        """The first and last line of the header: groups above the names, units and subheads below."""
+
+        def is_text(cells: list[Cell]) -> bool:
+            return not any(map(is_figure, cells)) and not is_remark(cells)
+
+        def fits(cells: list[Cell]) -> bool:
+            filled = [cell for cell in cells if cell != ""]
+            return is_text(cells) and 2 * sum(
+                _is_unit(cell) or bool(self._name(cell)) for cell in filled
+            ) >= len(filled)
+
+        last = at
+        while (
+            last < min(at + 2, len(lines) - 2)
+            and is_text(lines[last + 1])
+            and (fits(lines[last + 1]) or lines[last + 1][0] == "")
+        ):
+            last += 1
+        above = lines[at - 1] if at else []
+        grouped = len(set(above) - {""}) > 1 and is_text(above)
+        all_own = all(read_header(self._role, label(cell)).own for cell in lines[at] if cell != "")
+        return at - (grouped and (not all_own or "" in lines[at] or all(map(_is_unit, above)))), last
+
+    def headers(self, lines: list[list[Cell]], width: int) -> list[Header]:
+        rows = [[label(cell) for cell in cells] + [""] * (width - len(cells)) for cells in lines]
+        headers, group = [], ""
+        for top, *rest in zip(*rows):
+            has_subhead = any(not _is_unit(part) or _VAGUE.fullmatch(part) for part in rest)
+            group = (top or group) if has_subhead and not (top and _is_unit(top)) else ""
+            header = self._joined([group or top, *rest])
+            if group and not self._name(header.text):
+                header = self._without_group(group, rest) or header
+            headers.append(header)
+        return headers
+
+    def _without_group(self, group: str, rest: list[str]) -> Header | None:
+        """The subhead alone, with the group's unit, unless the group could change what it means."""
+        above, header = read_header(self._role, group), self._joined(rest)
+        if not header.measure and (unit := above.measure.text if above.measure else above.odd_unit):
+            header = read_header(self._role, f"{header.text} ({unit})")
+        name = self._name(header.text)
+        is_vague = name and (name.endswith("?") or _VAGUE.fullmatch(header.stem))
+        return header if name and (not is_vague or _PLAIN_GROUP.fullmatch(key(above.stem))) else None
+
+    def _joined(self, parts: list[str]) -> Header:
+        names = [part for part in parts if part and (not _is_unit(part) or _VAGUE.fullmatch(part))]
+        units = [part for part in parts if part not in names and not says_no_unit(part)]
+        if (
+            len(names) > 1
+            and names[-1] == "min"
+            and read_header(self._role, " ".join(names[:-1])).column in _TIMES
+        ):
+            units.append(names.pop())
+        if not names:
+            names, units = [part for part in parts if part][:1], units[1:]
+        bracketed = [unit if unit[0] in "([" else f"({unit})" for unit in units]
+        return read_header(self._role, " ".join([*dict.fromkeys(names), *bracketed]))
