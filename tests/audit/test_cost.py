@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 
+import ucverify
 from tests.support import case_of, unit
 from ucverify.audit.judge import audit
 
@@ -42,3 +43,15 @@ def test_fuel_and_stops():
     output = np.array([[10.0, 0], [15, 30]])
     findings = audit(case_of(units, [25, 30]), output > 0, output)
     assert (findings.fuel_cost, findings.stop_cost, findings.cost) == pytest.approx((117 + 150 + 400, 3, 670))
+
+
+def test_a_dented_curve_is_priced_as_stated_and_its_hull_is_never_called_optimal():
+    points = [(0, 0), (10, 300), (20, 400), (900, 18_000), (1000, 1_018_000)]
+    case = case_of([unit(p_min=0, p_max=1000, cost_linear=0, cost_points=points)], [10])
+    verdict = ucverify.check(case, [[10]])
+    assert (verdict.passed, verdict.cost) == (True, pytest.approx(300))
+    assert "not convex, by up to 100.00" in verdict.notes[0]
+    for solver in ("ga", "exact"):
+        solution = ucverify.solve(case, solver)
+        assert (solution.status in ("feasible", "optimal"), solution.cost) == (True, pytest.approx(300))
+    assert ucverify.compare(case, "ga", seeds=1, jobs=1).passed

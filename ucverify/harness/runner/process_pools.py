@@ -51,7 +51,7 @@ def _find(key: int, module: str, name: str, by_value: bytes) -> Any:
         # A spawned worker imports the module, as it would anywhere else.
         with suppress(Exception):
             imported = _named(importlib.import_module(module), name)
-            thing = imported if imported.__code__.co_filename == thing.__code__.co_filename else thing
+            thing = imported if imported.__code__.co_code == thing.__code__.co_code else thing
     if "<locals>" not in name and "<lambda>" not in name:
         _REBUILT[key] = thing
     return thing

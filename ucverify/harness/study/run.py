@@ -58,7 +58,7 @@ def run_study(plan: Plan, command: str) -> Study:
     ]
     own, skipped = zip(*(_plan_case(plan, case, solvers) for case in cases))
     variants = [
-        plan_tasks(variant, find_solver("exact"), [], plan.time_limit, DEFAULT_GAP)[0]
+        plan_tasks(variant, find_solver("exact"), [0], plan.time_limit, DEFAULT_GAP)[0]
         if plan.bound and (variant := variant_for_audit(case))
         else None
         for case in cases

@@ -70,13 +70,19 @@ def dispatch_commitment(case: Case, on: Bools, solver: str = "ipm", weights: Wei
     reading_of(case)  # refuses a network whose flows are undetermined
     started = CLOCK.now()
     try:
-        answer = dispatcher(case, on, variant, weights)
+        solution = _judge(case, on, dispatcher(case, on, variant, weights), weights)
     except InputError:
         raise
     except Exception as error:  # numerical libraries raise many kinds
-        answer = DispatchAnswer(status="failed", solver=solver, message=f"{type(error).__name__}: {error}")
-    solution = replace(_judge(case, on, answer, weights), seconds=CLOCK.now() - started)
-    if solver == "cvxpy" and solution.status in ("failed", "feasible") and answer.solver != "cvxpy:CLARABEL":
+        solution = Solution(
+            case=case, status="failed", solver=solver, message=f"{type(error).__name__}: {error}"
+        )
+    solution = replace(solution, seconds=CLOCK.now() - started)
+    if (
+        solver == "cvxpy"
+        and solution.status in ("failed", "feasible")
+        and solution.solver != "cvxpy:CLARABEL"
+    ):
         second = dispatch_commitment(case, on, "cvxpy:CLARABEL", weights)
         if second.audited or not solution.audited:
             return replace(

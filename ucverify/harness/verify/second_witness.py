@@ -61,7 +61,7 @@ def _run(task: Task, name: str, seconds: float | None) -> tuple[Task, Attempt, S
         seconds = min(seconds or _ENUMERATION_SECONDS, _ENUMERATION_SECONDS)
     try:
         (other,) = plan_tasks(
-            task.case, find_solver(name), [], seconds, task.arguments.get("gap", DEFAULT_GAP)
+            task.case, find_solver(name), [0], seconds, task.arguments.get("gap", DEFAULT_GAP)
         )
         claim = other.run()
     except InputError:
