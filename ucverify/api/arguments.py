@@ -14,9 +14,11 @@ from ucverify.results.solution import Solution
 PathLike = str | os.PathLike[str]
 
 
-def given_schedule(source: Any, case: Case, tolerance: float | None = None) -> Schedule:
+def given_schedule(
+    source: Any, case: Case, tolerance: float | None = None, table: str | None = None
+) -> Schedule:
     if not isinstance(source, Solution):
-        return read_schedule(source, case, tolerance)
+        return read_schedule(source, case, tolerance, table)
     if source.commitment is None:
         raise InputError(f"the solution has no schedule: its status is {source.status}")
     on = read_schedule(source.commitment, case, tolerance).on

@@ -12,7 +12,7 @@ from ucverify.api.arguments import (
     require_limits,
     require_number,
 )
-from ucverify.api.cases import load_case
+from ucverify.api.cases import load_case, split_table_choices
 from ucverify.api.publishing import publish
 from ucverify.formats.files import require_writable
 from ucverify.formats.loader import CaseLike
@@ -45,13 +45,14 @@ def check(
     schedule that rounds to it, unless a `tolerance` in MW is given. `time_limit` is for proving the bound.
     `out` gets a report.
     """
-    loaded = load_case(case, **rules)
+    tables = split_table_choices(rules.get("table"), schedule=schedule is not None, flows=flows is not None)
+    loaded = load_case(case, **rules | {"table": tables.case})
     for name, value, least in (("claimed cost", claimed_cost, -math.inf), ("tolerance", tolerance, 0)):
         if value is not None:
             require_number(name, value, least)
     require_limits(time_limit, DEFAULT_GAP)
-    given = None if schedule is None else given_schedule(schedule, loaded, tolerance)
-    given_flows = None if flows is None else read_flows(flows, loaded)
+    given = None if schedule is None else given_schedule(schedule, loaded, tolerance, tables.schedule)
+    given_flows = None if flows is None else read_flows(flows, loaded, tables.flows)
     if out is not None:
         require_writable(Path(out), folder=True)
     verdict = check_schedule(
@@ -102,11 +103,12 @@ def assert_schedule(
         raise AssertionError("there is no schedule")
     try:
         verdict = check(
-            load_case(case, **rules),
+            case,
             schedule,
             claimed_cost=claimed_cost,
             tolerance=tolerance,
             bound=max_gap is not None,
+            **rules,
         )
     except InputError as error:
         raise AssertionError(str(error)) from None

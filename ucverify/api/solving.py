@@ -9,7 +9,7 @@ from ucverify.api.arguments import (
     require_limits,
     require_number,
 )
-from ucverify.api.cases import load_case
+from ucverify.api.cases import load_case, split_table_choices
 from ucverify.audit.states import may_be_on
 from ucverify.formats.loader import CaseLike
 from ucverify.harness.verify.case_notes import notes_on
@@ -59,12 +59,17 @@ def dispatch(
     Without a commitment, every unit runs as soon as its minimum down time allows. The objective is
     loss_weight·(MW lost in the lines) + fuel_weight·(fuel cost).
     """
-    loaded = load_case(case, **rules)
+    tables = split_table_choices(rules.get("table"), schedule=commitment is not None)
+    loaded = load_case(case, **rules | {"table": tables.case})
     for name, weight in (("loss weight", loss_weight), ("fuel weight", fuel_weight)):
         require_number(name, weight, 0)
     if loss_weight and (negative := [line.name for line in loaded.lines if line.r < 0]):
         raise InputError(f"line {negative[0]} has a negative resistance, so its losses are not convex")
-    given = Schedule(may_be_on(loaded)) if commitment is None else given_schedule(commitment, loaded)
+    given = (
+        Schedule(may_be_on(loaded))
+        if commitment is None
+        else given_schedule(commitment, loaded, table=tables.schedule)
+    )
     solution = settled_dispatch(loaded, given.on, solver, Weights(loss_weight, fuel_weight))
     violations = explain(loaded, given.on) if solution.status == "infeasible" else solution.violations
     return replace(solution, violations=violations, notes=(*notes_on(loaded), *given.notes))
