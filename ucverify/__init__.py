@@ -8,8 +8,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from ucverify.api.asserting import assert_schedule
     from ucverify.api.cases import load_case
-    from ucverify.api.checking import assert_schedule, check
+    from ucverify.api.checking import check
     from ucverify.api.comparing import compare
     from ucverify.api.solving import dispatch, solve
     from ucverify.ipm.sparse.solver import QPResult, solve_qp
@@ -48,7 +49,8 @@ __all__ = [
 
 _HOMES = {
     "api.cases": ("load_case",),
-    "api.checking": ("assert_schedule", "check"),
+    "api.asserting": ("assert_schedule",),
+    "api.checking": ("check",),
     "api.comparing": ("compare",),
     "api.solving": ("dispatch", "solve"),
     "results.comparison": ("Comparison",),
