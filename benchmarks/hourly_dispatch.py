@@ -16,9 +16,9 @@ from benchmarks.common import print_table, timed
 from reference_models.dispatch.dcopf import dispatch
 from ucverify import load_case
 from ucverify.audit.judge import audit
+from ucverify.ipm.compiled.arrays import lay_out
 from ucverify.ipm.compiled.box_qp import OPTIMAL
 from ucverify.ipm.compiled.hourly import solve_hour
-from ucverify.ipm.compiled.plant import lay_out
 from ucverify.ipm.fleet import Fleet
 from ucverify.ipm.kirchhoff import Kirchhoff
 
@@ -32,29 +32,31 @@ class Solvers:
         case = load_case("ieee24", ramp="none")
         units = tuple(replace(unit, initial_hours=1, min_up=1) for unit in case.units)
         self.hours = [replace(case, units=units, demand=(mw,), reserve=()) for mw in case.demand]
-        self.plant, self.board, _ = lay_out(Fleet(case), Kirchhoff(case))
+        self.system, self.workspace, _ = lay_out(Fleet(case), Kirchhoff(case))
         self.low, self.high = (
             np.array([getattr(unit, each) for unit in units]) for each in ("p_min", "p_max")
         )
-        self.board.slots["low"], self.board.slots["high"] = self.low, self.high
-        self.slope, self.curvature = (self.plant.segments[each].copy() for each in ("slope", "curvature"))
-        self.line_low, self.line_high = (self.board.lines[each].copy() for each in ("low", "high"))
-        self.outputs, self.demand = self.board.slots["output"], np.array(case.demand)
+        self.workspace.points["low"], self.workspace.points["high"] = self.low, self.high
+        self.slope, self.curvature = (self.system.segments[each].copy() for each in ("slope", "curvature"))
+        self.line_low, self.line_high = (self.workspace.lines[each].copy() for each in ("low", "high"))
+        self.outputs, self.demand = self.workspace.points["output"], np.array(case.demand)
 
     def ipm(self, hour: int, on: Any) -> Any:
-        return self.outputs[hour][on] if solve_hour(self.plant, self.board, hour, on) == OPTIMAL else None
+        return (
+            self.outputs[hour][on] if solve_hour(self.system, self.workspace, hour, on) == OPTIMAL else None
+        )
 
     def piqp(self, hour: int, on: Any) -> Any:
         solver = piqp.DenseSolver()
         balance = np.ones((1, on.sum()), order="F"), self.demand[hour : hour + 1]
-        lines = self.plant.shift[on].T, self.line_low[hour], self.line_high[hour]
+        lines = self.system.shift[on].T, self.line_low[hour], self.line_high[hour]
         solver.setup(
             np.diag(self.curvature[on]).T, self.slope[on], *balance, *lines, self.low[on], self.high[on]
         )
         return solver.result.x.copy() if solver.solve() == piqp.PIQP_SOLVED else None
 
     def clarabel(self, hour: int, on: Any) -> Any:
-        shift, identity = self.plant.shift[on].T, np.eye(on.sum())
+        shift, identity = self.system.shift[on].T, np.eye(on.sum())
         rows = sparse.csc_matrix(np.vstack([np.ones(on.sum()), shift, -shift, identity, -identity]))
         limits = np.concatenate(
             [

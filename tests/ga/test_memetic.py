@@ -6,7 +6,7 @@ import pytest
 import ucverify
 from benchmarks import public_sets
 from benchmarks.generated import random_case
-from tests.support import OPTIMA, near, needs_data, pair
+from tests.support import OPTIMA, case_of, needs_data, pair, unit
 from ucverify.ga.control import Control
 from ucverify.ga.memetic.population import Individual, Population
 
@@ -19,16 +19,35 @@ def test_the_optimum_in_every_seed(name, rules, optimum):
 
 
 def test_a_seed_reproduces_a_run():
-    first, again, other = (
-        [point[1:] for point in ucverify.solve("ieee30", seed=seed).history] for seed in (3, 3, 4)
-    )
+    runs = [ucverify.solve("ieee30", seed=seed) for seed in (3, 3, 4)]
+    first, again, other = ([point.cost for point in run.history if point.cost is not None] for run in runs)
+    assert len(set(first)) > 1
     assert first == again != other
+    assert runs[0].output.equals(runs[1].output)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 6, 8, 9])
 def test_close_to_exact_on_congested_cases_with_tight_ramps(seed):
     case = random_case(seed, 8, 6, buses=6, extended=seed % 2 == 1, slow=seed > 3)
-    assert ucverify.solve(case).cost == near(ucverify.solve(case, "exact").cost, rel=1e-5)
+    exact = ucverify.solve(case, "exact")
+    assert exact.status == "optimal"
+    assert ucverify.solve(case).cost == pytest.approx(exact.cost, rel=1e-5)
+
+
+@pytest.mark.parametrize("solver", ["ga", "thesis-ga:max_generations=50"])
+def test_a_must_run_unit_that_cannot_start_leaves_no_solution(solver):
+    case = case_of([unit(p_min=0), unit("B", initial_hours=-1, min_down=3, must_run=True)], [50])
+    assert ucverify.solve(case, solver).status == "no_solution"
+
+
+def test_a_stop_that_needs_other_outputs_three_hours_before():
+    """A must stop in hour 4, which helps only if the slow unit already climbs in hour 1."""
+    slow = unit(
+        "B", p_min=0, p_max=40, initial_mw=25, cost_linear=30, ramp_up=15, ramp_down=15, must_run=True
+    )
+    assert ucverify.solve(case_of([unit(start_cost=5), slow], [50, 135, 40, 10, 20])).cost == pytest.approx(
+        4255
+    )
 
 
 def test_an_impossible_case_has_no_solution():

@@ -4,7 +4,7 @@ import pytest
 import ucverify
 from tests.support import case_of, slow, unit
 from ucverify.ga.adaptation import MutationRate
-from ucverify.ga.ring import contaminate_arc, swap_arcs
+from ucverify.ga.ring import mutate_arc, swap_arcs
 from ucverify.ga.thesis.generation import spin_roulette
 
 
@@ -21,7 +21,7 @@ def test_ring_crossover_wraps_around():
 @pytest.mark.parametrize(("before", "after"), [("100100", "110101"), ("110100", "000100")])
 def test_ring_mutation_gives_the_arc_to_its_minority(before, after):
     row = bits(before)
-    contaminate_arc.py_func(row, 5, 3)
+    mutate_arc.py_func(row, 5, 3)
     assert row.tolist() == bits(after).tolist()
 
 

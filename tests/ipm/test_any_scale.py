@@ -115,7 +115,7 @@ def test_sums_that_meet_a_limit_in_decimals(case, cost, power, variant):
     assert cost_of(rescaled(case, power, 1), variant) == pytest.approx(cost)
 
 
-@pytest.mark.parametrize("variant", [None])
+@pytest.mark.parametrize("variant", VARIANTS)
 def test_outputs_sit_exactly_on_their_limits(variant):
     case = ucverify.load_case("kazarlis10")
     output = dispatch(case, all_on(case), variant).output

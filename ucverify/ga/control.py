@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ucverify.ga.chance import seed_kernels
+from ucverify.ga.random_numbers import seed_kernels
 from ucverify.jit.clock import CLOCK
 from ucverify.model.answers import Answer, Progress
 
@@ -31,10 +31,11 @@ class Control:
     ) -> None:
         self._history.append(Progress(self.seconds, step, cost, mutation_rate, local_search))
 
-    def run(self, warm_up: Callable[[], object], search: Callable[[], Answer]) -> Answer:
-        """`warm_up` calls every kernel once, so that they compile here, where Ctrl-C can stop that."""
+    def run(self, search: Callable[[], Answer], *warm_ups: Callable[[], object]) -> Answer:
+        """The `warm_ups` call every kernel once, so that they compile here, where Ctrl-C can stop that."""
         seed_kernels(0)
-        warm_up()
+        for warm_up in warm_ups:
+            warm_up()
 
         def seeded_search() -> Answer:
             seed_kernels(int(self.rng.integers(2**32)))

@@ -2,7 +2,7 @@
 
 A key is the sum of one random 64-bit code for each running unit, so flipping a unit updates it in one
 step, and identical units, which share a code, are interchangeable. A cache has a fixed number of
-slots and a newcomer replaces the tenant. A collision of keys, about one in 2^64 look-ups, could only
+slots and a new entry overwrites the old one. A collision of keys, about one in 2^64 look-ups, could only
 mislead the search: the answer is dispatched afresh and audited.
 """
 

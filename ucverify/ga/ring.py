@@ -13,7 +13,7 @@ def swap_arcs(one: Bools, one_cut: int, other: Bools, other_cut: int, length: in
 
 
 @kernel
-def contaminate_arc(row: Bools, cut: int, length: int) -> None:
+def mutate_arc(row: Bools, cut: int, length: int) -> None:
     """Ring mutation: the whole arc takes the state that is in the minority on it; off, if they tie."""
     hours_on = 0
     for step in range(length):

@@ -4,9 +4,10 @@ import numpy as np
 
 from ucverify.model.arrays import Floats, Records
 from ucverify.model.case import Case
-from ucverify.model.errors import UnsupportedError
 from ucverify.model.rules import Rules
 from ucverify.model.unit import Unit
+
+RESTART, FIRST_START = range(2)
 
 TIMES = np.dtype(
     [
@@ -21,12 +22,7 @@ TIMES = np.dtype(
 )
 
 
-def require_finite_limits(case: Case, solver: str) -> None:
-    if any(np.isinf(unit.p_max - unit.p_min) for unit in case.units):
-        raise UnsupportedError(f"{solver} needs finite output limits; `ucverify dispatch` does not")
-
-
-def unit_times(case: Case) -> Records:
+def unit_times(case: Case, money: float) -> Records:
     """`held` is the number of hours for which the unit must stay as it was before hour 1."""
     rows = []
     for unit in case.units:
@@ -34,19 +30,19 @@ def unit_times(case: Case) -> Records:
         up, down, held = np.clip(
             np.array([unit.up_hours, unit.down_hours, held], dtype=float), 0, case.hours + 1
         )
-        rows.append((up, down, held, unit.stop_cost, unit.initially_on, unit.must_run))
+        rows.append((up, down, held, unit.stop_cost / money, unit.initially_on, unit.must_run))
     return np.array(rows, TIMES)
 
 
-def start_costs(case: Case) -> Floats:
-    """[unit, 0, h]: a start after h hours off.
+def start_costs(case: Case, money: float) -> Floats:
+    """In units of `money`. [unit, RESTART, h] is a start after h hours off.
 
-    [unit, 1, t]: a first start in hour t, off since before hour 1.
+    [unit, FIRST_START, t] is a first start in hour t, off since before hour 1.
     """
     hours = np.arange(case.hours, dtype=float)
     return np.array(
         [
-            _start_cost(unit, case.rules, np.stack([hours, hours + abs(unit.initial_hours)]))
+            _start_cost(unit, case.rules, np.stack([hours, hours + abs(unit.initial_hours)])) / money
             for unit in case.units
         ]
     )

@@ -50,11 +50,7 @@ def dispatch(
 
 def _suits_the_kernel(fleet: Fleet, limits: Limits) -> bool:
     is_small = len(fleet.case.lines) * len(fleet.case.bus_index) <= _MOST_SHIFT_FACTORS
-    return (
-        fleet.working_units == (1, 1)
-        and is_small
-        and bool(np.maximum(-limits.low, limits.high).max() <= FAR * fleet.peak)
-    )
+    return is_small and bool(np.maximum(-limits.low, limits.high).max() <= FAR * fleet.peak)
 
 
 def _contradictory_lines(case: Case, network: Kirchhoff, power: float) -> Multipliers:

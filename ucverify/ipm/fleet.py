@@ -1,15 +1,14 @@
 """The generators as tables of numbers, with the rules applied, and in working units."""
 
 import math
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from ucverify.ipm.unit_data import cost_pieces, stated_range, unit_limits
 from ucverify.ipm.working_units import WorkingUnits, choose_units, usual_price
 from ucverify.model.arrays import Bools, Floats, Records
 from ucverify.model.case import Case
-from ucverify.model.rules import Rules
 from ucverify.model.unit import Unit
 
 ROUND_OFF = 1e-9  # by which powers that are equal in decimals may differ
@@ -62,18 +61,18 @@ class Limits(NamedTuple):
 class Fleet:
     """Every power and cost here, the loads included, is in `working_units`."""
 
-    def __init__(self, case: Case, *, convert: bool = True) -> None:
+    def __init__(self, case: Case, ranges: Floats | None = None) -> None:
+        """`ranges` has a row of lowest and highest MW for each generator, to use in place of its own."""
         self.case = case
         self.generators: Records = np.zeros(len(case.generators), GENERATOR)
         segments: list[tuple[float, ...]] = []
         for owner, generator in enumerate(case.generators):
+            low, high = stated_range(generator) if ranges is None else ranges[owner]
             if isinstance(generator, Unit):
-                pieces, limits = _cost_pieces(generator), _unit_limits(generator, case.rules)
+                pieces = cost_pieces(generator, low, high)
+                limits = unit_limits(generator, case.rules, low, high)
             else:
-                pieces, limits = (
-                    [(0.0, max(generator.max_mw), 0.0, 0.0, 0.0)],
-                    (0.0, max(generator.max_mw), *[math.inf] * 7, math.nan),
-                )
+                pieces, limits = [(low, high, 0.0, 0.0, 0.0)], (low, high, *[math.inf] * 7, math.nan)
             state = (True, generator.initially_on) if isinstance(generator, Unit) else (False, True)
             self.generators[owner] = (*limits, len(segments), len(segments) + len(pieces), 0, *state)
             segments += [(owner, *piece) for piece in pieces]
@@ -83,14 +82,24 @@ class Fleet:
         loads = case.bus_loads()
         peak = max(np.abs(loads).sum(axis=0).max(), max(case.reserve)) or case.scale.power
         price = self._usual_price(peak) or case.scale.money / peak
-        self.working_units = power, money = choose_units(peak, price) if convert else WorkingUnits(1, 1)
+        self.working_units = power, money = choose_units(peak, price)
         self._convert(self.working_units)
         self.peak, self.usual_price = peak / power, price * power / money
         self.bus_loads = loads / power
         self.demand, self.reserve = np.array(case.demand) / power, np.array(case.reserve) / power
-        ranges = [(each.min_mw, each.max_mw) for each in case.renewables]
-        self.renewable_low, self.renewable_high = (
-            np.reshape(ranges, (-1, 2, case.hours)).swapaxes(0, 1) / power
+        hourly = (
+            np.reshape([(each.min_mw, each.max_mw) for each in case.renewables], (-1, 2, case.hours)) / power
+        )
+        self.renewable_low = hourly[:, 0]
+        self.renewable_high = np.minimum(hourly[:, 1], self.generators["p_max"][len(case.units) :, None])
+
+    @property
+    def is_well_scaled(self) -> bool:
+        """In its own units, with no unit that buys, and none far larger than the peak."""
+        return bool(
+            self.working_units == (1, 1)
+            and self.generators["p_min"].min() >= 0
+            and self.generators["p_max"].max() < 4 * self.peak
         )
 
     def _usual_price(self, peak: float) -> float:
@@ -143,36 +152,3 @@ class Fleet:
         """Whether a unit stops in hour 1 from an initial output that is too high for that."""
         units = self.generators[: len(on)]
         return bool((~on[:, 0] & (units["initial_mw"] > units["last_mw"] + ROUND_OFF)).any())
-
-
-def _cost_pieces(unit: Unit) -> list[tuple[float, ...]]:
-    curve = unit.cost_curve
-    if len(curve) < 2:
-        fixed = curve[0][1] if curve else unit.cost_fixed
-        return [(unit.p_min, unit.p_max, fixed, unit.cost_linear, 2 * unit.cost_quadratic)]
-    knots = [-math.inf, *(mw for mw, _ in curve[1:-1]), math.inf]
-    pieces: list[tuple[float, ...]] = []
-    for (start, end), ((left_mw, left_cost), (right_mw, right_cost)) in zip(pairwise(knots), pairwise(curve)):
-        slope = (right_cost - left_cost) / (right_mw - left_mw)
-        if end >= unit.p_min and start <= unit.p_max:
-            pieces.append(
-                (max(start, unit.p_min), min(end, unit.p_max), left_cost - slope * left_mw, slope, 0.0)
-            )
-    return pieces
-
-
-def _unit_limits(unit: Unit, rules: Rules) -> tuple[float, ...]:
-    up, down, first, last = unit.ramp_up, unit.ramp_down, unit.start_limit, unit.stop_limit
-    if rules.ramp == "none":
-        up = down = first = last = math.inf
-    last_ceiling = last
-    if rules.ramp == "strict":
-        first, last = min(first, up), min(last, down)
-    elif rules.ramp == "above-minimum":
-        first, last = min(first, max(unit.p_min, 0) + up), min(last, max(unit.p_min, 0) + down)
-    first, last, last_ceiling = (min(each, unit.p_max) for each in (first, last, last_ceiling))
-    reserve = (
-        (up, first, last_ceiling) if rules.reserve == "ramp-limited" else (math.inf, unit.p_max, unit.p_max)
-    )
-    initial = unit.initial_mw if unit.initially_on and unit.initial_mw is not None else math.nan
-    return (unit.p_min, unit.p_max, up, down, first, last, *reserve, initial)

@@ -1,66 +1,34 @@
-"""How kernels are compiled and cached."""
+"""The kinds of kernel. NUMBA_BOUNDSCHECK=1 checks every index; NUMBA_DISABLE_JIT=1 runs them as Python."""
 
-import hashlib
-import os
 import sys
 import time
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-import platformdirs
 from numba.core import event
 
+from ucverify.jit.cache import enable_cache
 from ucverify.jit.clock import CLOCK
+from ucverify.jit.tuning import has_private_hooks, lower_optimisation, tuned_njit
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-_PACKAGE = Path(__file__).parents[1]
-_SHARED_SOURCES = ("ipm/fleet.py", "ipm/compiled/*.py", "jit/*.py")
-
-
-@cache
-def _cache_folder(source_folder: Path) -> str:
-    """numba notices a change only in a kernel's own file, not in one that it calls. Naming the folder
-    after all the sources keeps stale code out, and putting it with the user suits a read-only install.
-    """
-    sources = {path for pattern in _SHARED_SOURCES for path in _PACKAGE.glob(pattern)}
-    if source_folder.is_relative_to(_PACKAGE / "ga"):
-        sources |= {*source_folder.glob("*.py"), *(_PACKAGE / "ga").glob("*.py")}
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(sources))).hexdigest()[:16]
-    return str(Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("ucverify")) / digest)
 
 
 def _compile(
     function: Any, *, entry: bool = False, allocates: bool = False, inline: str = "never", small: bool = False
 ) -> Any:
-    # Without its runtime (_nrt), numba leaves out the reference counting that would dominate small kernels.
-    options = {
-        "nogil": True,
-        "error_model": "numpy",
-        "fastmath": {"contract", "reassoc"},
-        "no_cfunc_wrapper": True,
-    }
-    dispatcher = numba.njit(
-        **options, no_cpython_wrapper=not entry, _nrt=allocates, inline=inline, forceinline=small
-    )(function)
     if numba.config.DISABLE_JIT:
-        return dispatcher
-    # Otherwise each constant argument, such as 0 or True, gets a compilation of its own.
-    template_for = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda args, kws: template_for(
-        tuple(map(numba.types.unliteral, args)), kws
-    )
-    users_folder, numba.config.CACHE_DIR = (
-        numba.config.CACHE_DIR,
-        _cache_folder(Path(function.__code__.co_filename).parent),
-    )
-    with suppress(RuntimeError):  # no folder is writable
-        dispatcher.enable_caching()
-    numba.config.CACHE_DIR = users_folder
+        return function
+    options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc"}, "inline": inline}
+    if has_private_hooks():
+        build, dispatcher = (
+            "tuned",
+            tuned_njit(function, options, entry=entry, allocates=allocates, small=small),
+        )
+    else:
+        build, dispatcher = "plain", numba.njit(**options)(function)
+    enable_cache(dispatcher, f"{build}-checked" if numba.config.BOUNDSCHECK else build)
     return dispatcher
 
 
@@ -88,26 +56,22 @@ def inlined_kernel(function: Function) -> Function:
     return _compile(function, inline="always")
 
 
-class _CompileWatch(event.Listener):
-    """Announces the first of our compilations, keeps them off the clock, and has LLVM optimise at level 1.
-
-    The loops here are too short for what higher levels do: level 3 makes the hourly dispatch half as
-    slow again, and takes longer to compile.
-    """
+class _CompileListener(event.Listener):
+    """Announces the first of our compilations, keeps them off the clock, and sets how far they optimise."""
 
     def __init__(self) -> None:
-        self._open: list[tuple[Any, float]] = []
+        self._open: list[tuple[Callable[[], None], float]] = []
 
     def on_start(self, started: Any) -> None:
         if not self._open and not CLOCK.paused_seconds and _is_ours(started):
             print("Compiling the solvers, which takes up to a minute. Later runs skip this.", file=sys.stderr)
         if _is_ours(started):
-            self._open.append((numba.config.OPT, time.perf_counter()))
-            numba.config.OPT = type(numba.config.OPT)(1)
+            self._open.append((lower_optimisation(), time.perf_counter()))
 
     def on_end(self, ended: Any) -> None:
         if _is_ours(ended):
-            numba.config.OPT, since = self._open.pop()
+            restore_optimisation, since = self._open.pop()
+            restore_optimisation()
             CLOCK.paused_seconds += 0.0 if self._open else time.perf_counter() - since
 
 
@@ -115,4 +79,4 @@ def _is_ours(compilation: Any) -> bool:
     return str(compilation.data["dispatcher"].py_func.__module__).startswith("ucverify.")
 
 
-event.register("numba:compile", _CompileWatch())
+event.register("numba:compile", _CompileListener())

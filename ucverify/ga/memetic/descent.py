@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ucverify.ga.chance import below
 from ucverify.ga.hashing import slot_of
 from ucverify.ga.memetic.hourly import cost_with_level, reserve_missing
-from ucverify.ga.memetic.moves import adopt_row, ceiling_at, hold_proposal, net_cost
+from ucverify.ga.memetic.moves import adopt_row, ceiling_at, net_cost, save_row
 from ucverify.ga.memetic.row_program import best_row
-from ucverify.ga.memetic.state import KEPT, TRIAL, TRUE, Search, Span
+from ucverify.ga.memetic.state import ACCEPTED, COUPLED, TRIAL, Search, Span
+from ucverify.ga.random_numbers import random_below
 from ucverify.jit.decorators import inlined_kernel, kernel, small_kernel
 
 _MOST_PASSES = 200
@@ -22,7 +22,7 @@ _MOST_PASSES = 200
 class Descent(NamedTuple):
     free: Span
     reserve_price: float  # first price of missing reserve; it rises until none is missing
-    ramp_awareness: float  # how far to trust the prices of the coupled dispatch over the hourly ones
+    coupled_weight: float  # of the coupled dispatch's prices against the hourly ones, from 0 to 1
     steepest: bool  # take only the best move of each pass, or every move that helps
 
 
@@ -46,16 +46,16 @@ def descend(search: Search, descent: Descent) -> None:
 
 @inlined_kernel
 def _pass(search: Search, descent: Descent, reserve_price: float) -> bool:
-    rows, seen, tally = search.state.rows[TRIAL], search.scratch.seen, search.state.tally[0]
-    least_gain = 1e-8 * search.tables.hour_cost
+    rows, seen, counters = search.state.rows[TRIAL], search.scratch.seen, search.state.counters[0]
+    least_gain = 1e-8 * search.tables.usual_hour_cost
     best_unit, best_gain, best_switching, moved = -1, least_gain, 0.0, False
-    tally.stamp += np.uint64(1)
-    offset = below(len(rows))
+    counters.stamp += np.uint64(1)
+    offset = random_below(len(rows))
     for step in range(len(rows)):
         unit = (offset + step) % len(rows)
-        data, mark = search.tables.units[unit], rows[unit].signature + tally.stamp
+        data, mark = search.tables.units[unit], rows[unit].signature + counters.stamp
         if (
-            rows[unit].frozen
+            rows[unit].fixed
             or data.must_run
             or data.held >= descent.free.end
             or seen[slot_of(mark, len(seen))] == mark
@@ -64,7 +64,7 @@ def _pass(search: Search, descent: Descent, reserve_price: float) -> bool:
         seen[slot_of(mark, len(seen))] = mark  # an identical unit with the same row has the same moves
         gain, switching = _best_move(search, descent, unit, reserve_price, best_gain)
         if gain > best_gain:
-            hold_proposal(search)
+            save_row(search)
             if descent.steepest:
                 best_unit, best_gain, best_switching = unit, gain, switching
             else:
@@ -86,7 +86,7 @@ def _best_move(
         return 0.0, 0.0
     while True:
         least, switching = best_row(search.tables, search.scratch, unit, cells, descent.free, 1.0)
-        search.state.tally[0].work += 60 * len(cells) + 10 * (descent.free.end - descent.free.first) ** 2
+        search.state.counters[0].work += 60 * len(cells) + 10 * (descent.free.end - descent.free.first) ** 2
         if switching_now - least <= gain_to_beat:
             return 0.0, 0.0
         settled = True
@@ -110,7 +110,7 @@ def _estimate(search: Search, descent: Descent, unit: int, reserve_price: float)
 
     Returns the least possible sum.
     """
-    plant, tables, state, choices = search.plant, search.tables, search.state, search.scratch.choices
+    system, tables, state, choices = search.system, search.tables, search.state, search.scratch.choices
     levels, reach = tables.units[unit].levels, tables.units[unit].reach
     total = 0.0
     for hour in range(len(choices)):
@@ -119,9 +119,14 @@ def _estimate(search: Search, descent: Descent, unit: int, reserve_price: float)
                 choices[hour, level].value = 0.0
             continue
         cell, summary, need = state.cells[TRIAL, hour, unit], state.hours[TRIAL, hour], tables.needs[hour]
-        true_price, kept_price = state.cells[TRUE, hour, unit].price, state.cells[KEPT, hour, unit].price
-        true_reserve_price = state.hours[TRUE, hour].reserve_price
-        aware = descent.ramp_awareness > 0 and (true_price != kept_price or true_reserve_price > 0)
+        coupled_price, hourly_price = (
+            state.cells[COUPLED, hour, unit].price,
+            state.cells[ACCEPTED, hour, unit].price,
+        )
+        coupled_reserve_price = state.hours[COUPLED, hour].reserve_price
+        uses_coupled = descent.coupled_weight > 0 and (
+            coupled_price != hourly_price or coupled_reserve_price > 0
+        )
         low = tables.boxes[hour, unit].low
         others_ceiling = summary.ceiling - ceiling_at(tables, hour, unit, cell.level)
         others_floor = summary.floor - low * (cell.level > 0)
@@ -130,22 +135,22 @@ def _estimate(search: Search, descent: Descent, unit: int, reserve_price: float)
             choice.bias = reserve_price * reserve_missing(
                 need, others_ceiling + ceiling, others_floor + low * (level > 0)
             )
-            if aware:
+            if uses_coupled:
                 shift = (
-                    net_cost(plant, tables, hour, unit, level, true_price)[0]
-                    - net_cost(plant, tables, hour, unit, level, kept_price)[0]
+                    net_cost(system, tables, hour, unit, level, coupled_price)[0]
+                    - net_cost(system, tables, hour, unit, level, hourly_price)[0]
                 )
-                choice.bias += descent.ramp_awareness * (shift - true_reserve_price * ceiling)
+                choice.bias += descent.coupled_weight * (shift - coupled_reserve_price * ceiling)
             choice.value, choice.exact = (
-                choice.bias + net_cost(plant, tables, hour, unit, level, cell.price)[0],
+                choice.bias + net_cost(system, tables, hour, unit, level, cell.price)[0],
                 0,
             )
         value_now, bias_now, lowest = choices[hour, cell.level].value, choices[hour, cell.level].bias, 0.0
         for level in range(levels):
             choice = choices[hour, level]
             choice.bias -= bias_now
-            choice.value -= value_now + tables.fine * (summary.broken and level != cell.level)
+            choice.value -= value_now + tables.hour_penalty * (summary.broken and level != cell.level)
             lowest = min(lowest, choice.value)
         total += lowest
-        state.tally[0].work += 40 * levels
+        state.counters[0].work += 40 * levels
     return total

@@ -7,7 +7,7 @@ from ucverify.ga.memetic.merit import dispatch_by_merit
 from ucverify.ga.memetic.state import TRIAL, Search
 from ucverify.ga.memetic.tables import Tables
 from ucverify.ipm.compiled.assembly import Window
-from ucverify.ipm.compiled.inspection import NEGLIGIBLE, inspect
+from ucverify.ipm.compiled.evaluation import NEGLIGIBLE, evaluate_hour
 from ucverify.ipm.compiled.window import solve_window
 from ucverify.jit.decorators import inlined_kernel, kernel, small_kernel
 from ucverify.model.arrays import Records
@@ -16,55 +16,57 @@ DISPATCH_TOLERANCE = 1e-9
 
 
 @small_kernel
-def load_slots(tables: Tables, cells: Records, slots: Records, hour: int) -> None:
-    for g in range(len(slots)):
-        slot, box, cap = slots[g], tables.boxes[hour, g], tables.caps[g, cells[g].level]
-        slot.on, slot.low = cells[g].level > 0, box.low
-        slot.high, slot.ceiling = max(box.low, min(box.high, cap.high)), min(box.ceiling, cap.ceiling)
+def load_points(tables: Tables, cells: Records, points: Records, hour: int) -> None:
+    for g in range(len(points)):
+        point, box, cap = points[g], tables.boxes[hour, g], tables.caps[g, cells[g].level]
+        point.on, point.low = cells[g].level > 0, box.low
+        point.high, point.ceiling = max(box.low, min(box.high, cap.high)), min(box.ceiling, cap.ceiling)
 
 
 @kernel
 def _dispatch(search: Search, hour: int) -> float:
-    """The trial's hour, onto the board. The IPM runs only when the merit order overloads a line."""
-    plant, board, tables = search.plant, search.board, search.tables
-    slots, summary = board.slots[hour], board.hours[hour]
-    load_slots(tables, search.state.cells[TRIAL, hour], slots, hour)
+    """The trial's hour, into the workspace. The IPM runs only when the merit order overloads a line."""
+    system, workspace, tables = search.system, search.workspace, search.tables
+    points, summary = workspace.points[hour], workspace.hours[hour]
+    load_points(tables, search.state.cells[TRIAL, hour], points, hour)
     balanced = False
-    for at in range(board.islands.shape[1]):
-        island = board.islands[hour, at]
+    for at in range(workspace.islands.shape[1]):
+        island = workspace.islands[hour, at]
         island.price = dispatch_by_merit(
-            plant, tables.merit, search.scratch.events, slots, at, island.load, tables.penalty
+            system, tables.merit, search.scratch.events, points, at, island.load, tables.penalty
         )
         balanced |= abs(island.price) < tables.penalty
-    inspect(plant, board, hour, False)
-    summary.work += 60 * len(plant.segments) + plant.shift.size
-    if summary.shortfall > 0 and (balanced or len(board.flows)):
-        solve_window(plant, board, Window(hour, hour + 1, False, tables.penalty), DISPATCH_TOLERANCE, np.inf)
+    evaluate_hour(system, workspace, hour, False)
+    summary.work += 60 * len(system.segments) + system.shift.size
+    if summary.shortfall > 0 and (balanced or len(workspace.flows)):
+        solve_window(
+            system, workspace, Window(hour, hour + 1, False, tables.penalty), DISPATCH_TOLERANCE, np.inf
+        )
     return summary.fuel + penalised(tables, summary.shortfall)
 
 
 @small_kernel
 def penalised(tables: Tables, shortfall: float) -> float:
-    return tables.fine + tables.penalty * shortfall if shortfall > 0 else 0.0
+    return tables.hour_penalty + tables.penalty * shortfall if shortfall > 0 else 0.0
 
 
 @inlined_kernel
 def refresh_hour(search: Search, hour: int) -> None:
     """Brings the trial's hour up to date with its levels."""
-    summary, cells, slots = (
+    summary, cells, points = (
         search.state.hours[TRIAL, hour],
         search.state.cells[TRIAL, hour],
-        search.board.slots[hour],
+        search.workspace.points[hour],
     )
     summary.cost = _dispatch(search, hour)
-    summary.broken = search.board.hours[hour].shortfall > 0
+    summary.broken = search.workspace.hours[hour].shortfall > 0
     summary.key, summary.ceiling, summary.floor = search.tables.needs[hour].code, 0.0, 0.0
     for g in range(len(cells)):
-        cells[g].price, cells[g].output = slots[g].price, slots[g].output
+        cells[g].price, cells[g].output = points[g].price, points[g].output
         summary.key += search.tables.caps[g, cells[g].level].code
         if cells[g].level and g < len(search.tables.units):
-            summary.ceiling += slots[g].ceiling
-            summary.floor += slots[g].low
+            summary.ceiling += points[g].ceiling
+            summary.floor += points[g].low
 
 
 @inlined_kernel

@@ -1,40 +1,52 @@
 """Dispatch at equal incremental cost: exact for an hour in which no line binds, and faster than any IPM."""
 
-from ucverify.ipm.compiled.plant import Plant
+from ucverify.ipm.compiled.arrays import PowerSystem
 from ucverify.jit.decorators import kernel, small_kernel
 from ucverify.model.arrays import Ints, Records
 
 
 @kernel
 def dispatch_by_merit(
-    plant: Plant, merit: Ints, events: Records, slots: Records, island: int, load: float, penalty: float
+    system: PowerSystem,
+    merit: Ints,
+    events: Records,
+    points: Records,
+    island: int,
+    load: float,
+    penalty: float,
 ) -> float:
     """Sets the outputs and prices of one island.
 
     Returns the price, which is ±penalty if it cannot balance.
     """
     need = load
-    for g in range(len(slots)):
-        if plant.generators[g].island == island:
-            slots[g].output = slots[g].low if slots[g].on else 0.0
-            need -= slots[g].output
+    for g in range(len(points)):
+        if system.generators[g].island == island:
+            points[g].output = points[g].low if points[g].on else 0.0
+            need -= points[g].output
     price, reached = (
-        (-penalty, 0) if need < 0 else _raise_price(plant, merit, events, slots, island, need, penalty)
+        (-penalty, 0) if need < 0 else _raise_price(system, merit, events, points, island, need, penalty)
     )
     for k in merit[:reached]:
-        segment = plant.segments[k]
-        slot = slots[segment.owner]
-        if segment.curvature > 0 and slot.on and plant.generators[segment.owner].island == island:
-            slot.output = min(max((price - segment.slope) / segment.curvature, slot.low), slot.high)
-    for g in range(len(slots)):
-        if plant.generators[g].island == island:
-            slots[g].price = price
+        segment = system.segments[k]
+        point = points[segment.owner]
+        if segment.curvature > 0 and point.on and system.generators[segment.owner].island == island:
+            point.output = min(max((price - segment.slope) / segment.curvature, point.low), point.high)
+    for g in range(len(points)):
+        if system.generators[g].island == island:
+            points[g].price = price
     return price
 
 
 @kernel
 def _raise_price(
-    plant: Plant, merit: Ints, events: Records, slots: Records, island: int, need: float, penalty: float
+    system: PowerSystem,
+    merit: Ints,
+    events: Records,
+    points: Records,
+    island: int,
+    need: float,
+    penalty: float,
 ) -> tuple[float, int]:
     """Fills linear segments on the way. Returns the price that meets the need, and the segments passed.
 
@@ -42,10 +54,10 @@ def _raise_price(
     """
     price, rate, pending = -penalty, 0.0, 0
     for position in range(len(merit) + 1):
-        segment = plant.segments[merit[min(position, len(merit) - 1)]]
-        slot, at_end = slots[segment.owner], position == len(merit)
-        start, end = max(segment.start, slot.low), min(segment.end, slot.high)
-        if not (at_end or (slot.on and end > start and plant.generators[segment.owner].island == island)):
+        segment = system.segments[merit[min(position, len(merit) - 1)]]
+        point, at_end = points[segment.owner], position == len(merit)
+        start, end = max(segment.start, point.low), min(segment.end, point.high)
+        if not (at_end or (point.on and end > start and system.generators[segment.owner].island == island)):
             continue
         target = penalty if at_end else segment.slope + segment.curvature * segment.start
         while pending:
@@ -67,7 +79,7 @@ def _raise_price(
             _insert(events, pending + 1, segment.slope + segment.curvature * start, 1 / segment.curvature)
             pending += 2
         else:
-            slot.output += min(need, end - start)
+            point.output += min(need, end - start)
             need -= end - start
             if need <= 0:
                 return price, position

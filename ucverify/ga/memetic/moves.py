@@ -6,27 +6,27 @@ from ucverify.ga.hashing import scramble
 from ucverify.ga.memetic.hourly import refresh_hour
 from ucverify.ga.memetic.row_program import best_row
 from ucverify.ga.memetic.state import TRIAL, Search, Span
-from ucverify.ga.memetic.tables import Tables
-from ucverify.ipm.compiled.plant import Plant
+from ucverify.ga.memetic.tables import FULL, OFF, Tables
+from ucverify.ipm.compiled.arrays import PowerSystem
 from ucverify.jit.decorators import inlined_kernel, small_kernel
 from ucverify.model.arrays import Floats
 
 
 @small_kernel
 def net_cost(
-    plant: Plant, tables: Tables, hour: int, unit: int, level: int, price: float
+    system: PowerSystem, tables: Tables, hour: int, unit: int, level: int, price: float
 ) -> tuple[float, float]:
     """min fuel(P) − price·P within the level's limits, and the P that attains it."""
-    if level == 0:
+    if level == OFF:
         return 0.0, 0.0
     low = tables.boxes[hour, unit].low
     high = max(low, min(tables.boxes[hour, unit].high, tables.caps[unit, level].high))
-    k, last = plant.generators[unit].first_segment, plant.generators[unit].end_segment - 1
+    k, last = system.generators[unit].first_segment, system.generators[unit].end_segment - 1
     while k < last and (
-        plant.segments[k].end < low or (plant.segments[k].end < high and plant.segments[k].slope < price)
+        system.segments[k].end < low or (system.segments[k].end < high and system.segments[k].slope < price)
     ):
         k += 1
-    segment = plant.segments[k]
+    segment = system.segments[k]
     slope = segment.slope - price
     wanted = (
         -slope / segment.curvature if segment.curvature > 0 else segment.end if slope < 0 else segment.start
@@ -41,7 +41,7 @@ def ceiling_at(tables: Tables, hour: int, unit: int, level: int) -> float:
 
 
 @small_kernel
-def hold_proposal(search: Search) -> None:
+def save_row(search: Search) -> None:
     """Sets the program's latest row aside for `adopt_row`."""
     for stage in search.scratch.stages:
         stage.best_level = stage.level
@@ -62,20 +62,20 @@ def adopt_row(search: Search, unit: int, switching: float, refresh: bool) -> Non
 
 
 @inlined_kernel
-def grant_wish(search: Search, unit: int, wish: Floats, free: Span, refresh: bool) -> bool:
-    """Adopts the allowed row nearest to a wish, which is positive in hours wanted on.
+def repair_row(search: Search, unit: int, preference: Floats, free: Span, refresh: bool) -> bool:
+    """Adopts the allowed row nearest to a preference, which is positive in hours wanted on.
 
     False if none is allowed.
     """
     choices = search.scratch.choices
-    for hour in range(len(wish)):
-        choices[hour, 0].value = wish[hour]
-        for level in range(1, search.tables.units[unit].levels):
+    for hour in range(len(preference)):
+        choices[hour, OFF].value = preference[hour]
+        for level in range(FULL, search.tables.units[unit].levels):
             choices[hour, level].value = 0.0
     least, switching = best_row(
         search.tables, search.scratch, unit, search.state.cells[TRIAL, :, unit], free, 0.0
     )
     if least < np.inf:
-        hold_proposal(search)
+        save_row(search)
         adopt_row(search, unit, switching, refresh)
     return least < np.inf

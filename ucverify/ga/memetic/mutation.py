@@ -2,24 +2,35 @@
 
 import numpy as np
 
-from ucverify.ga.chance import below, uniform
-from ucverify.ga.memetic.moves import grant_wish, net_cost
-from ucverify.ga.memetic.state import TRIAL, TRUE, Search, Span
+from ucverify.ga.memetic.moves import net_cost, repair_row
+from ucverify.ga.memetic.state import COUPLED, TRIAL, Search, Span
+from ucverify.ga.memetic.tables import FULL
+from ucverify.ga.random_numbers import random_below, uniform
 from ucverify.jit.decorators import inlined_kernel, kernel
 from ucverify.model.arrays import Floats
 
-_INSISTENCE = 1e3
+_FORCED_WEIGHT = 1e3  # of the preference for the mutated hours; the others have about 1
+_ONE_HOUR, _FEW_HOURS, _FROM_LAST_SWITCH, _TO_NEXT_SWITCH, _BETWEEN_SWITCHES = range(5)
+# Each entry is as likely as any other.
+_ARCS = (
+    *[_ONE_HOUR] * 2,
+    *[_FEW_HOURS] * 2,
+    _FROM_LAST_SWITCH,
+    _TO_NEXT_SWITCH,
+    *[_BETWEEN_SWITCHES] * 2,
+    *[_ONE_HOUR] * 10,
+)
 
 
 @kernel
 def pick_hour(search: Search) -> int:
     """Any hour; but while some are infeasible, mostly one near those."""
-    hours = search.state.hours[TRUE]
-    hour = below(len(hours))
+    hours = search.state.hours[COUPLED]
+    hour = random_below(len(hours))
     if uniform() < 0.7:
         for step in range(len(hours)):
             if hours[(hour + step) % len(hours)].broken:
-                return min(max((hour + step) % len(hours) + below(4) - 2, 0), len(hours) - 1)
+                return min(max((hour + step) % len(hours) + random_below(4) - 2, 0), len(hours) - 1)
     return hour
 
 
@@ -29,18 +40,18 @@ def _pick_unit(search: Search, hour: int) -> int:
     tables, cells = search.tables, search.state.cells
     winner, least = -1, np.inf
     for _ in range(int((2 + len(tables.units) / 2) ** uniform())):
-        unit = below(len(tables.units))
+        unit = random_below(len(tables.units))
         if (
             tables.units[unit].must_run
             or tables.units[unit].held > hour
-            or search.state.rows[TRIAL, unit].frozen
+            or search.state.rows[TRIAL, unit].fixed
         ):
             continue
-        profit = -net_cost(search.plant, tables, hour, unit, 1, cells[TRUE, hour, unit].price)[0]
+        profit = -net_cost(search.system, tables, hour, unit, FULL, cells[COUPLED, hour, unit].price)[0]
         running = cells[TRIAL, hour, unit].level > 0
         margin = (
-            max(profit if running else -profit, 0.0) / (1 + search.plant.generators[unit].p_max)
-            + 1e-4 * tables.penalty * uniform()
+            max(profit if running else -profit, 0.0) / (1 + search.system.generators[unit].p_max)
+            + 1e-4 * tables.usual_penalty * uniform()
         )
         for neighbour in (max(hour - 1, 0), min(hour + 1, len(tables.needs) - 1)):
             margin *= 0.1 if running != (cells[TRIAL, neighbour, unit].level > 0) else 1.0
@@ -50,37 +61,41 @@ def _pick_unit(search: Search, hour: int) -> int:
 
 
 @inlined_kernel
-def mutate(search: Search, hour: int, wish: Floats, ring: bool) -> Span:
-    """Turns an arc of one unit to the state that the unit is not in at `hour`, and freezes the unit.
+def mutate(search: Search, hour: int, preference: Floats, ring: bool) -> Span:
+    """Turns an arc of one unit to the state that the unit is not in at `hour`, and fixes the unit.
 
     Two times in three, and always without `ring`, the arc is one gene, which the repair may widen.
     Otherwise it is a few hours, or reaches to the unit's last or next switch, or both. Returns the
     hours that changed.
     """
-    hours, unit = len(wish), _pick_unit(search, hour)
+    hours, unit = len(preference), _pick_unit(search, hour)
     if unit < 0:
         return Span(hours, 0)
     cells = search.state.cells[TRIAL, :, unit]
     running = cells[hour].level > 0
-    first, end, shape = hour, hour + 1, below(18) if ring else 0
-    if shape in (2, 3):
-        length = 2 + below(max(hours // 4, 1))
-        first = max(hour - below(length), 0)
+    first, end, arc = hour, hour + 1, _ARCS[random_below(len(_ARCS))] if ring else _ONE_HOUR
+    if arc == _FEW_HOURS:
+        length = 2 + random_below(max(hours // 4, 1))
+        first = max(hour - random_below(length), 0)
         end = min(first + length, hours)
-    while shape in (4, 6, 7) and first > 0 and (cells[first - 1].level > 0) == running:
+    while (
+        arc in (_FROM_LAST_SWITCH, _BETWEEN_SWITCHES)
+        and first > 0
+        and (cells[first - 1].level > 0) == running
+    ):
         first -= 1
-    while shape in (5, 6, 7) and end < hours and (cells[end].level > 0) == running:
+    while arc in (_TO_NEXT_SWITCH, _BETWEEN_SWITCHES) and end < hours and (cells[end].level > 0) == running:
         end += 1
     if end - first > 6 and uniform() < 0.7 * (not running or end - first == hours):
         first, end = hour, hour + 1
     for other in range(hours):
-        wish[other] = (0.5 + uniform()) * (1 if cells[other].level else -1)
+        preference[other] = (0.5 + uniform()) * (1 if cells[other].level else -1)
         if first <= other < end:
-            wish[other] = -_INSISTENCE if running else _INSISTENCE
-    grant_wish(search, unit, wish, Span(0, hours), True)
-    search.state.rows[TRIAL, unit].frozen = 1
+            preference[other] = -_FORCED_WEIGHT if running else _FORCED_WEIGHT
+    repair_row(search, unit, preference, Span(0, hours), True)
+    search.state.rows[TRIAL, unit].fixed = 1
     first, end = hours, 0
     for other in range(hours):
-        if (cells[other].level > 0) != (search.state.cells[TRUE, other, unit].level > 0):
+        if (cells[other].level > 0) != (search.state.cells[COUPLED, other, unit].level > 0):
             first, end = min(first, other), other + 1
     return Span(first, end)

@@ -43,13 +43,15 @@ class Population:
         ]
         return aligned
 
-    def admit(self, newcomer: Individual) -> None:
-        """A full population drops its worst member; a twin only ever replaces its twin."""
-        pattern = self._aligned(newcomer.on)
-        twins = [member for member in self.members if (self._aligned(member.on) == pattern).all()]
-        others = [member for member in self.members if all(member is not twin for twin in twins)]
+    def admit(self, child: Individual) -> None:
+        """A full population drops its worst member; a duplicate only ever replaces its duplicate."""
+        pattern = self._aligned(child.on)
+        duplicates = [member for member in self.members if (self._aligned(member.on) == pattern).all()]
+        others = [
+            member for member in self.members if all(member is not duplicate for duplicate in duplicates)
+        ]
         self.members = sorted(
-            [*others, min([*twins, newcomer], key=lambda each: each.rank)], key=lambda each: each.rank
+            [*others, min([*duplicates, child], key=lambda each: each.rank)], key=lambda each: each.rank
         )[: self._size]
 
     def homogeneity(self) -> float:
@@ -63,14 +65,14 @@ class Population:
         """
         slots = np.arange(len(self.members), 0, -1.0)
         chosen = rng.choice(len(slots), 2, replace=len(slots) < 2, p=slots / slots.sum())
-        mother, father = (self._aligned(self.members[at].on) for at in sorted(chosen))
+        first, second = (self._aligned(self.members[at].on) for at in sorted(chosen))
         if not ring:
             return np.where(
-                np.arange(mother.size).reshape(mother.shape) < rng.integers(mother.size), mother, father
+                np.arange(first.size).reshape(first.shape) < rng.integers(first.size), first, second
             )
-        hours = mother.shape[1]
+        hours = first.shape[1]
         return np.where(
             (np.arange(hours) - rng.integers(hours)) % hours <= rng.integers(max(hours // 2, 1)),
-            father,
-            mother,
+            second,
+            first,
         )

@@ -38,6 +38,6 @@ def split_renewables(case: Case, merged_output: Floats) -> Floats:
     output = np.vstack([merged_output[:units], np.zeros((len(case.renewables), case.hours))])
     for site, total in zip(_sites(case), merged_output[units:]):
         low, high = _limits(case, site)
-        share = (total - low.sum(axis=0)) / np.maximum((high - low).sum(axis=0), 1e-12)
-        output[units + np.array(site)] = low + np.clip(share, 0, 1) * (high - low)
+        share = (total - low.sum(axis=0)) / np.maximum(high.sum(axis=0) - low.sum(axis=0), 1e-300)
+        output[units + np.array(site)] = np.where(share >= 1, high, low + np.maximum(share, 0) * (high - low))
     return output

@@ -6,7 +6,8 @@ Every row in the search comes from here, so none ever breaks a minimum time.
 import numpy as np
 
 from ucverify.ga.memetic.state import Scratch, Span
-from ucverify.ga.memetic.tables import REACH, Tables
+from ucverify.ga.memetic.tables import FULL, OFF, REACH, Tables
+from ucverify.ga.switching import FIRST_START, RESTART
 from ucverify.jit.decorators import kernel, small_kernel
 from ucverify.model.arrays import Ints, Records
 
@@ -29,7 +30,7 @@ def _run_value(scratch: Scratch, level_of: Ints, reach: int, start: int, stop: i
     head_end = hour + reach
     while reach and hour < stop:
         value += (
-            choices[hour, _level(level_of, hour, start, stop, len(choices))].value - choices[hour, 1].value
+            choices[hour, _level(level_of, hour, start, stop, len(choices))].value - choices[hour, FULL].value
         )
         hour = max(hour + 1, stop - reach) if hour + 1 == head_end else hour + 1
     return value
@@ -47,9 +48,9 @@ def best_row(
     data, stages, hours = tables.units[unit], scratch.stages, len(scratch.choices)
     start_costs, level_of = tables.start_costs[unit], tables.level_of[unit]
     for hour in range(hours):
-        stages[hour + 1].off_sum = stages[hour].off_sum + scratch.choices[hour, 0].value
-        stages[hour + 1].on_sum = stages[hour].on_sum + scratch.choices[hour, 1].value
-    # The open lists: starts whose run may still go on, and stops whose rest may.
+        stages[hour + 1].off_sum = stages[hour].off_sum + scratch.choices[hour, OFF].value
+        stages[hour + 1].on_sum = stages[hour].on_sum + scratch.choices[hour, FULL].value
+    # The open lists: starts whose run may still go on, and stops whose off-time may.
     starts, stops = int(data.initially_on), int(not data.initially_on)
     stages[0].starts = stages[0].stops = _INITIAL
     for hour in range(hours + 1):
@@ -58,7 +59,7 @@ def best_row(
         is_free = last or free.first <= hour < free.end
         may_be_on = last or (data.initially_on if held else is_free or current[hour].level > 0)
         may_be_off = last or (
-            not data.initially_on if held else not data.must_run and (is_free or current[hour].level == 0)
+            not data.must_run and (not data.initially_on if held else is_free or current[hour].level == OFF)
         )
         stage.start_value = stage.stop_value = np.inf
         for k in range(starts if may_be_off and (data.can_stop or last or hour == 0) else 0):
@@ -80,7 +81,9 @@ def best_row(
                 )
                 if not last:
                     value += switching_weight * (
-                        start_costs[1, hour] if stop == _INITIAL else start_costs[0, hour - stop]
+                        start_costs[FIRST_START, hour]
+                        if stop == _INITIAL
+                        else start_costs[RESTART, hour - stop]
                     )
                 if value < stage.start_value:
                     stage.start_value, stage.start_after = value, stop
@@ -102,14 +105,14 @@ def _trace_back(tables: Tables, stages: Records, unit: int) -> float:
     while end != _INITIAL:
         begin = stages[end].stop_after if running else stages[end].start_after
         for hour in range(max(begin, 0), end):
-            stages[hour].level = _level(tables.level_of[unit], hour, begin, end, hours) if running else 0
+            stages[hour].level = _level(tables.level_of[unit], hour, begin, end, hours) if running else OFF
         if end < hours and running:
             switching += tables.units[unit].stop_cost
         elif end < hours:
             switching += (
-                tables.start_costs[unit, 1, end]
+                tables.start_costs[unit, FIRST_START, end]
                 if begin == _INITIAL
-                else tables.start_costs[unit, 0, end - begin]
+                else tables.start_costs[unit, RESTART, end - begin]
             )
         end, running = begin, not running
     return switching

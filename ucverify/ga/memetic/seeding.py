@@ -11,36 +11,39 @@ from ucverify.jit.decorators import entry_kernel
 from ucverify.model.arrays import Bools, Floats, Ints
 
 _ITERATIONS, _KEPT_ITERATIONS = 150, 40
+_ENERGY, _RESERVE = range(2)
 
 
 @entry_kernel
-def respond_to_prices(search: Search, prices: Floats, copies: Ints, on: Bools, supplied: Floats) -> None:
+def solve_unit_subproblems(search: Search, prices: Floats, copies: Ints, on: Bools, supplied: Floats) -> None:
     """Each unit takes its most profitable row, for itself and its identical `copies`.
 
     Both arrays of floats hold energy, then reserve, by hour.
     """
-    plant, tables, hours = search.plant, search.tables, on.shape[1]
+    system, tables, hours = search.system, search.tables, on.shape[1]
     for unit in range(len(on)):
         if not copies[unit]:
             continue
         for hour in range(hours):
             for level in range(tables.units[unit].levels):
-                value = net_cost(plant, tables, hour, unit, level, prices[0, hour])[0]
-                search.scratch.choices[hour, level].value = value - prices[1, hour] * ceiling_at(
+                value = net_cost(system, tables, hour, unit, level, prices[_ENERGY, hour])[0]
+                search.scratch.choices[hour, level].value = value - prices[_RESERVE, hour] * ceiling_at(
                     tables, hour, unit, level
                 )
         best_row(tables, search.scratch, unit, search.state.cells[TRIAL, :, unit], Span(0, hours), 1.0)
         for hour in range(hours):
             level = search.scratch.stages[hour].level
             on[unit, hour] = level > 0
-            supplied[0, hour] += copies[unit] * net_cost(plant, tables, hour, unit, level, prices[0, hour])[1]
-            supplied[1, hour] += copies[unit] * ceiling_at(tables, hour, unit, level)
+            supplied[_ENERGY, hour] += (
+                copies[unit] * net_cost(system, tables, hour, unit, level, prices[_ENERGY, hour])[1]
+            )
+            supplied[_RESERVE, hour] += copies[unit] * ceiling_at(tables, hour, unit, level)
 
 
 def priority_list_prices(search: Search) -> Floats:
     """For each hour, the full-load average cost of the last unit that a priority list would commit."""
-    generators, needs = search.plant.generators[: len(search.tables.units)], search.tables.needs
-    last = search.plant.segments[generators["end_segment"] - 1]
+    generators, needs = search.system.generators[: len(search.tables.units)], search.tables.needs
+    last = search.system.segments[generators["end_segment"] - 1]
     capacity = np.maximum(generators["p_max"], 1e-9)
     average = last["constant"] / capacity + last["slope"] + 0.5 * last["curvature"] * capacity
     order = np.argsort(np.where(generators["p_max"] > 0, average, -np.inf))
@@ -61,7 +64,7 @@ def relaxed_commitments(search: Search, price_scale: float) -> Bools:
     commitments: deque[Bools] = deque(maxlen=_KEPT_ITERATIONS)
     for iteration in range(_ITERATIONS):
         on, supplied = np.zeros((units, len(needs)), dtype=bool), np.zeros_like(prices)
-        respond_to_prices(search, prices, copies, on, supplied)
+        solve_unit_subproblems(search, prices, copies, on, supplied)
         commitments.append(on[firsts[kind]])
         if search.stop[0]:
             break
@@ -73,7 +76,7 @@ def relaxed_commitments(search: Search, price_scale: float) -> Bools:
         momentum = 0.6 * momentum + 0.4 * missing
         size = np.abs(momentum) + 0.01 * np.abs(needs["demand"]).mean() + 1e-9
         prices += steps * momentum / size
-        prices[1] = np.maximum(prices[1], 0.0)
+        prices[_RESERVE] = np.maximum(prices[_RESERVE], 0.0)
     return np.array(commitments)
 
 

@@ -3,13 +3,13 @@
 from ucverify.ga.adaptation import MutationRate
 from ucverify.ga.control import Control
 from ucverify.ga.memetic import parameters
-from ucverify.ga.memetic.nursery import Nursery
+from ucverify.ga.memetic.offspring import OffspringBuilder
 from ucverify.ga.memetic.parameters import Switches
 from ucverify.ga.memetic.population import Individual, Population
 from ucverify.ga.memetic.renewables import merge_renewables, split_renewables
 from ucverify.ga.memetic.seeding import relaxed_commitments, sample_seed
 from ucverify.ga.options import with_options
-from ucverify.ga.switching import require_finite_limits
+from ucverify.ga.problem import WorkingProblem
 from ucverify.model.answers import Answer
 from ucverify.model.arrays import Bools
 from ucverify.model.case import Case
@@ -21,15 +21,15 @@ def solve(
     case: Case, *, seed: int = 0, time_limit: float | None = None, variant: str | None = None
 ) -> Answer:
     switches = with_options(Switches(), "ga", variant)
-    require_finite_limits(case, "ga")
     control = Control(seed, time_limit)
-    evolution = _Evolution(case, switches, control)
-    return control.run(evolution.nursery.warm_up, evolution.run)
+    problem = WorkingProblem(merge_renewables(case), "ga")
+    evolution = _Evolution(case, problem, switches, control)
+    return control.run(evolution.run, evolution.builder.warm_up, problem.warm_up)
 
 
 class _Evolution:
-    def __init__(self, case: Case, switches: Switches, control: Control) -> None:
-        self._case, self._switches, self._control = case, switches, control
+    def __init__(self, case: Case, problem: WorkingProblem, switches: Switches, control: Control) -> None:
+        self._case, self._problem, self._switches, self._control = case, problem, switches, control
         self._rate = MutationRate(
             parameters.LOW_MUTATION_RATE,
             parameters.HIGH_MUTATION_RATE,
@@ -38,20 +38,20 @@ class _Evolution:
         )
         self._best: Individual | None = None
         self._generation = self._confirmations = 0
-        self.nursery = Nursery(merge_renewables(case), control, switches, self._note)
+        self.builder = OffspringBuilder(problem, control, switches, self._note)
 
     def _note(self, individual: Individual, *, local_search: bool) -> None:
         improves = self._best is None or individual.beats(self._best)
         self._confirmations *= not improves
         if self._best is None or individual.rank < self._best.rank:
             self._best = individual
-        cost = self._best.cost if self._best.feasible else None
+        cost = self._best.cost * self._problem.money if self._best.feasible else None
         self._control.record(self._generation, cost, self._rate.value, local_search=local_search and improves)
 
     def _must_end(self) -> bool:
         return (
             bool(self._control.stop[0])
-            or self.nursery.is_spent
+            or self.builder.is_out_of_budget
             or self._confirmations >= parameters.CONFIRMATIONS
         )
 
@@ -59,26 +59,40 @@ class _Evolution:
         return self._best is not None and individual.feasible and individual.ties(self._best)
 
     def run(self) -> Answer:
-        relaxed = relaxed_commitments(self.nursery.search, self.nursery.price_scale)
-        population = self._epoch(relaxed, disturbed=False)
-        while population.members and not self._must_end():
-            champion, population = population.members[0], self._epoch(relaxed, disturbed=True)
-            if population.members[0].ties(champion):
-                self._confirmations += 1
-            else:
-                population.admit(champion)
-                self._evolve(population)
+        relaxed = relaxed_commitments(self.builder.search, self.builder.price_scale)
+        self._search(relaxed)
+        if (
+            self._best
+            and not self._best.feasible
+            and self.builder.search.tables.coupled
+            and not self._control.stop[0]
+        ):
+            # Mending one hour may take other outputs many hours away, beyond the margin of a move.
+            self.builder.dispatch_whole_horizons()
+            self._confirmations = 0
+            self._search(relaxed)
         best = self._best
         if best is None or not best.feasible:
             return Answer(status="no_solution", message="the search found no feasible commitment")
-        return Answer(commitment=best.on, output=split_renewables(self._case, best.output), cost=best.cost)
+        output = split_renewables(self._case, self._problem.output_in_mw(best.on, best.output))
+        return Answer(commitment=best.on, output=output, cost=best.cost * self._problem.money)
+
+    def _search(self, relaxed: Bools) -> None:
+        population = self._epoch(relaxed, disturbed=False)
+        while population.members and not self._must_end():
+            incumbent, population = population.members[0], self._epoch(relaxed, disturbed=True)
+            if population.members[0].ties(incumbent):
+                self._confirmations += 1
+            else:
+                population.admit(incumbent)
+                self._evolve(population)
 
     def _epoch(self, relaxed: Bools, *, disturbed: bool) -> Population:
         """Empty if some unit has no allowed row."""
-        population = Population(self.nursery.search.tables.units["kind"], parameters.POPULATION)
+        population = Population(self.builder.search.tables.units["kind"], parameters.POPULATION)
         for _ in range(parameters.POPULATION):
-            seed = self._raise(
-                population, sample_seed(relaxed, self._control.rng, disturbed=disturbed), settle=True
+            seed = self._add_child(
+                population, sample_seed(relaxed, self._control.rng, disturbed=disturbed), descend_first=True
             )
             self._confirmations += seed is not None and self._is_best(seed)
             if self._must_end():
@@ -88,9 +102,11 @@ class _Evolution:
             self._evolve(population)
         return population
 
-    def _raise(self, population: Population, on: Bools, *, settle: bool) -> Individual | None:
+    def _add_child(self, population: Population, on: Bools, *, descend_first: bool) -> Individual | None:
         self._generation += 1
-        if child := self.nursery.develop(on, self._rate.value, settle=settle, hurried=self._generation == 1):
+        if child := self.builder.build(
+            on, self._rate.value, descend_first=descend_first, greedy=self._generation == 1
+        ):
             population.admit(child)
         return child
 
@@ -98,9 +114,9 @@ class _Evolution:
         """One child a generation, until the best has not improved for a while."""
         stalled = 0
         while stalled < parameters.STALLED_GENERATIONS and not self._must_end():
-            leader = population.members[0]
+            best_before = population.members[0]
             self._rate.advance(population.homogeneity() if self._switches.adaptive else None)
-            self._raise(
-                population, population.breed(self._control.rng, ring=self._switches.ring), settle=False
+            self._add_child(
+                population, population.breed(self._control.rng, ring=self._switches.ring), descend_first=False
             )
-            stalled = 0 if population.members[0].beats(leader) else stalled + 1
+            stalled = 0 if population.members[0].beats(best_before) else stalled + 1

@@ -4,13 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ucverify.ga.memetic.tables import LEVELS, Tables, build_tables
-from ucverify.ipm.compiled.plant import Board, Plant, lay_out
-from ucverify.ipm.fleet import Fleet
-from ucverify.ipm.kirchhoff import Kirchhoff
+from ucverify.ga.memetic.tables import FULL, LEVELS, Tables, build_tables
+from ucverify.ga.problem import WorkingProblem
+from ucverify.ipm.compiled.arrays import PowerSystem, Workspace
 from ucverify.jit.decorators import entry_kernel, kernel
 from ucverify.model.arrays import Ints, Records
-from ucverify.model.case import Case
 
 CACHE_SLOTS = 2**20
 
@@ -25,7 +23,7 @@ HOUR = np.dtype(
         ("broken", "i8"),
     ]
 )
-ROW = np.dtype([("signature", "u8"), ("switching", "f8"), ("frozen", "i8")])
+ROW = np.dtype([("signature", "u8"), ("switching", "f8"), ("fixed", "i8")])
 CHOICE = np.dtype([("value", "f8"), ("bias", "f8"), ("exact", "i8")])
 STAGE = np.dtype(
     [
@@ -33,11 +31,11 @@ STAGE = np.dtype(
         *[(name, "i8") for name in ("start_after", "stop_after", "starts", "stops", "level", "best_level")],
     ]
 )
-TALLY = np.dtype([("work", "i8"), ("stamp", "u8"), ("cost", "f8"), ("best_cost", "f8")])
+COUNTERS = np.dtype([("work", "i8"), ("stamp", "u8"), ("cost", "f8"), ("best_cost", "f8")])
 
 # Three versions of one individual: the move being tried and the last accepted state, both with each
 # hour dispatched alone, and the accepted state with the hours dispatched together.
-TRIAL, KEPT, TRUE = range(3)
+TRIAL, ACCEPTED, COUPLED = range(3)
 
 
 class Span(NamedTuple):
@@ -50,7 +48,7 @@ class State(NamedTuple):
     hours: Records  # version, hour
     rows: Records  # version, unit
     best: Ints  # levels, hour by unit, of the best state accepted so far
-    tally: Records  # one record; `work` counts arithmetic, so that a budget does not depend on the machine
+    counters: Records  # one record; `work` counts arithmetic, so that a budget does not depend on the machine
 
 
 class Scratch(NamedTuple):
@@ -62,40 +60,39 @@ class Scratch(NamedTuple):
 
 
 class Search(NamedTuple):
-    plant: Plant
-    board: Board
+    system: PowerSystem
+    workspace: Workspace
     tables: Tables
     state: State
     scratch: Scratch
     stop: Ints
 
 
-def new_search(case: Case, stop: Ints) -> Search:
-    fleet = Fleet(case, convert=False)
-    plant, board, _ = lay_out(fleet, Kirchhoff(case))
+def new_search(problem: WorkingProblem, stop: Ints) -> Search:
+    fleet, system, workspace, case = problem.fleet, problem.system, problem.workspace, problem.fleet.case
     hours, units = case.hours, len(case.units)
     state = State(
         np.zeros((3, hours, len(case.generators)), CELL),
         np.zeros((3, hours), HOUR),
         np.zeros((2, units), ROW),
         np.zeros((hours, units), dtype=np.int16),
-        np.zeros(1, TALLY),
+        np.zeros(1, COUNTERS),
     )
-    state.cells["level"][:, :, units:] = 1
+    state.cells["level"][:, :, units:] = FULL
     scratch = Scratch(
         np.zeros((hours, LEVELS), CHOICE),
         np.zeros(hours + 1, STAGE),
-        np.zeros(2 * len(plant.segments), [("price", "f8"), ("rate", "f8")]),
+        np.zeros(2 * len(system.segments), [("price", "f8"), ("rate", "f8")]),
         np.zeros(1 << (8 * units).bit_length(), dtype=np.uint64),
         np.zeros(CACHE_SLOTS, [("key", "u8"), ("cost", "f8")]),
     )
-    return Search(plant, board, build_tables(fleet), state, scratch, stop)
+    return Search(system, workspace, build_tables(fleet), state, scratch, stop)
 
 
 @entry_kernel
 def work_done(search: Search) -> int:
-    work = search.state.tally[0].work
-    for hour in search.board.hours:
+    work = search.state.counters[0].work
+    for hour in search.workspace.hours:
         work += hour.work
     return work
 
@@ -107,5 +104,5 @@ def copy_version(state: State, source: int, target: int, span: Span) -> None:
         for g in range(state.cells.shape[2]):
             state.cells[target, hour, g] = state.cells[source, hour, g]
     for unit in range(state.rows.shape[1]):
-        state.rows[source, unit].frozen = 0
+        state.rows[source, unit].fixed = 0
         state.rows[target, unit] = state.rows[source, unit]

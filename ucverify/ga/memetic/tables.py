@@ -1,7 +1,7 @@
 """What the search knows about a case.
 
 A running unit is at a *level*: the limits on its output and reserve that follow from how near it is
-to a start or a stop. Level 0 is off. With levels, an hour's cost depends on that hour alone, and is a
+to a start or a stop. With levels, an hour's cost depends on that hour alone, and is a
 lower bound on its cost under the full ramp constraints.
 """
 
@@ -13,11 +13,14 @@ import numpy as np
 
 from ucverify.ga.hashing import random_codes
 from ucverify.ga.switching import TIMES, start_costs, unit_times
-from ucverify.ipm.fleet import Fleet
+from ucverify.ipm.fleet import FAR, ROUND_OFF, Fleet
 from ucverify.model.arrays import Floats, Ints, Records
 from ucverify.model.case import Case
 
 REACH = 12  # hours after a start and before a stop that levels tell apart
+OFF, FULL = range(2)  # the first two levels; FULL is far from any start or stop
+_DEAR = 1e4  # times the usual price
+_DROWNS = 100  # times the cost of all other units
 LEVELS = 1 + (REACH + 1) ** 2
 
 UNIT = np.dtype(
@@ -26,7 +29,7 @@ UNIT = np.dtype(
         ("can_start", "?"),
         ("can_stop", "?"),
         ("levels", "i8"),
-        ("reach", "i8"),  # hours from a switch at which the level is still not the full one, level 1
+        ("reach", "i8"),  # hours from a switch at which the level is still not FULL
         ("kind", "u8"),  # shared by identical units
     ],
     align=True,
@@ -45,19 +48,22 @@ class Tables(NamedTuple):
     needs: Records  # by hour
     merit: Ints  # segments by their lowest marginal cost
     reach: int  # the longest of any unit
-    hour_cost: float  # $ for an hour at full load with a start: the scale of things
+    hour_cost: float  # $ for an hour at full load with a start
     penalty: float  # $ for each MW by which a constraint is broken
-    fine: float  # $ for each hour in which one is, so that tiny violations do not pay
+    hour_penalty: float  # $ for each hour in which one is, so that tiny violations do not pay
+    # `hour_cost` and `penalty` without the units of last resort, whose prices would drown all others
+    usual_hour_cost: float
+    usual_penalty: float
     coupled: bool  # whether the hourly costs can fall short of the true ones
 
 
 def build_tables(fleet: Fleet) -> Tables:
     case, generators, segments = fleet.case, fleet.generators, fleet.segments
-    count = len(case.units)
+    count, money = len(case.units), fleet.working_units.money
     units = np.zeros(count, UNIT)
-    units[list(TIMES.names or ())] = unit_times(case)
-    units["can_start"] = (generators["first_mw"] >= generators["p_min"] - 1e-9)[:count]
-    units["can_stop"] = (generators["last_mw"] >= generators["p_min"] - 1e-9)[:count]
+    units[list(TIMES.names or ())] = unit_times(case, money)
+    units["can_start"] = (generators["first_mw"] >= generators["p_min"] - ROUND_OFF)[:count]
+    units["can_stop"] = (generators["last_mw"] >= generators["p_min"] - ROUND_OFF)[:count]
     kinds = _kinds(case)
     units["kind"] = random_codes(len(kinds), 1)[kinds[:count]]
     level_of, caps = (
@@ -65,23 +71,27 @@ def build_tables(fleet: Fleet) -> Tables:
         np.zeros((len(generators), LEVELS), CAP),
     )
     caps["code"][:, 1:] = random_codes((len(kinds), LEVELS - 1), 2)[kinds]
-    caps["high"][count:, 1] = np.inf
+    caps["high"][count:, FULL] = np.inf
     boxes = np.zeros((case.hours, len(generators)), BOX)
     for at in range(count):
         _set_levels(generators[at], units[at], level_of[at], caps[at])
         _set_initial_ramp(generators[at], units[at], boxes[:, at])
-    for at, renewable in enumerate(case.renewables, count):
-        boxes["low"][:, at], boxes["high"][:, at] = renewable.min_mw, renewable.max_mw
+    boxes["low"][:, count:], boxes["high"][:, count:] = fleet.renewable_low.T, fleet.renewable_high.T
     needs = np.zeros(case.hours, NEED)
-    needs["demand"], needs["reserve"], needs["code"] = case.demand, case.reserve, random_codes(case.hours, 3)
+    needs["demand"], needs["reserve"], needs["code"] = (
+        fleet.demand,
+        fleet.reserve,
+        random_codes(case.hours, 3),
+    )
     needs["renewable"] = boxes["high"][:, count:].sum(axis=1)
-    top_slope = segments["slope"] + segments["curvature"] * segments["end"]
-    last = segments[generators["end_segment"] - 1]
-    full_load = np.abs(
-        last["constant"] + last["end"] * (last["slope"] + 0.5 * last["curvature"] * last["end"])
-    ).sum()
-    starts = start_costs(case)
-    hour_cost = float(full_load + starts.max() + units["stop_cost"].max() or 1.0)
+    starts = start_costs(case, money)
+    switching = starts.max(), units["stop_cost"].max()
+    hour_cost, penalty = _cost_scales(fleet, switching, np.inf, np.inf)
+    usual_hour_cost, usual_penalty = _cost_scales(
+        fleet, switching, _DEAR * fleet.usual_price, FAR * fleet.peak
+    )
+    if hour_cost < _DROWNS * usual_hour_cost:
+        usual_hour_cost, usual_penalty = hour_cost, penalty
     spans = generators["p_max"] - generators["p_min"]
     return Tables(
         units,
@@ -93,13 +103,32 @@ def build_tables(fleet: Fleet) -> Tables:
         np.argsort(segments["slope"] + segments["curvature"] * segments["start"], kind="stable"),
         int(units["reach"].max()),
         hour_cost,
-        200 * float(max(np.abs(top_slope).max(), full_load / max(spans.sum(), 1.0)) or 1.0),
+        penalty,
         hour_cost,
+        usual_hour_cost,
+        usual_penalty,
         bool(
             fleet.reserve_in_dispatch
             or (np.minimum(generators["ramp_up"], generators["ramp_down"]) < spans).any()
         ),
     )
+
+
+def _cost_scales(
+    fleet: Fleet, switching: tuple[float, float], dearest: float, largest: float
+) -> tuple[float, float]:
+    """`hour_cost` and `penalty`, without generators of a higher price or a larger minimum than given."""
+    generators, segments = fleet.generators, fleet.segments
+    slopes = np.abs(segments["slope"] + segments["curvature"] * segments["end"])
+    last = segments[generators["end_segment"] - 1]
+    full_loads = np.abs(
+        last["constant"] + last["end"] * (last["slope"] + 0.5 * last["curvature"] * last["end"])
+    )
+    counts = (slopes[generators["end_segment"] - 1] <= dearest) & (generators["p_min"] <= largest)
+    full_load, spans = full_loads[counts].sum(), (generators["p_max"] - generators["p_min"])[counts].sum()
+    top_slope = slopes[counts[segments["owner"]]].max(initial=0.0)
+    hour_cost = float(sum(switching, full_load) or 1.0)
+    return hour_cost, 200 * float(max(top_slope, full_load / max(spans, 1.0)) or 1.0)
 
 
 def _kinds(case: Case) -> Ints:
@@ -123,7 +152,7 @@ def _set_levels(generator: Any, unit: Any, level_of: Ints, caps: Records) -> Non
     )
     ceiling_rising = trajectory(generator["first_ceiling"], generator["reserve_ramp"])
     ceiling_falling = trajectory(generator["last_ceiling"], math.inf)
-    levels = {(p_max, p_max): 1}
+    levels = {(p_max, p_max): FULL}
     # Beyond the hour at which a trajectory reaches the maximum, the levels repeat.
     rows, columns = (
         1 + max(each.index(p_max) for each in pair)
@@ -135,7 +164,7 @@ def _set_levels(generator: Any, unit: Any, level_of: Ints, caps: Records) -> Non
     for (high, ceiling), level in levels.items():
         caps["high"][level], caps["ceiling"][level] = high, ceiling
     unit["levels"] = len(levels) + 1
-    unit["reach"] = max(int((level_of[:, REACH] != 1).sum()), int((level_of[REACH] != 1).sum()))
+    unit["reach"] = max(int((level_of[:, REACH] != FULL).sum()), int((level_of[REACH] != FULL).sum()))
 
 
 def _set_initial_ramp(generator: Any, unit: Any, boxes: Records) -> None:
@@ -150,7 +179,7 @@ def _set_initial_ramp(generator: Any, unit: Any, boxes: Records) -> None:
         return
     steps = np.arange(1, len(boxes) + 1)
     lowest = np.append(initial, initial - steps * generator["ramp_down"])
-    unit["held"] = max(unit["held"], (lowest > generator["last_mw"] + 1e-9).sum())
+    unit["held"] = max(unit["held"], (lowest > generator["last_mw"] + ROUND_OFF).sum())
     tied = steps <= unit["held"] + unit["down"]
     boxes["low"][tied] = np.clip(lowest[1:], generator["p_min"], generator["p_max"])[tied]
     boxes["high"][tied] = np.minimum(generator["p_max"], initial + steps * generator["ramp_up"])[tied]

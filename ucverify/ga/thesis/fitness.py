@@ -5,23 +5,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ucverify.ga.hashing import random_codes, slot_of
-from ucverify.ga.switching import start_costs, unit_times
+from ucverify.ga.problem import WorkingProblem
+from ucverify.ga.switching import FIRST_START, RESTART, start_costs, unit_times
+from ucverify.ipm.compiled.arrays import PowerSystem, Workspace
 from ucverify.ipm.compiled.box_qp import OPTIMAL
 from ucverify.ipm.compiled.hourly import solve_hour
-from ucverify.ipm.compiled.plant import Board, Plant, lay_out
-from ucverify.ipm.fleet import Fleet
-from ucverify.ipm.kirchhoff import Kirchhoff
 from ucverify.jit.decorators import kernel
 from ucverify.model.arrays import Bools, Floats, Ints, Records
-from ucverify.model.case import Case
 
 _CACHE_BYTES = 2**26
 _TOLERANCE = 1e-6  # MW
 
 
 class Evaluator(NamedTuple):
-    plant: Plant
-    board: Board
+    system: PowerSystem
+    workspace: Workspace
     times: Records
     start_costs: Floats
     required: Floats  # demand plus reserve
@@ -31,17 +29,17 @@ class Evaluator(NamedTuple):
     output: Floats  # hour by unit, of the individual last evaluated; NaN where there is no dispatch
 
 
-def make_evaluator(case: Case) -> Evaluator:
-    fleet, units = Fleet(case, convert=False), len(case.units)
-    plant, board, _ = lay_out(fleet, Kirchhoff(case))
-    board.slots["low"], board.slots["high"] = fleet.generators["p_min"], fleet.generators["p_max"]
+def make_evaluator(problem: WorkingProblem) -> Evaluator:
+    fleet, workspace, case = problem.fleet, problem.workspace, problem.fleet.case
+    units = len(case.units)
+    workspace.points["low"], workspace.points["high"] = fleet.generators["p_min"], fleet.generators["p_max"]
     slots = 1 << (_CACHE_BYTES // (8 * units + 16)).bit_length() - 1
     return Evaluator(
-        plant,
-        board,
-        unit_times(case),
-        start_costs(case),
-        np.add(case.demand, case.reserve),
+        problem.system,
+        workspace,
+        unit_times(case, problem.money),
+        start_costs(case, problem.money),
+        fleet.demand + fleet.reserve,
         random_codes((case.hours, units + 1), 0),
         np.zeros(slots, [("key", "u8"), ("fuel", "f8")]),
         np.zeros((slots, units)),
@@ -57,7 +55,7 @@ def evaluate(evaluator: Evaluator, on: Bools, running: Bools) -> tuple[int, floa
     thesis leaves ties among the infeasible open; here the MW of capacity missing decide them.
     """
     broken, cost, missing = 0, 0.0, 0.0
-    generators = evaluator.plant.generators
+    generators = evaluator.system.generators
     for hour in range(on.shape[1]):
         key, capacity = evaluator.codes[hour, -1], 0.0
         for unit in range(len(on)):
@@ -67,10 +65,10 @@ def evaluate(evaluator: Evaluator, on: Bools, running: Bools) -> tuple[int, floa
         slot = slot_of(key, len(evaluator.cache))
         entry, outputs = evaluator.cache[slot], evaluator.cached_outputs[slot]
         if entry.key != key:
-            solved = solve_hour(evaluator.plant, evaluator.board, hour, running) == OPTIMAL
-            entry.key, entry.fuel = key, evaluator.board.hours[hour].fuel if solved else np.inf
+            solved = solve_hour(evaluator.system, evaluator.workspace, hour, running) == OPTIMAL
+            entry.key, entry.fuel = key, evaluator.workspace.hours[hour].fuel if solved else np.inf
             for unit in range(len(on)):
-                outputs[unit] = evaluator.board.slots[hour, unit].output if solved else np.nan
+                outputs[unit] = evaluator.workspace.points[hour, unit].output if solved else np.nan
         for unit in range(len(on)):
             evaluator.output[hour, unit] = outputs[unit]
         broken += int(entry.fuel == np.inf) + int(capacity < evaluator.required[hour] - _TOLERANCE)
@@ -102,7 +100,11 @@ def _follow_unit(
             broken += max(min(held_until, len(row)) - hour, 0)  # one for each hour that the run is short
             held_until = hour + (times.up if state else times.down)
             if state:
-                cost += start_costs[1, hour] if stopped_at < 0 else start_costs[0, hour - stopped_at]
+                cost += (
+                    start_costs[FIRST_START, hour]
+                    if stopped_at < 0
+                    else start_costs[RESTART, hour - stopped_at]
+                )
                 broken += output[hour] > limits.first_mw + _TOLERANCE
             else:
                 cost += times.stop_cost

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ucverify.ga.chance import below, uniform
-from ucverify.ga.ring import contaminate_arc, swap_arcs
+from ucverify.ga.random_numbers import random_below, uniform
+from ucverify.ga.ring import mutate_arc, swap_arcs
 from ucverify.ga.thesis.fitness import Evaluator, evaluate
 from ucverify.jit.decorators import entry_kernel
 from ucverify.model.arrays import Bools, Floats
@@ -21,11 +21,13 @@ def vary(children: Bools, crossover_rate: float, mutation_rate: float) -> None:
     longest_arc = max(hours // 2, 1)
     for child in range(0, count - 1, 2):
         if uniform() < crossover_rate:
-            one, other = children[child, below(units)], children[child + 1, below(units)]
-            swap_arcs(one, below(hours), other, below(hours), 1 + below(longest_arc))
+            one, other = children[child, random_below(units)], children[child + 1, random_below(units)]
+            swap_arcs(one, random_below(hours), other, random_below(hours), 1 + random_below(longest_arc))
     for child in range(count):
         if uniform() < mutation_rate:
-            contaminate_arc(children[child, below(units)], below(hours), 1 + below(longest_arc))
+            mutate_arc(
+                children[child, random_below(units)], random_below(hours), 1 + random_below(longest_arc)
+            )
 
 
 @entry_kernel

@@ -5,7 +5,7 @@ import numpy as np
 from ucverify.ga.adaptation import MutationRate
 from ucverify.ga.control import Control
 from ucverify.ga.options import with_options
-from ucverify.ga.switching import require_finite_limits
+from ucverify.ga.problem import WorkingProblem
 from ucverify.ga.thesis.fitness import make_evaluator
 from ucverify.ga.thesis.generation import homogeneity, score, spin_roulette, vary
 from ucverify.ga.thesis.local_search import improve
@@ -27,16 +27,16 @@ def solve(
         raise UnsupportedError(
             "thesis-ga covers the thesis's model, which has no renewables and no ramp-limited reserve; use ga"
         )
-    require_finite_limits(case, "thesis-ga")
     control = Control(seed, time_limit)
-    evolution = _Evolution(case, parameters, control)
-    return control.run(evolution.warm_up, evolution.run)
+    problem = WorkingProblem(case, "thesis-ga")
+    evolution = _Evolution(problem, parameters, control)
+    return control.run(evolution.run, evolution.warm_up, problem.warm_up)
 
 
 class _Evolution:
-    def __init__(self, case: Case, parameters: Parameters, control: Control) -> None:
+    def __init__(self, problem: WorkingProblem, parameters: Parameters, control: Control) -> None:
         self._parameters, self._control = parameters, control
-        self._evaluator = make_evaluator(case)
+        self._problem, self._evaluator, case = problem, make_evaluator(problem), problem.fleet.case
         self._shape = (len(case.units), case.hours)
         self._running = np.zeros(len(case.units), dtype=bool)
 
@@ -79,7 +79,7 @@ class _Evolution:
                 best_score, stagnant = tuple(scores[0]), 0
             control.record(
                 generation,
-                None if best_score[0] else float(best_score[1]),
+                None if best_score[0] else float(best_score[1]) * self._problem.money,
                 rate.value,
                 local_search=searches and not stagnant,
             )
@@ -96,4 +96,5 @@ class _Evolution:
             return Answer(
                 status="no_solution", message=f"the best individual still breaks {broken:.0f} constraints"
             )
-        return Answer(commitment=best, output=self._evaluator.output.T.copy(), cost=float(cost))
+        output = self._problem.output_in_mw(best, self._evaluator.output.T)
+        return Answer(commitment=best, output=output, cost=float(cost) * self._problem.money)

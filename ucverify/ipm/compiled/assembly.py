@@ -1,4 +1,4 @@
-"""Writes a window of hours as a BoxQP, with only the constraints that are under watch.
+"""Writes a window of hours as a BoxQP, with only the constraints in the active set.
 
 Outputs outside the window stay as they are. Each hour's rows are its ramps, its reserve, the balance
 of each island, then its lines. The hour after the window adds its ramps and its reserve.
@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ucverify.ipm.compiled.arrays import PowerSystem, Workspace
 from ucverify.ipm.compiled.box_qp import COLUMN, ENTRY, FEASIBILITY, ROW, BoxQP
-from ucverify.ipm.compiled.plant import Board, Plant
 from ucverify.jit.decorators import allocating_kernel, kernel, small_kernel
 from ucverify.model.arrays import Records
 
@@ -24,139 +24,145 @@ class Window(NamedTuple):
 
 
 @allocating_kernel
-def assemble(plant: Plant, board: Board, window: Window) -> tuple[BoxQP, bool]:
+def assemble(system: PowerSystem, workspace: Workspace, window: Window) -> tuple[BoxQP, bool]:
     """The problem, and whether each row can be met by itself."""
-    row_count, most_lines = _number_rows(board, window)
-    pieces = (window.end - window.first) * (len(plant.segments) + window.coupled * len(plant.generators))
+    row_count, most_lines = _number_rows(workspace, window)
+    pieces = (window.end - window.first) * (len(system.segments) + window.coupled * len(system.generators))
     problem = BoxQP(
         np.empty(pieces + 3 * row_count, COLUMN),
         np.empty(pieces * (4 + most_lines) + 3 * row_count, ENTRY),
         np.zeros(row_count, ROW),
     )
     count = 0
-    for hour in range(window.first, min(window.end + window.coupled, len(board.hours))):
+    for hour in range(window.first, min(window.end + window.coupled, len(workspace.hours))):
         if window.coupled:
-            _set_ramps_and_reserve(plant, board, window, hour, problem.rows)
+            _set_ramps_and_reserve(system, workspace, window, hour, problem.rows)
         if hour < window.end:
-            _set_balance_and_lines(plant, board, hour, problem.rows)
-            count = _add_output_pieces(plant, board, window, hour, problem, count)
+            _set_balance_and_lines(system, workspace, hour, problem.rows)
+            count = _add_output_pieces(system, workspace, window, hour, problem, count)
     count, attainable = _close_rows(problem, count, window.penalty)
     return BoxQP(problem.columns[:count], problem.entries, problem.rows), attainable
 
 
 @kernel
-def _number_rows(board: Board, window: Window) -> tuple[int, int]:
+def _number_rows(workspace: Workspace, window: Window) -> tuple[int, int]:
     count = most_lines = 0
-    for hour in range(window.first, min(window.end + window.coupled, len(board.hours))):
-        for g in range(board.slots.shape[1]):
-            slot = board.slots[hour, g]
+    for hour in range(window.first, min(window.end + window.coupled, len(workspace.hours))):
+        for g in range(workspace.points.shape[1]):
+            point = workspace.points[hour, g]
             present = (
-                window.coupled and slot.watch > 0 and slot.on and hour > 0 and board.slots[hour - 1, g].on
+                window.coupled
+                and point.active > 0
+                and point.on
+                and hour > 0
+                and workspace.points[hour - 1, g].on
             )
-            slot.row = count if present else -1
+            point.row = count if present else -1
             count += present
-        summary = board.hours[hour]
-        summary.row = count if window.coupled and summary.watch > 0 else -1
+        summary = workspace.hours[hour]
+        summary.row = count if window.coupled and summary.active > 0 else -1
         count += summary.row >= 0
         if hour < window.end:
             summary.first_row = count
-            count += board.islands.shape[1]
-            for line in board.lines[hour]:
-                line.row = count if line.watch > 0 else -1
-                count += line.watch > 0
+            count += workspace.islands.shape[1]
+            for line in workspace.lines[hour]:
+                line.row = count if line.active > 0 else -1
+                count += line.active > 0
             most_lines = max(most_lines, count - summary.first_row)
     return count, most_lines
 
 
 @small_kernel
-def _base(board: Board, window: Window, hour: int, g: int) -> float:
+def _base(workspace: Workspace, window: Window, hour: int, g: int) -> float:
     """The output with all pieces at 0."""
-    slot = board.slots[hour, g]
-    return slot.low if window.first <= hour < window.end else slot.output
+    point = workspace.points[hour, g]
+    return point.low if window.first <= hour < window.end else point.output
 
 
 @kernel
-def _set_ramps_and_reserve(plant: Plant, board: Board, window: Window, hour: int, rows: Records) -> None:
+def _set_ramps_and_reserve(
+    system: PowerSystem, workspace: Workspace, window: Window, hour: int, rows: Records
+) -> None:
     """Reserve: Σ min(ceiling, previous output + ramp) + renewable output ≥ demand + reserve."""
     available = 0.0
-    for g in range(len(plant.generators)):
-        slot, generator = board.slots[hour, g], plant.generators[g]
+    for g in range(len(system.generators)):
+        point, generator = workspace.points[hour, g], system.generators[g]
         if not generator.thermal:
-            available += _base(board, window, hour, g)
-        elif slot.on and hour > 0 and board.slots[hour - 1, g].on:
-            previous = _base(board, window, hour - 1, g)
-            available += min(slot.ceiling, previous + generator.reserve_ramp)
-            if slot.row >= 0:
-                change = _base(board, window, hour, g) - previous
-                rows[slot.row].low, rows[slot.row].high = (
+            available += _base(workspace, window, hour, g)
+        elif point.on and hour > 0 and workspace.points[hour - 1, g].on:
+            previous = _base(workspace, window, hour - 1, g)
+            available += min(point.ceiling, previous + generator.reserve_ramp)
+            if point.row >= 0:
+                change = _base(workspace, window, hour, g) - previous
+                rows[point.row].low, rows[point.row].high = (
                     -generator.ramp_down - change,
                     generator.ramp_up - change,
                 )
-        elif slot.on:
-            available += slot.ceiling
-    summary = board.hours[hour]
+        elif point.on:
+            available += point.ceiling
+    summary = workspace.hours[hour]
     if summary.row >= 0:
         rows[summary.row].low, rows[summary.row].high = summary.required - available, np.inf
 
 
 @kernel
-def _set_balance_and_lines(plant: Plant, board: Board, hour: int, rows: Records) -> None:
-    slots, first_row = board.slots[hour], board.hours[hour].first_row
-    for island in range(board.islands.shape[1]):
+def _set_balance_and_lines(system: PowerSystem, workspace: Workspace, hour: int, rows: Records) -> None:
+    points, first_row = workspace.points[hour], workspace.hours[hour].first_row
+    for island in range(workspace.islands.shape[1]):
         balance = rows[first_row + island]
-        balance.low, balance.y = board.islands[hour, island].load, board.islands[hour, island].price
-        for g in range(len(slots)):
-            if slots[g].on and plant.generators[g].island == island:
-                balance.low -= slots[g].low
+        balance.low, balance.y = workspace.islands[hour, island].load, workspace.islands[hour, island].price
+        for g in range(len(points)):
+            if points[g].on and system.generators[g].island == island:
+                balance.low -= points[g].low
         balance.high = balance.low
-    for k in range(board.lines.shape[1]):
-        line = board.lines[hour, k]
+    for k in range(workspace.lines.shape[1]):
+        line = workspace.lines[hour, k]
         if line.row >= 0:
             flow = 0.0
-            for g in range(len(slots)):
-                flow += plant.shift[g, k] * slots[g].low if slots[g].on else 0.0
+            for g in range(len(points)):
+                flow += system.shift[g, k] * points[g].low if points[g].on else 0.0
             rows[line.row].low, rows[line.row].high = line.low - flow, line.high - flow
 
 
 @kernel
 def _add_output_pieces(
-    plant: Plant, board: Board, window: Window, hour: int, problem: BoxQP, count: int
+    system: PowerSystem, workspace: Workspace, window: Window, hour: int, problem: BoxQP, count: int
 ) -> int:
     """One column a cost segment, cut at the kink below which the unit holds back next hour's reserve."""
-    has_next = window.coupled and hour + 1 < len(board.hours)
+    has_next = window.coupled and hour + 1 < len(workspace.hours)
     any_line = False
-    for line in board.lines[hour]:
+    for line in workspace.lines[hour]:
         any_line |= line.row >= 0
-    for g in range(len(plant.generators)):
-        slot, generator = board.slots[hour, g], plant.generators[g]
-        if not slot.on:
+    for g in range(len(system.generators)):
+        point, generator = workspace.points[hour, g], system.generators[g]
+        if not point.on:
             continue
-        kink, next_ramp = slot.low, -1
-        if has_next and board.slots[hour + 1, g].on:
-            next_ramp = board.slots[hour + 1, g].row
-            if board.hours[hour + 1].row >= 0:
+        kink, next_ramp = point.low, -1
+        if has_next and workspace.points[hour + 1, g].on:
+            next_ramp = workspace.points[hour + 1, g].row
+            if workspace.hours[hour + 1].row >= 0:
                 kink = min(
-                    max(board.slots[hour + 1, g].ceiling - generator.reserve_ramp, slot.low), slot.high
+                    max(workspace.points[hour + 1, g].ceiling - generator.reserve_ramp, point.low), point.high
                 )
-        for segment in plant.segments[generator.first_segment : generator.end_segment]:
+        for segment in system.segments[generator.first_segment : generator.end_segment]:
             for below in (True, False):
                 start, end = (
-                    max(segment.start, slot.low if below else kink),
-                    min(segment.end, kink if below else slot.high),
+                    max(segment.start, point.low if below else kink),
+                    min(segment.end, kink if below else point.high),
                 )
                 if end - start <= 1e-10:
                     continue
                 _open_column(problem, count, segment.slope + segment.curvature * start, end - start)
                 column = problem.columns[count]
                 column.curvature, column.hour, column.owner = segment.curvature, hour, g
-                _enter(problem, count, slot.row, 1.0)
-                _enter(problem, count, -1 if generator.thermal else board.hours[hour].row, 1.0)
-                _enter(problem, count, board.hours[hour].first_row + generator.island, 1.0)
-                for k in range(board.lines.shape[1] * any_line):
-                    if board.lines[hour, k].row >= 0:
-                        _enter(problem, count, board.lines[hour, k].row, plant.shift[g, k])
+                _enter(problem, count, point.row, 1.0)
+                _enter(problem, count, -1 if generator.thermal else workspace.hours[hour].row, 1.0)
+                _enter(problem, count, workspace.hours[hour].first_row + generator.island, 1.0)
+                for k in range(workspace.lines.shape[1] * any_line):
+                    if workspace.lines[hour, k].row >= 0:
+                        _enter(problem, count, workspace.lines[hour, k].row, system.shift[g, k])
                 _enter(problem, count, next_ramp, -1.0)
-                _enter(problem, count, board.hours[hour + 1].row if below else -1, 1.0)
+                _enter(problem, count, workspace.hours[hour + 1].row if below else -1, 1.0)
                 count += 1
     return count
 

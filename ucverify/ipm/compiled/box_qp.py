@@ -15,10 +15,11 @@ from ucverify.ipm.compiled import skyline
 from ucverify.jit.decorators import allocating_kernel, kernel, small_kernel
 from ucverify.model.arrays import Floats, Records
 
-OPTIMAL, INFEASIBLE, ABOVE_CUTOFF, NOT_CONVERGED = range(4)
+OPTIMAL, INFEASIBLE, ABOVE_CUTOFF, STALLED, ITERATION_LIMIT = range(5)
 FEASIBILITY = 1e-8  # MW
 _MAX_ITERATIONS = 80
 _TAU = 0.99999
+_PLAIN_CENTRING_AFTER = 25  # iterations; Mehrotra's heuristic can cycle on a QP, and plain centring cannot
 
 COLUMN = np.dtype(
     [
@@ -46,19 +47,21 @@ class BoxQP(NamedTuple):
 
 
 @allocating_kernel
-def solve_box_qp(problem: BoxQP, tolerance: float, cutoff: float) -> tuple[int, int]:
+def solve_box_qp(problem: BoxQP, tolerance: float, cutoff: float, most_over_d: float) -> tuple[int, int]:
     """Starts from the rows' y, and stops once the optimum is proven above `cutoff`.
 
     Returns the status and a count of the arithmetic done.
     """
     size, arithmetic = _lay_out_envelope(problem)
     matrix, dy = np.empty(size), np.empty(len(problem.rows))
-    status, iterations = _iterate(problem, matrix, dy, tolerance, cutoff)
+    status, iterations = _iterate(problem, matrix, dy, tolerance, cutoff, most_over_d)
     return status, arithmetic * iterations
 
 
 @kernel
-def _iterate(problem: BoxQP, matrix: Floats, dy: Floats, tolerance: float, cutoff: float) -> tuple[int, int]:
+def _iterate(
+    problem: BoxQP, matrix: Floats, dy: Floats, tolerance: float, cutoff: float, most_over_d: float
+) -> tuple[int, int]:
     pairs = 2 * max(len(problem.columns), 1)
     _start_on_central_path(problem)
     for iteration in range(_MAX_ITERATIONS):
@@ -70,17 +73,17 @@ def _iterate(problem: BoxQP, matrix: Floats, dy: Floats, tolerance: float, cutof
             return INFEASIBLE, iteration
         if bound > cutoff:
             return ABOVE_CUTOFF, iteration
-        if not gap > 1e-5 * tolerance * scale:
-            return NOT_CONVERGED, iteration
-        _form_normal_equations(problem, matrix)
+        if not gap > 1e-5 * tolerance * scale:  # no room is left to move in, or γ is NaN
+            return STALLED, iteration
+        _form_normal_equations(problem, matrix, most_over_d)
         skyline.factorise(problem.rows, matrix)
         step = min(1.0, _direction(problem, matrix, dy, 0.0, 0.0))
         centring = (_gap_after(problem.columns, step) / gap) ** 3
-        if iteration > 25:  # the heuristic can cycle on a QP; plain centring cannot
+        if iteration > _PLAIN_CENTRING_AFTER:
             centring = max(centring, 0.2)
         reach = _direction(problem, matrix, dy, centring * gap / pairs, min(1.0, 10 * step))
         _move(problem, dy, min(1.0, min(max(1 - centring, 0.99), _TAU) * reach))
-    return NOT_CONVERGED, _MAX_ITERATIONS
+    return ITERATION_LIMIT, _MAX_ITERATIONS
 
 
 @kernel
@@ -170,14 +173,18 @@ def _measure(problem: BoxQP) -> tuple[float, float, float, float, bool]:
 
 
 @kernel
-def _form_normal_equations(problem: BoxQP, matrix: Floats) -> None:
-    """A·D⁻¹·Aᵀ with D = curvature + z/x + w/room."""
+def _form_normal_equations(problem: BoxQP, matrix: Floats, most_over_d: float) -> None:
+    """A·D⁻¹·Aᵀ with D = curvature + z/x + w/room.
+
+    A wide linear column between its bounds has a D near 0, and without a cap on D⁻¹ would cancel the others out.
+    """
     columns, entries, rows = problem
     for k in range(len(matrix)):
         matrix[k] = 0.0
     for column in columns:
         column.over_x, column.over_room = 1 / column.x, 1 / column.room
-        column.over_d = 1 / (column.curvature + column.z * column.over_x + column.w * column.over_room)
+        diagonal = column.curvature + column.z * column.over_x + column.w * column.over_room
+        column.over_d = min(1 / diagonal, most_over_d)
         column.dx = column.dz = column.dw = 0.0
         own = entries[column.first_entry : column.end_entry]
         for k in range(len(own)):

@@ -16,5 +16,5 @@ def uniform() -> float:
 
 
 @small_kernel
-def below(count: int) -> int:
+def random_below(count: int) -> int:
     return int(np.random.random() * count)
