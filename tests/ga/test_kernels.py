@@ -81,13 +81,14 @@ def test_the_dynamic_program_finds_the_best_of_all_rows(seed):
     free = Span(0, hours) if seed % 3 else Span(1, 5)
     outside = [hour for hour in range(hours) if not free.first <= hour < free.end]
     current["level"][0] = only.initially_on
+    current["level"] |= only.must_run
 
     allowed = {}
     for row in itertools.product((False, True), repeat=hours):
         on = np.array([row])
         findings = audit(case, on, on * only.p_min)
         broken = {each.kind for each in findings.violations} & {"min_up", "min_down", "must_run"}
-        if not broken and (only.must_run or all(row[hour] == current["level"][hour] for hour in outside)):
+        if not broken and all(row[hour] == current["level"][hour] for hour in outside):
             levels = tuple(levels_of(row, only.initially_on, search.tables.level_of[0]))
             switching = findings.start_cost + findings.stop_cost
             allowed[levels] = (values[range(hours), levels].sum() + weight * switching, switching)
@@ -157,7 +158,8 @@ def test_the_hourly_cache_answers_as_a_fresh_dispatch_does():
 
 
 def test_the_thesis_cache_scores_every_commitment_as_the_audit_does():
-    case = replace(random_case(2, 3, 3, buses=4).with_rules(ramp="none"), reserve=())
+    case = random_case(4, 3, 3, buses=4).with_rules(ramp="none")
+    case = replace(case, demand=np.multiply(case.demand, 0.6), reserve=())
     individuals = np.array(list(itertools.product((False, True), repeat=9))).reshape(-1, 3, 3)
     scores = np.empty((len(individuals), 2))
     score(

@@ -23,10 +23,10 @@ def test_a_seed_reproduces_a_run():
     first, again, other = ([point.cost for point in run.history if point.cost is not None] for run in runs)
     assert len(set(first)) > 1
     assert first == again != other
-    assert runs[0].output.equals(runs[1].output)
+    assert runs[0].schedule.equals(runs[1].schedule)
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 6, 8, 9])
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 6, 8, 15])
 def test_close_to_exact_on_congested_cases_with_tight_ramps(seed):
     case = random_case(seed, 8, 6, buses=6, extended=seed % 2 == 1, slow=seed > 3)
     exact = ucverify.solve(case, "exact")

@@ -90,5 +90,5 @@ def test_it_checks_ramps_only_after_dispatching_each_hour():
 
 
 def test_it_refuses_what_the_thesis_does_not_cover():
-    with pytest.raises(ucverify.InputError, match="use ga"):
+    with pytest.raises(ucverify.InputError, match="does not support ramp-limited-reserve"):
         ucverify.solve("kazarlis10", "thesis-ga", reserve="ramp-limited")

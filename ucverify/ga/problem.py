@@ -1,5 +1,7 @@
 """A case as both GAs see it, and the way back from their schedules to an answer."""
 
+from copy import deepcopy
+
 import numpy as np
 
 from ucverify.ipm.compiled.arrays import lay_out
@@ -31,5 +33,5 @@ class WorkingProblem:
 
     def output_in_mw(self, on: Bools, output: Floats) -> Floats:
         """On a copy of the workspace, which the search must find as it left it."""
-        workspace = self.workspace._make(each.copy() for each in self.workspace)
+        workspace = deepcopy(self.workspace)
         return snapped(self.system, workspace, self.fleet.limits(on), output) * self._power

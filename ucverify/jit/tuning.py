@@ -33,12 +33,12 @@ def tuned_njit(
         tuple(map(numba.types.unliteral, args)), kws
     )
     if not entry:
-        dispatcher.__class__ = _closed_to_python(type(dispatcher))
+        dispatcher.__class__ = _closed_to_python(dispatcher.__class__)
     return dispatcher
 
 
 @cache
-def _closed_to_python(dispatcher_class: type) -> type:
+def _closed_to_python(dispatcher_class: Any) -> type:
     """An inner kernel has no wrapper for Python, and numba would jump to a null address in its place."""
 
     def refuse(self: Any, *_: Any, **__: Any) -> NoReturn:

@@ -13,7 +13,6 @@ from ucverify.ga.thesis.parameters import Parameters
 from ucverify.model.answers import Answer
 from ucverify.model.arrays import Bools, Floats
 from ucverify.model.case import Case
-from ucverify.model.errors import UnsupportedError
 from ucverify.model.features import FIRST_RELEASE, supports
 
 
@@ -23,10 +22,6 @@ def solve(
 ) -> Answer:
     """`variant` sets parameters, as in `population=100,adaptive=false`."""
     parameters = with_options(Parameters(), "thesis-ga", variant)
-    if case.renewables or case.rules.reserve != "capacity":
-        raise UnsupportedError(
-            "thesis-ga covers the thesis's model, which has no renewables and no ramp-limited reserve; use ga"
-        )
     control = Control(seed, time_limit)
     problem = WorkingProblem(case, "thesis-ga")
     evolution = _Evolution(problem, parameters, control)

@@ -176,7 +176,7 @@ def _measure(problem: BoxQP) -> tuple[float, float, float, float, bool]:
 def _form_normal_equations(problem: BoxQP, matrix: Floats, most_over_d: float) -> None:
     """A·D⁻¹·Aᵀ with D = curvature + z/x + w/room.
 
-    A wide linear column between its bounds has a D near 0, and without a cap on D⁻¹ would cancel the others out.
+    A wide linear column between its bounds has D near 0. The cap on D⁻¹ keeps it from swamping the others.
     """
     columns, entries, rows = problem
     for k in range(len(matrix)):

@@ -49,7 +49,7 @@ def run(evidence: Evidence, settings: Settings, enough: Callable[[Point], bool] 
             if not np.isfinite(error_of(measured)):
                 return give_up(Stop.NUMERICAL_ERROR)
             history.append(measured)
-            convergence.note(point, measured, iterate.slack @ iterate.dual)
+            convergence.note(point, measured, float(iterate.slack @ iterate.dual))
             if enough is not None:
                 if enough(point):
                     return Outcome(Stop.CONVERGED, point, history)
