@@ -123,7 +123,7 @@ def test_demand_tables(tmp_path, text):
 @pytest.mark.parametrize(
     ("files", "message"),
     [
-        ({"profile": "Time,Load\n00:00,3\n00:30,4\n"}, "row 3, column Time: '00:30' is not one hour after"),
+        ({"profile": "Time,Load\n00:00,3\n00:30,4\n"}, "row 3, column Time: '00:30' is not one of"),
         ({"profile": "Hour,Load,Wind\n1,300,20\n"}, "--map Wind=ignore"),
         ({"profile": "Hour,Load\n1,0.8\n2,1\n"}, "looks like a share of the peak"),
         ({"profile": "Hour,Load,Reserve\n1,300,0.1\n"}, "add: --map 'Reserve=reserve_mw*demand_mw'"),

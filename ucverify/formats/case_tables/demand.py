@@ -2,10 +2,7 @@
 
 import math
 import re
-from contextlib import suppress
 from dataclasses import replace
-from datetime import UTC, datetime
-from itertools import pairwise
 
 import numpy as np
 
@@ -15,11 +12,10 @@ from ucverify.formats.case_tables.log import Log
 from ucverify.formats.case_tables.options import IGNORE
 from ucverify.formats.case_tables.table import Column, Table, listed
 from ucverify.formats.case_tables.vocabulary import BUS_LOAD, RESULT, UNUSED
-from ucverify.formats.sheets.sheet import Cell, label
+from ucverify.formats.schedules.grid import Heading
+from ucverify.formats.schedules.hours import match_hours
+from ucverify.formats.sheets.sheet import Cell
 
-_NUMBERED = re.compile(r"(?i)[a-z][a-z .=_#-]*(\d{1,5})|(\d{1,5})\s*(?:h|hr|st|nd|rd|th)")
-_CLOCK = re.compile(r"(?i)(?<![\d:])(\d{1,2})(?::(\d\d)|(?=\s*[ap]\.?m))")
-_SPAN = re.compile(r"(\d{1,2})\s*(?:[-–—]+|to)\s*\d{1,2}")
 _SHARE_ROUNDING = 1e-3
 
 
@@ -43,32 +39,21 @@ def settle_demand(table: Table, log: Log, *, is_chosen: bool) -> None:
             log, f"{unknown[0].place}: unknown column. It may be the demand.", [(unknown[0], "demand_mw")]
         )
     if (hour := table.get("hour")) and not all(is_figure(cell) or cell == "" for cell in hour.cells):
-        _number_hours(hour, log)
+        _number_hours(table, hour, log)
 
 
-def _number_hours(column: Column, log: Log) -> None:
-    texts = [label(cell) for cell in column.cells]
-    times = [_time(text) for text in texts]
-    numbered = [_NUMBERED.fullmatch(text) for text in texts]
-    if all(numbered):
-        column.cells = [float(match[1] or match[2]) for match in numbered if match]
-    elif all(time is not None for time in times):
-        steps = [later - earlier for earlier, later in pairwise(time for time in times if time is not None)]
-        if wrong := [at for at, step in enumerate(steps, 1) if round(step, 6) not in (1, -11, -23)]:
-            place = column.spots[wrong[0]].place(column.header.text)
-            log.problems.append(f"{place}: '{texts[wrong[0]]}' is not one hour after '{texts[wrong[0] - 1]}'")
-        column.cells = [float(hour) for hour in range(1, len(texts) + 1)]
-        log.notes.append(f"Hour 1 is '{texts[0]}'.")
-
-
-def _time(text: str) -> float | None:
-    """In hours, of a timestamp, a clock time or the start of a span."""
-    if clock := _CLOCK.search(text):
-        with suppress(ValueError):
-            moment = datetime.fromisoformat(text)
-            return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() / 3600
-        return int(clock[1]) + int(clock[2] or 0) / 60
-    return int(span[1]) if (span := _SPAN.fullmatch(text)) else None
+def _number_hours(table: Table, column: Column, log: Log) -> None:
+    """Clock times and the like are read as they are in a schedule, so that the two agree."""
+    headings = [
+        Heading(cell, spot.place(column.header.text)) for cell, spot in zip(column.cells, column.spots)
+    ]
+    axis = match_hours(table.origin, headings, len(table))
+    if axis.problems:
+        log.problems.append(f"{axis.problems[0]}; the demand needs one row for each hour, one hour apart")
+    log.notes.extend(f"In the demand, {note}." for note in axis.notes)
+    hours = {at: hour for hour, at in axis.found.items() if not axis.problems}
+    column.cells = [hours.get(at, at) + 1.0 for at in range(len(table))]
+    column.header = replace(column.header, measure=None)
 
 
 def settle_bus_loads(tables: dict[str, Table], log: Log) -> None:
