@@ -65,6 +65,7 @@ def source_with(tmp_path, columns, without=""):
         ("cost_quadratic ($/kW²h)", "1e-9,2e-9", "", "cost_quadratic", [0.001, 0.002]),
         ("Min up time (minutes)", "480,90", "", "min_up", [8, 1.5]),
         ("Startup cost (k$)", "4.5,0.55", "", "start_cost", [4500, 550]),
+        ("Ramp rate", "20%,50%", "", "ramp_up", [91, 65]),
         ("SU ($)", "100,50", "", "start_cost", [100, 50]),
         ("SU (MW)", "200,50", "", "start_limit", [200, 50]),
         ("SD (MW/h)", "200,-", "", "stop_limit", [200, math.inf]),

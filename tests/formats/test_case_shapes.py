@@ -70,6 +70,10 @@ UNIT_SHAPES = {
     "two tables": f"Limits\n{cut(0, 1, 2, 6)}\nCosts\n{cut(0, 3, 4, 5, text=HEAD + ''.join(ROWS[::-1]))}",
     "empty column": cut(0, 1, 2, 7, 3, 4, 5, 6, text=UNITS.replace("\n", ",\n")),
     "totals and a footnote": UNITS + "Total,720,200\nSource: a thesis\n",
+    "pasted from a PDF": "TABLE I\nUnit 1 Unit 2 Unit 3 Unit 4\n"
+    + turned(cut(1, 2, 3, 4, 5, 6)).replace(",", " "),
+    "title in two cells": "Table 3,Reactive plant\n" + UNITS,
+    "bars": UNITS.replace("Pmax,Pmin", "P\u0304,P\u0332"),
     "spaces": UNITS.replace(",", "  "),
 }
 
@@ -93,6 +97,7 @@ def test_unit_tables(tmp_path, shape):
     [
         "300,400,350,320",
         "300\n400\n350\n320",
+        "Load\n(MW)\n300\n400\n350\n320",
         "Load,300,400,350,320",
         "Load profile\n300 400 350 320",
         "1,300\n2,400\n3,350\n4,320",
@@ -123,11 +128,23 @@ def test_demand_tables(tmp_path, text):
 @pytest.mark.parametrize(
     ("files", "message"),
     [
-        ({"profile": "Time,Load\n00:00,3\n00:30,4\n"}, "row 3, column Time: '00:30' is not one of"),
+        ({"profile": "Time,Load\n00:00,3\n00:30,4\n"}, "one hour apart"),
         ({"profile": "Hour,Load,Wind\n1,300,20\n"}, "--map Wind=ignore"),
         ({"profile": "Hour,Load\n1,0.8\n2,1\n"}, "looks like a share of the peak"),
         ({"profile": "Hour,Load,Reserve\n1,300,0.1\n"}, "add: --map 'Reserve=reserve_mw*demand_mw'"),
         ({"generators": ",Limits,,Emissions,,,Initial\n" + UNITS}, "Emissions a"),
+        ({"profile": "demand\nNaN\n300\n400\n"}, "row 2, column demand: 'NaN' is not a number"),
+        ({"profile": "demand\n300\nsoon\n400\n"}, "'soon' is not a number"),
+        ({"profile": "#DIV/0!\n300\n400\n"}, "'#DIV/0!' is not a number"),
+        ({"profile": "300\n400\nn/a\n"}, "'n/a' is not a number"),
+        ({"profile": "demand\n\n300\n400\n"}, "row 2: is empty"),
+        ({"profile": "300\n400\n\n350\n"}, "row 3: is empty"),
+        ({"profile": None, "generators": UNITS + "\nLoad\n300\nn/a\n400\n"}, "'n/a' is not a number"),
+        ({"profile": "Hour,Power\n1,300\n"}, "add: --map Power=demand_mw"),
+        ({"profile": "Hour,Load,Reserve (%)\n1,300,0.1\n"}, "keeps 20% as 0.2"),
+        ({"generators": UNITS.replace("Pmax,Pmin", "P,P")}, "add: --map 'P#1=p_max' --map 'P#2=p_min'"),
+        ({"generators": UNITS.replace("Pmax,Pmin", "Top,Low")}, "add: --map Top=COLUMN --map Low=COLUMN"),
+        ({"generators": UNITS.replace("IS", "Vorlauf")}, "add: --map Vorlauf=initial_hours"),
         ({"profile": "Hour,Load (%)\n1,80\n"}, "demand_mw*FACTOR"),
         ({"profile": "Load in kW\nHour,Load\n1,80\n"}, "Load=demand_mw*0.001"),
         ({"profile": None, "wind": "30,40,50"}, "the table demand (demand.csv in a folder) is missing"),
@@ -136,6 +153,11 @@ def test_demand_tables(tmp_path, text):
 )
 def test_refusals(tmp_path, files, message):
     assert message in refusal(folder_of(tmp_path, **files))
+
+
+@pytest.mark.parametrize("text", ["0\n300\n400\n", ",0\n0,300\n1,400\n"])
+def test_a_series_that_pandas_wrote(tmp_path, text):
+    assert with_copied_flags(folder_of(tmp_path, profile=text)).demand == (300, 400)
 
 
 def test_reserve_in_percent_and_in_a_table_of_its_own(tmp_path):

@@ -1,6 +1,6 @@
 """Tables of figures without a header."""
 
-from ucverify.formats.case_tables.header_rows import is_figure
+from ucverify.formats.case_tables.header_rows import is_figure, is_gap
 from ucverify.formats.case_tables.headers import Header
 from ucverify.formats.case_tables.options import Target
 from ucverify.formats.case_tables.shapes import Grid, without_prose
@@ -14,6 +14,8 @@ def bare_grid(sheet: Sheet) -> tuple[Grid, str] | None:
     grid, prose = without_prose(sheet)
     if not grid.lines:
         return None
+    if len(grid.lines[0]) == 1 and is_gap(grid.lines[0][0]):
+        return grid, f"{sheet.title} {prose}"
     first, last = (
         [is_figure(cell) or cell == "" for cell in cells] for cells in (grid.lines[0], grid.lines[-1])
     )
@@ -37,7 +39,9 @@ def bare_units(sheet: Sheet, targets: tuple[Target, ...], *, transposed: bool) -
 
 def bare_demand(sheet: Sheet) -> Table | None:
     """One row or column of figures, or pairs of them in which the first counts the hours."""
-    if not (bare := bare_grid(sheet)) or not all(is_figure(cell) or cell == "" for cell in bare[0].lines[0]):
+    if not (bare := bare_grid(sheet)) or not all(
+        is_figure(cell) or is_gap(cell) or cell == "" for cell in bare[0].lines[0]
+    ):
         return None
     grids = (bare[0], bare[0].turned())
     for grid in grids:

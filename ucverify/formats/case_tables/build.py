@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from ucverify.formats.case_tables.layout import LAYOUTS, POLYNOMIAL
+from ucverify.formats.case_tables.layout import LAYOUTS, POLYNOMIAL, TOGETHER
 from ucverify.formats.case_tables.log import Log
 from ucverify.formats.case_tables.rows import Row
 from ucverify.formats.case_tables.settings import Settings
@@ -16,8 +16,6 @@ from ucverify.model.unit import Renewable, Unit
 Element = TypeVar("Element")
 Tables = dict[str, list[Row]]
 
-# Columns that mean nothing without their partners, which would silently be 0.
-_TOGETHER = (("hot_start_cost", "cold_start_cost", "cold_hours"), ("cooling_cost", "cooling_hours"))
 _POINT_TABLES = {"cost_points": ("cost_curves", "mw"), "start_categories": ("start_costs", "hours_off")}
 
 
@@ -131,10 +129,11 @@ def _unit(row: Row, points: dict[str, list[Row]], polynomial: list[str], problem
             for each in polynomial
             if each not in values
         )
-    for group in _TOGETHER:
+    for group in TOGETHER:
         if given := [each for each in group if values.get(each)]:
             problems.extend(
-                f"{row.place(each)}: is missing, and {given[0]} needs it"
+                f"{row.place(each) if row.table.get(each) else f'{row.table.origin}, column {each}'}: "
+                f"is missing, and {given[0]} needs it"
                 for each in group
                 if each not in values
             )
@@ -201,12 +200,13 @@ def _network(tables: Tables, settings: Settings, problems: list[str]) -> Network
     if problems or not all(row.sound for row in tables["loads"]):
         return None
     loads = {bus: rows[0].values for bus, rows in loaded.items()}
+    names = sorted(map(str, linked | set(loaded)), key=lambda bus: (len(bus), bus))
     buses = [
         Bus(
             name=bus,
             load_share=loads.get(bus, {}).get("share_percent", 0.0),
             load_mw=loads.get(bus, {}).get("load_mw", 0.0),
         )
-        for bus in sorted(map(str, linked | set(loaded)), key=lambda bus: (len(bus), bus))
+        for bus in (loaded if len(loaded) == len(names) else names)  # an export keeps its order
     ]
     return Network(buses=tuple(buses), lines=tuple(lines), base_mva=settings.base_mva or 100.0)

@@ -20,6 +20,7 @@ _HALF = re.compile(
     r"(½|1\s*/\s*2|frac\W*1\W*2\W|0[.,]5)[\s)*·×]*\\?([ac]|α|γ|alpha|gamma)(?![a-hj-oq-z])", re.I
 )
 _EMISSION, _FUEL = re.compile("(?i)emission"), re.compile("(?i)cost|fuel")
+_USUAL_SIZE = 100.0  # MW, to order the proposals for a table that lacks p_max
 _SHOWN = {_FIXED: "{}", _LINEAR: "{}·P", _QUADRATIC: "{}·P²"}
 
 
@@ -154,10 +155,12 @@ def _figures(column: Column) -> list[float]:
 def _sizes(table: Table, reading: Reading, term: str) -> tuple[float, float]:
     """A term's usual size against the linear one at full output, and its largest coefficient."""
     p_max = table.get("p_max")
-    if term not in reading or p_max is None:
+    if term not in reading:
         return 0.0, 0.0
     has_units = any(term_of(column.header.measure) for column in reading.values())
-    outputs = _figures(p_max) if has_units else p_max.numbers()
+    outputs = (
+        [_USUAL_SIZE] * len(table) if p_max is None else _figures(p_max) if has_units else p_max.numbers()
+    )
     rows = [
         (value, mw ** (1 if term == _QUADRATIC else -1) * value / linear if linear else math.inf)
         for value, linear, mw in zip(_figures(reading[term]), _figures(reading[_LINEAR]), outputs)

@@ -1,12 +1,15 @@
 """Turns each column into MW, dollars and hours, or asks. No unit that a header states is dropped."""
 
+from dataclasses import replace
+
 from ucverify.formats.case_tables.dimensions import DIMENSIONS, PERCENT_OF, RAMPS, USUAL_BASE
 from ucverify.formats.case_tables.layout import NAME_COLUMNS
 from ucverify.formats.case_tables.log import Log
-from ucverify.formats.case_tables.measures import Measure
+from ucverify.formats.case_tables.measures import Measure, parse_measure
 from ucverify.formats.case_tables.options import IGNORE
 from ucverify.formats.case_tables.table import Column, Table, listed, map_flag
 from ucverify.formats.case_tables.unstated import ask_about_unstated_units
+from ucverify.formats.sheets.sheet import label
 
 
 def convert_units(tables: dict[str, Table], base_mva: float | None, log: Log) -> None:
@@ -34,18 +37,35 @@ def convert_units(tables: dict[str, Table], base_mva: float | None, log: Log) ->
 
 
 def _convert(table: Table, column: Column, base_mva: float | None, log: Log) -> None:
+    in_percent = (
+        [label(cell).endswith("%") for cell in column.cells if cell != ""]
+        if column.name in PERCENT_OF
+        else []
+    )
+    if in_percent and all(in_percent) and not column.header.measure:
+        column.header = replace(column.header, measure=parse_measure("%"))
     measure, name = column.header.measure, str(column.name)
     if column.target and column.target.factor is not None:
         column.factor, column.times = column.target.factor, column.target.times
-    elif name in (*NAME_COLUMNS, "must_run", "initial_on"):
+    elif name in (*NAME_COLUMNS, "must_run", "initial_on") or (
+        name == "hour" and not (measure and measure.dimensions == {"time": 1})
+    ):
         return
     elif measure is None:
-        if column.header.odd_unit and name != "hour":
+        if column.header.odd_unit:
             _ask_factor(table, column, f"'{column.header.odd_unit}' is not a unit that is known here", log)
     elif measure.base and name in DIMENSIONS:
         _convert_per_unit(table, column, measure, base_mva, log)
     elif conversion := _conversion(table, name, measure):
         column.factor, column.times = conversion
+        if (
+            measure.dimensions == {"percent": 1}
+            and column.times
+            and not any(in_percent)
+            and 0 < max(column.numbers(), default=0) <= 1
+        ):
+            cause = "a spreadsheet keeps 20% as 0.2, and no figure is above 1"
+            table.ask_which(log, column, cause, f"{name}*{column.times}", f"{name}*{column.times}*0.01")
     elif measure.heat > 0 and not table.get("fuel_price"):
         _ask_factor(table, column, f"'{measure.text}' is fuel, and no column gives the price of fuel", log)
     else:

@@ -3,18 +3,19 @@
 import math
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from ucverify.formats.case_tables.header_rows import is_figure
 from ucverify.formats.case_tables.headers import Header, read_header
-from ucverify.formats.case_tables.log import Log
+from ucverify.formats.case_tables.log import Log, flag
 from ucverify.formats.case_tables.options import IGNORE
 from ucverify.formats.case_tables.table import Column, Table, listed
 from ucverify.formats.case_tables.vocabulary import BUS_LOAD, RESULT, UNUSED
 from ucverify.formats.schedules.grid import Heading
 from ucverify.formats.schedules.hours import match_hours
-from ucverify.formats.sheets.sheet import Cell
+from ucverify.formats.sheets.sheet import Cell, label
 
 _SHARE_ROUNDING = 1e-3
 
@@ -38,8 +39,29 @@ def settle_demand(table: Table, log: Log, *, is_chosen: bool) -> None:
         table.ask(
             log, f"{unknown[0].place}: unknown column. It may be the demand.", [(unknown[0], "demand_mw")]
         )
+    first_row = [label(cell) for each in table.columns for cell in each.cells[:1]]
+    if "without a header" in table.reshaped and len(table) > 1 and first_row in (["0"], ["", "0"]):
+        log.ask(
+            f"{table.columns[-1].header_spot.place(None)}: a first 0 may be a demand, and then needs a "
+            f"header above it. It may be the "
+            f"header that pandas writes.",
+            {"demand 0": flag("map", "0=demand_mw")},
+        )
+    if not table.get("hour") and (series := table.get("demand_mw")):
+        _refuse_shifted_hours(table, series, log)
     if (hour := table.get("hour")) and not all(is_figure(cell) or cell == "" for cell in hour.cells):
         _number_hours(table, hour, log)
+
+
+def _refuse_shifted_hours(table: Table, column: Column, log: Log) -> None:
+    """Without a column of hours, a lost or a spare row would move every later hour."""
+    rows = [spot.row for spot in column.spots]
+    spacing = min((after - before for before, after in pairwise(rows)), default=0)
+    if column.header_spot.row and not table.reshaped and not re.search(r"\.(md|tex)", table.origin):
+        rows.insert(0, column.header_spot.row + table.header_depth)
+    if spacing > 0 and (gaps := [before + 1 for before, after in pairwise(rows) if after - before > spacing]):
+        place = column.header_spot.sheet.place(gaps[0])
+        log.problems.append(f"{place}: is empty, so an hour may be missing; fill it in, or remove the row")
 
 
 def _number_hours(table: Table, column: Column, log: Log) -> None:

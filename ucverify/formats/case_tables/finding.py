@@ -4,12 +4,14 @@ from dataclasses import replace
 
 from ucverify.formats.case_tables.assembling import Found, assemble
 from ucverify.formats.case_tables.bare import bare_grid, bare_units
-from ucverify.formats.case_tables.header_rows import is_figure
+from ucverify.formats.case_tables.header_rows import is_figure, is_gap
 from ucverify.formats.case_tables.layout import LAYOUTS, NAME_COLUMNS
 from ucverify.formats.case_tables.log import Log
 from ucverify.formats.case_tables.options import TableOptions
 from ucverify.formats.case_tables.roles import (
     bare_demands,
+    blocks_of,
+    hourly_series,
     is_result,
     is_whole,
     named_role,
@@ -17,7 +19,7 @@ from ucverify.formats.case_tables.roles import (
     recognise,
 )
 from ucverify.formats.case_tables.table import Table
-from ucverify.formats.sheets.blocks import choose_tables, describe_table, split_tables
+from ucverify.formats.sheets.blocks import choose_tables, describe_table
 from ucverify.formats.sheets.sheet import Sheet, key
 from ucverify.model.errors import InputError
 
@@ -25,7 +27,7 @@ from ucverify.model.errors import InputError
 class Finder:
     def __init__(self, origin: str, pages: list[Sheet], options: TableOptions, log: Log) -> None:
         self._origin, self._options, self._log = origin, options, log
-        self._pages = [(page, split_tables(page)) for page in pages]
+        self._pages = [(page, blocks_of(page)) for page in pages]
         self._blocks = dict(enumerate((block for _, blocks in self._pages for block in blocks), 1))
         self._free = set(self._blocks)
 
@@ -44,6 +46,8 @@ class Finder:
                 found = assemble(self._origin, candidates, self._log, is_chosen=role in chosen)
                 tables[role] = found.table
                 self._free -= set(found.numbers)
+        if "demand" in tables and not tables["demand"].get("hour"):
+            self._log.problems.extend(filter(None, map(_broken_series, self._blocks.values())))
         return tables
 
     def unread(self) -> list[str]:
@@ -155,6 +159,13 @@ class Finder:
             numbers = {id(self._blocks[at]): at for at in sorted(self._free - taken)}
             if bare := bare_demands([self._blocks[at] for at in numbers.values()]):
                 return [Found(table, [numbers[id(block)]]) for block, table in bare] + fitting
+            series = [
+                Found(table, [at])
+                for at in numbers.values()
+                if (table := hourly_series(self._blocks[at], self._options))
+            ]
+            if len(series) == 1:
+                return series
         self._explain_absence(role, spare, fitting, [each for each in schedules if is_whole(each.table)])
         return [max(fitting, key=lambda each: len(each.table.columns))] if role == "units" and fitting else []
 
@@ -195,6 +206,20 @@ class Finder:
 
 def _width(sheet: Sheet) -> int:
     return max((len(cells) for _, cells in sheet.rows), default=0)
+
+
+def _broken_series(block: Sheet) -> str | None:
+    """A cell like n/a cuts a column in two, and the hours of one part would pass for the whole."""
+    gaps = [
+        cell
+        for cell in (*block.title.split()[-1:], *(cells[0] for _, cells in block.rows[:1]))
+        if is_gap(cell)
+    ]
+    return (
+        f"{block.place(block.rows[0][0])}: '{gaps[0]}' is not a number"
+        if gaps and _width(block) == 1
+        else None
+    )
 
 
 def _is_clean(table: Table) -> bool:

@@ -4,6 +4,7 @@ import math
 import re
 
 from ucverify.formats.case_tables.headers import Header, mapped_as, read_header
+from ucverify.formats.case_tables.layout import LAYOUTS
 from ucverify.formats.case_tables.measures import parse_measure, says_no_unit
 from ucverify.formats.case_tables.options import IGNORE, Target
 from ucverify.formats.case_tables.vocabulary import COEFFICIENT, RESULT, UNUSED
@@ -22,7 +23,7 @@ _WEIGHTS = {
 
 _VAGUE = re.compile(r"(?i)(min|max)(imum|\.)?")
 _PLAIN_GROUP = re.compile(
-    r"((limits?|data|parameters?|costs?|fuel|coefficients?|characteristics|constraints?|units?|generators?|"
+    r"((limits?|values?|data|parameters?|costs?|fuel|coefficients?|characteristics|constraints?|units?|generators?|"
     r"thermal|technical|operating|function|curve|table|test|system|of|the|and|for|\d+)(_|$))+"
 )
 _TIMES = ("min_up", "min_down", "cold_hours")
@@ -34,8 +35,15 @@ def is_figure(cell: Cell) -> bool:
     )
 
 
+def is_gap(cell: Cell) -> bool:
+    """What programs write where a figure is missing."""
+    return bool(
+        re.fullmatch(r"(?i)[+-]?(nan|inf(inity)?)|#?n/?a|null|none|#[a-z/0]+[!?]|[-–—?]", label(cell))
+    )
+
+
 def is_remark(cells: list[Cell]) -> bool:
-    return len(cells) == 1 and bool(re.match(r"(?i)#|\*|(source|notes?|fonte)\s*:", label(cells[0])))
+    return len(cells) == 1 and bool(re.match(r"(?i)#|\*|```|(source|notes?|fonte)\s*:", label(cells[0])))
 
 
 def _is_unit(cell: Cell) -> bool:
@@ -60,7 +68,9 @@ class HeaderReader:
         scores = []
         for cells in lines:
             names = sum(_WEIGHTS.get(name, 1.0) for name in {self._name(cell) for cell in cells[:400]})
-            figures = sum(map(is_figure, cells[:400])) / max(1, len(cells[:400]))
+            figures = sum(is_figure(cell) and not self._name(cell) for cell in cells[:400]) / max(
+                1, len(cells[:400])
+            )
             scores.append(names * (1 - 0.9 * figures) + 0.001 * min(len(cells), 3) if names else -math.inf)
         return (max(scores), scores.index(max(scores))) if scores else (-math.inf, 0)
 
@@ -71,10 +81,10 @@ class HeaderReader:
             return not any(map(is_figure, cells)) and not is_remark(cells)
 
         def fits(cells: list[Cell]) -> bool:
-            filled = [cell for cell in cells if cell != ""]
-            return is_text(cells) and 2 * sum(
-                _is_unit(cell) or bool(self._name(cell)) for cell in filled
-            ) >= len(filled)
+            filled = [cell for cell in cells if not says_no_unit(label(cell))]
+            return 2 * sum(_is_unit(cell) or bool(self._name(cell)) for cell in filled) >= len(filled) and (
+                bool(filled) or len(cells) > 1
+            )
 
         last = at
         while (
@@ -85,40 +95,45 @@ class HeaderReader:
             last += 1
         above = lines[at - 1] if at else []
         grouped = len(set(above) - {""}) > 1 and is_text(above)
-        all_own = all(read_header(self._role, label(cell)).own for cell in lines[at] if cell != "")
-        return at - (grouped and (not all_own or "" in lines[at] or all(map(_is_unit, above)))), last
+        headers = [read_header(self._role, label(cell)) for cell in lines[at] if cell != ""]
+        is_own = all(header.own or header.column == UNUSED for header in headers)
+        is_own &= {header.column for header in headers} >= set(LAYOUTS[self._role].required)
+        is_title = is_own or len(above) <= 2 < len(headers) - 1
+        has_units = any(
+            cell and (_is_unit(cell) or read_header(self._role, label(cell)).measure) for cell in above
+        )
+        return at - (grouped and (has_units or not is_title)), last
 
-    def headers(self, lines: list[list[Cell]], width: int) -> list[Header]:
+    def headers(self, lines: list[list[Cell]], main: int, width: int) -> list[Header]:
+        """`main` is the line with most names, where `hour` or `MW` is a name and no unit."""
         rows = [[label(cell) for cell in cells] + [""] * (width - len(cells)) for cells in lines]
         headers, group = [], ""
-        for top, *rest in zip(*rows):
-            has_subhead = any(not _is_unit(part) or _VAGUE.fullmatch(part) for part in rest)
-            group = (top or group) if has_subhead and not (top and _is_unit(top)) else ""
-            header = self._joined([group or top, *rest])
+        for parts in zip(*rows):
+            names = [part for at, part in enumerate(parts) if part and (at == main or not _is_unit(part))]
+            units = [part for part in parts if part not in names and not says_no_unit(part)]
+            if units == ["min"] and self._joined(names, []).column not in _TIMES:
+                names, units = [*names, "min"], []
+            subheads = [name for name in names if name != parts[0]]
+            if parts[0] or not subheads:
+                group = parts[0] if subheads and parts[0] in names else ""
+            header = self._joined([group, *subheads] if group else names, units)
             if group and not self._name(header.text):
-                header = self._without_group(group, rest) or header
+                header = self._without_group(group, self._joined(subheads, units)) or header
             headers.append(header)
         return headers
 
-    def _without_group(self, group: str, rest: list[str]) -> Header | None:
+    def _without_group(self, group: str, header: Header) -> Header | None:
         """The subhead alone, with the group's unit, unless the group could change what it means."""
-        above, header = read_header(self._role, group), self._joined(rest)
+        above = read_header(self._role, group)
         if not header.measure and (unit := above.measure.text if above.measure else above.odd_unit):
             header = read_header(self._role, f"{header.text} ({unit})")
         name = self._name(header.text)
-        is_vague = name and (name.endswith("?") or _VAGUE.fullmatch(header.stem))
+        is_vague = name and ((name.endswith("?") and name != "initial?") or _VAGUE.fullmatch(header.stem))
         return header if name and (not is_vague or _PLAIN_GROUP.fullmatch(key(above.stem))) else None
 
-    def _joined(self, parts: list[str]) -> Header:
-        names = [part for part in parts if part and (not _is_unit(part) or _VAGUE.fullmatch(part))]
-        units = [part for part in parts if part not in names and not says_no_unit(part)]
-        if (
-            len(names) > 1
-            and names[-1] == "min"
-            and read_header(self._role, " ".join(names[:-1])).column in _TIMES
-        ):
-            units.append(names.pop())
+    def _joined(self, names: list[str], units: list[str]) -> Header:
         if not names:
-            names, units = [part for part in parts if part][:1], units[1:]
+            names, units = units[:1], units[1:]
         bracketed = [unit if unit[0] in "([" else f"({unit})" for unit in units]
-        return read_header(self._role, " ".join([*dict.fromkeys(names), *bracketed]))
+        text = " ".join(dict.fromkeys(names))
+        return read_header(self._role, " ".join([text, *(unit for unit in bracketed if unit not in text)]))

@@ -14,6 +14,8 @@ from ucverify.formats.sheets.sheet import key
 _BRACKET = re.compile(r"\[[^\]]*\]|\((?:[^()]|\([^()]*\))*\)")
 _SIGNS = re.compile(r"[%$€£¥₹¢°×½]|/\s*\d")
 _BOUNDARY = re.compile(r"[\s_,/]+|(?=[%$€£¥₹¢°])|(?<=[a-z])(?=[kMG]W)")
+_BARS = str.maketrans({"\u0304": "max", "\u0305": "max", "\u0331": "min", "\u0332": "min"})
+_SHARE = re.compile(r"(?i)[\d.]+ ?%( of( the)? (load|demand))?")
 _LONGEST = 120
 
 
@@ -28,7 +30,8 @@ class Header:
 
 
 def squashed(text: str) -> str:
-    letters = unicodedata.normalize("NFKD", key(text))
+    """A bar above a letter stands for its maximum, and one below for its minimum."""
+    letters = unicodedata.normalize("NFKD", key(unicodedata.normalize("NFD", text).translate(_BARS)))
     return "".join(each for each in letters if each.isalnum())
 
 
@@ -50,9 +53,10 @@ def read_header(role: str, text: str) -> Header:
                 column,
                 COEFFICIENT,
             )  # as in Fixed cost (a)
-            return Header(
-                text, stem, column, measure, "" if is_symbol and odd_unit.isalnum() else odd_unit, name in own
+            is_aside = (is_symbol and odd_unit.isalnum()) or (
+                column == "reserve_mw" and _SHARE.fullmatch(odd_unit)
             )
+            return Header(text, stem, column, measure, "" if is_aside else odd_unit, name in own)
     stem, measure, odd_unit = next((each for each in readings if each[1] or each[2]), (text, None, ""))
     return Header(text, stem, None, measure, odd_unit)
 

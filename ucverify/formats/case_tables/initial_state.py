@@ -18,6 +18,9 @@ def settle_initial_state(table: Table, given: str | None, log: Log) -> None:
     _settle_on_and_off_times(table)
     for column in table.named("initial?", "status?"):
         _settle(table, column, log)
+    signed = [each for each in table.named(None) if each.header.text and _is_signed_hours(each.numbers())]
+    if len(signed) == 1 and not given and not table.named(*_STATE):
+        table.ask_which(log, signed[0], "unknown column, of signed whole numbers", "initial_hours", IGNORE)
     state = table.named(*_STATE)
     if given and state:
         raise InputError(f"--initial: {table.origin} has an initial state of its own, in {listed(state)}")
@@ -34,6 +37,10 @@ def settle_initial_state(table: Table, given: str | None, log: Log) -> None:
         )
     elif not table.get("initial_hours") and len(table.named("initial_hours_on", "initial_hours_off")) < 2:
         log.notes.append(f"Where {listed(state)} gives no hours, a unit has been on or off {_LONG}.")
+
+
+def _is_signed_hours(values: list[float]) -> bool:
+    return all(value and value % 1 == 0 for value in values) and min(values, default=0) < 0 < max(values)
 
 
 def _settle_on_and_off_times(table: Table) -> None:

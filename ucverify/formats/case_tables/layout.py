@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 FORMAT_VERSION = 1
 POLYNOMIAL = ("cost_quadratic", "cost_linear", "cost_fixed")
+# Columns that mean nothing without their partners, which would silently be 0.
+TOGETHER = (("hot_start_cost", "cold_start_cost", "cold_hours"), ("cooling_cost", "cooling_hours"))
 NAME_COLUMNS = ("unit", "bus", "line", "from_bus", "to_bus")
 
 

@@ -46,7 +46,7 @@ _ATOMS: dict[str, tuple[float, tuple[str, ...]]] = {
     r"start(?:up)?": (1.0, ()),
 }
 _PATTERNS = [(re.compile(pattern), *meaning) for pattern, meaning in _ATOMS.items()]
-_NO_UNIT = re.compile(r"|[ijgt]|[01]/[01]|on/off|y/n|yes/no|[–—]")
+_NO_UNIT = re.compile(r"|[ijgt]|[01]/[01]|[+01]*on/[01]*off|\+/|y/n|yes/no|[–—]")
 
 
 @dataclass(frozen=True)

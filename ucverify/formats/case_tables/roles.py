@@ -11,7 +11,8 @@ from ucverify.formats.case_tables.options import TableOptions
 from ucverify.formats.case_tables.shapes import headed_table
 from ucverify.formats.case_tables.table import Table
 from ucverify.formats.case_tables.vocabulary import BUS_LOAD, COEFFICIENT, RESULT
-from ucverify.formats.sheets.sheet import Sheet, key
+from ucverify.formats.sheets.blocks import split_tables
+from ucverify.formats.sheets.sheet import Sheet, key, label
 
 _BY_OWN_COLUMNS = ("renewables", "cost_curves", "start_costs")
 _OF_RESULTS = re.compile(r"(?i)result|schedul|dispatch|solution|optimal|emission")
@@ -101,6 +102,23 @@ def read_as(sheet: Sheet, role: str, options: TableOptions) -> Table | None:
     )
 
 
+def hourly_series(sheet: Sheet, options: TableOptions) -> Table | None:
+    """Hours and one column of an unknown name, which may be the demand if nothing else is."""
+    table = headed_table(sheet, "demand", options.map)
+    if table and [column.name for column in table.columns] == ["hour", None]:
+        return None if _OF_OTHER_SERIES.search(f"{table.context} {table.columns[1].header.text}") else table
+    return None
+
+
+def blocks_of(page: Sheet) -> list[Sheet]:
+    """A word in a lone column of figures is a bad cell, unless it heads another series."""
+    words = [label(cells[0]) for _, cells in page.rows[1:] if not is_figure(cells[0])]
+    is_column = all(len(cells) == 1 for _, cells in page.rows)
+    if is_column and not any(read_header("demand", word).column for word in words):
+        return [page]
+    return split_tables(page)
+
+
 def bare_demands(sheets: list[Sheet]) -> list[tuple[Sheet, Table]]:
     """Series without a header that may be the demand; only those titled so, if any is."""
     series = [(sheet, table) for sheet in sheets if (table := bare_demand(sheet))]
@@ -120,8 +138,10 @@ def _is_other_series(table: Table) -> bool:
 
 def _holds_figures(table: Table) -> bool:
     """A list of symbols has the same headers, over words."""
-    return any(is_figure(cell) for column in table.columns for cell in column.cells) or bool(
-        table.get("initial?")
+    return (
+        not len(table)
+        or any(is_figure(cell) for column in table.columns for cell in column.cells)
+        or bool(table.get("initial?"))
     )
 
 

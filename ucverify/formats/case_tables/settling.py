@@ -1,6 +1,5 @@
 """From tables as found to typed rows in our own columns, with notes that say how."""
 
-import difflib
 from collections import defaultdict
 
 from ucverify.formats.case_tables.conversion import convert_units
@@ -13,10 +12,10 @@ from ucverify.formats.case_tables.options import IGNORE, TableOptions
 from ucverify.formats.case_tables.rows import Row, read_rows
 from ucverify.formats.case_tables.table import Column, Table, listed
 from ucverify.formats.case_tables.unit_columns import assumed_away, settle_unit_columns
-from ucverify.formats.case_tables.vocabulary import COEFFICIENT, UNUSED
+from ucverify.formats.case_tables.unknown_columns import ask_about_repeats, ask_about_unknown
+from ucverify.formats.case_tables.vocabulary import UNUSED
 
 _NUMBERED = {"units": "unit", "demand": "hour", "lines": "line"}  # from 1, where no column names the rows
-_VALVE_POINTS = ("d", "e", "f", "valvee", "valvef")
 
 
 def settle(
@@ -29,8 +28,8 @@ def settle(
     settle_demand(tables["demand"], log, is_chosen="demand" in options.tables)
     settle_bus_loads(tables, log)
     for table in tables.values():
-        _ask_about_repeats(table, log)
-        _ask_about_unknown(table, log)
+        ask_about_repeats(table, log)
+        ask_about_unknown(table, log, has_curves="cost_curves" in tables)
     convert_units(tables, base_mva, log)
     log.notes[summary_at:summary_at] = filter(None, map(_summary, tables.values()))
     if is_published:
@@ -55,54 +54,6 @@ def _refuse_idle_map(tables: dict[str, Table], options: TableOptions, log: Log) 
         for entry, target in options.map.items()
         if entry not in used
     )
-
-
-def _ask_about_repeats(table: Table, log: Log) -> None:
-    for name in dict.fromkeys(column.name for column in table.columns if column.is_read):
-        first, *others = sorted(table.named(name), key=lambda each: (not each.target, not each.header.own))
-        if others and (others[0].target or (others[0].header.own and not first.target)):
-            log.problems.append(f"{others[0].place}: the column {name} appears twice")
-            table.in_doubt = True
-            for column in others:
-                column.name = IGNORE
-        elif others:
-            question = (
-                f"{table.origin}, columns {listed([first, *others])}: each could be {name}. "
-                f"It may be {first.handle}; name the others with --map HEADER=COLUMN, or leave them out."
-            )
-            table.ask(log, question, [(column, IGNORE) for column in others])
-
-
-def _misspelt(table: Table, text: str) -> str | None:
-    """Only a slip of one letter counts: a likeness of names says little about their meaning."""
-    name = squashed(text)
-    absent = {each.replace("_", ""): each for each in LAYOUTS[table.role].columns if not table.get(each)}
-    near = [each for each in absent if abs(len(each) - len(name)) <= 1 and name.isalpha()]
-    return next((absent[each] for each in difflib.get_close_matches(name, near, n=1, cutoff=0.88)), None)
-
-
-def _ask_about_unknown(table: Table, log: Log) -> None:
-    unknown = []
-    for column in (each for each in table.named(None) if each.header.text):
-        if meant := _misspelt(table, column.header.text) or _misspelt(table, column.header.stem):
-            table.ask(log, f"{column.place}: unknown column; did you mean '{meant}'?", [(column, meant)])
-        else:
-            unknown.append(column)
-    if unknown:
-        letters = [
-            each
-            for each in unknown
-            if each.header.column == COEFFICIENT or squashed(each.header.stem) in _VALVE_POINTS
-        ]
-        table.ask(
-            log,
-            f"{unknown[0].header_spot.place(None)}, column{'s' * (len(unknown) > 1)} {listed(unknown)}: "
-            f"unknown column, "
-            "which might be a cost or a constraint. "
-            + ("Valve points, emissions and cubic costs are not modelled. " if letters else "")
-            + "It may be left out of the problem; if it belongs there, use --map HEADER=COLUMN.",
-            [(column, IGNORE) for column in unknown],
-        )
 
 
 def _summary(table: Table) -> str | None:

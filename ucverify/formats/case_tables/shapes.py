@@ -1,11 +1,12 @@
 """Finds a table's header, whether it runs along the top or down the side, in one row or several."""
 
 import math
+import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import takewhile, zip_longest
 
-from ucverify.formats.case_tables.header_rows import HeaderReader, is_figure, is_remark
+from ucverify.formats.case_tables.header_rows import HeaderReader, is_figure, is_gap, is_remark
 from ucverify.formats.case_tables.headers import Header, mapped_as
 from ucverify.formats.case_tables.layout import LAYOUTS
 from ucverify.formats.case_tables.options import Target
@@ -58,13 +59,19 @@ def without_prose(sheet: Sheet) -> tuple[Grid, str]:
     def is_prose(row: tuple[int, list[Cell]]) -> bool:
         filled = [cell for cell in row[1] if cell != ""]
         is_short = len(set(filled)) == 1 or 2 * len(row[1]) <= width  # a title may be split at its spaces
-        return is_short and not any(map(is_figure, filled))
+        return is_short and not any(is_figure(cell) or is_gap(cell) for cell in filled)
 
     above = list(takewhile(is_prose, sheet.rows))
     below = list(takewhile(is_prose, reversed(sheet.rows[len(above) :])))
     rows = sheet.rows[len(above) : len(sheet.rows) - len(below)]
     prose = " ".join(label(cell) for _, cells in above + below for cell in cells)
-    return Grid(sheet, [number for number, _ in rows], [cells for _, cells in rows]), prose
+    return Grid(sheet, [number for number, _ in rows], [_aligned(cells, width) for _, cells in rows]), prose
+
+
+def _aligned(cells: list[Cell], width: int) -> list[Cell]:
+    """Text that is split at spaces loses the empty corner before Unit 1, Unit 2 and so on."""
+    are_names = all(re.fullmatch(r"(?i)(unit|gen|g|u)\W*\d+", label(cell)) for cell in cells)
+    return ["", *cells] if are_names and len(cells) == width - 1 else cells
 
 
 def headed_table(sheet: Sheet, role: str, mapping: dict[str, Target]) -> Table | None:
@@ -88,13 +95,14 @@ def headed_table(sheet: Sheet, role: str, mapping: dict[str, Target]) -> Table |
         and any(cell != "" for cell in cells)
     ]
     width = max(len(grid.lines[line]) for line in [*range(first, last + 1), *body])
-    columns = grid.columns(reader.headers(grid.lines[first : last + 1], width), at, body)
+    columns = grid.columns(reader.headers(grid.lines[first : last + 1], at - first, width), at, body)
     columns = [each for each in columns if each.header.text or any(cell != "" for cell in each.cells)]
     around = [*grid.lines[:at], *(cells for cells in grid.lines[last + 1 :] if is_remark(cells))]
     context = " ".join(
         [sheet.title, prose if grid.transposed else "", *(label(cell) for cells in around for cell in cells)]
     )
     table = Table(role, sheet.origin, columns, context, reshaped=["transposed"] if grid.transposed else [])
+    table.header_depth = last - at
     unfold(table)
     _apply_map(table, mapping)
     _name_first_column(table)

@@ -67,6 +67,7 @@ class Table:
     columns: list[Column]
     context: str = ""  # its title, caption and footnotes
     in_doubt: bool = False  # then the names are provisional, and no element is built from its rows
+    header_depth: int = 0  # rows of the header below its main one
     is_found: bool = False  # by its content, and not by its name
     reshaped: list[str] = field(default_factory=list)  # how, for the notes
 

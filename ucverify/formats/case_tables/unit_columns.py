@@ -3,10 +3,11 @@
 import re
 
 from ucverify.formats.case_tables.coefficients import settle_coefficients, term_of
+from ucverify.formats.case_tables.headers import squashed
 from ucverify.formats.case_tables.initial_state import settle_initial_state
 from ucverify.formats.case_tables.log import Log
 from ucverify.formats.case_tables.options import IGNORE
-from ucverify.formats.case_tables.table import Column, Table
+from ucverify.formats.case_tables.table import Column, Table, listed
 from ucverify.formats.case_tables.vocabulary import UNUSED
 from ucverify.formats.sheets.sheet import label
 
@@ -17,11 +18,13 @@ _BY_UNIT = {
     "hot?": ("hot_start_cost", None, None),
     "cold?": ("cold_start_cost", None, "cold_hours"),
 }
+_LONGEST_COOLING = 168  # hours; a larger figure under Hot or Cold is a cost
 _START_COSTS = ("start_cost", "hot_start_cost", "cold_start_cost", "cooling_cost")
 
 
 def settle_unit_columns(table: Table, initial: str | None, log: Log) -> None:
     _settle_names(table, log)
+    _settle_twin_limits(table, log)
     for column in table.named("words?"):
         has_words = all(re.search(r"[^\W\d]", label(cell)) for cell in column.cells if cell != "")
         column.name = UNUSED if has_words else None
@@ -31,6 +34,9 @@ def settle_unit_columns(table: Table, initial: str | None, log: Log) -> None:
         _settle_by_unit(table, column, log)
     settle_coefficients(table, log)
     settle_initial_state(table, initial, log)
+    has_hot_only = table.get("hot_start_cost") and not table.get("cold_start_cost")
+    if has_hot_only and (plain := table.get("start_cost")) and not (plain.header.own or plain.target):
+        table.ask_which(log, plain, "stands beside a hot start-up cost", "cold_start_cost", IGNORE)
     lone = table.named(*_START_COSTS, "cold_hours")
     if len(lone) == 1 and lone[0].name in ("hot_start_cost", "cold_start_cost") and not table.is_own:
         table.ask_which(log, lone[0], "is the only start-up cost", "start_cost", IGNORE)
@@ -84,6 +90,15 @@ def _settle_names(table: Table, log: Log) -> None:
         names.cells = [re.sub(r"\D", "", each) for each in labels]  # then a schedule may say 3, G3 or Unit 3
 
 
+def _settle_twin_limits(table: Table, log: Log) -> None:
+    """Two columns headed P have lost the bars that told the maximum from the minimum."""
+    twins = [each for each in table.named(None) if re.fullmatch("(p|pg|g)i?", squashed(each.header.stem))]
+    if len(twins) == 2 and not table.named("p_max", "p_min"):
+        low, high = sorted(twins, key=lambda each: sum(each.numbers()))
+        question = f"{table.origin}, columns {listed(twins)}: these may be the limits, the larger one p_max."
+        table.ask(log, question, [(high, "p_max"), (low, "p_min")])
+
+
 def _settle_cost(table: Table, column: Column, log: Log) -> None:
     measure = column.header.measure
     if measure and measure.dimensions == {"money": 1, "heat": -1}:
@@ -102,6 +117,9 @@ def _settle_by_unit(table: Table, column: Column, log: Log) -> None:
         column.name = as_money if measure.money or measure.heat else as_power if measure.power else as_time
         return
     readings = [each for each in (as_money, as_power, as_time) if each and not table.get(each)]
+    if not as_power and as_money in readings and max(column.numbers(), default=0) > _LONGEST_COOLING:
+        column.name = as_money
+        return
     p_max = table.get("p_max")
     if (
         as_power in readings

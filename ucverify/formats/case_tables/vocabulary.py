@@ -16,7 +16,7 @@ _WORDS = {
     "MIN": "(min|minimum|minimal|minima|minimo|lower|lb)",
     "POWER": "(p|pg|pgen|g|power|output|out|gen|generation|generating|production|capacity|cap|level|load|"
     "real|active|limits?|bound|stable|potencia|geracao|unit)",
-    "TIME": "(t|times?|hours?|hrs?|h|duration|periods?|tempo)",
+    "TIME": "(t|times?|hours?|hrs?|h|duration|periods?|tempo|horas?)",
     "COST": "(costs?|price|custo(de)?|coste?o?(de)?)",
     "START": "(start(up|ing)?s?|su|st|partida|arranque)",
     "STOP": "(shut(down)?|stop|sd|parada|desligamento)",
@@ -27,7 +27,7 @@ _WORDS = {
     "COEF": "((fuel|production|generation)?(cost)?(function|curve)?(coeff?s?|coefficients?|parameters?)?)",
     "BUS": "(bus|node|busbar|barra)",
     "DEMAND": "(demands?|loads?|demanda|carga)",
-    "WHOLE": "(total|system|hourly|forecast|forecasted|power|electric|electricity|active|real|p)*",
+    "WHOLE": "(total|system|hourly|forecast|forecasted|power|net|electric|electricity|active|real|p)*",
 }
 
 _REMARKS = "notes?|comments?|remarks?|description|totals?|sum|source|ref|reference"
@@ -50,12 +50,13 @@ _NAMES = {
         "(mut|mu|ut|tu|tup|mup|tmu|uptime)i?|tiup",
         "min_down": "{TIME}?i?{MIN}{TIME}?(down|dn|off|desligado){TIME}?i?|"
         "{TIME}?i?(down|dn|off){TIME}?{MIN}i?|"
-        "(mdt|md|dt|td|tdown|tdn|mdn|tmd|downtime)i?|tidown",
+        "(mdt|md|mdown|dt|td|tdown|tdn|mdn|tmd|downtime)i?|tidown",
         "hot_start_cost": "hot{START}?{COST}i?|{START}?{COST}{START}?(hot|a?quente)|{START}hot{COST}|"
-        "(hsc|hsu|hsuc|hc|hcost|sch|suh|schot|suchot|chot)i?",
+        "(hsc|hsu|hsuc|hc|hcost|sh|sch|suh|sci?hot|suchot|chot)i?",
         "cold_start_cost": "cold{START}?{COST}i?|{START}?{COST}{START}?(cold|a?fri[oa])|{START}cold{COST}|"
-        "(csc|csu|csuc|cc|ccost|scc|sccold|succold|ccold)i?",
-        "cold_hours": "(cold|cs){START}?{TIME}i?|{TIME}i?cold{START}?i?|cshour|cshr",
+        "(csc|csu|csuc|cc|ccost|scc|sci?cold|succold|ccold)i?",
+        "cold_hours": "(cold|cs){START}?{TIME}i?|{TIME}i?(cold|frio){START}?i?|"
+        "cs?(hours?|hrs?)|tc|cold{START}?threshold",
         "start_cost": "{START}{COST}i?|{COST}{START}|(suc|stc|cstart)i?",
         "stop_cost": "{STOP}{COST}i?|{COST}{STOP}|(sdc|csd|cstop)i?",
         "cooling_hours": "cooling(time)?constant",
@@ -65,7 +66,8 @@ _NAMES = {
         "(rd|dr|rdown|rdn|rdr|rdl)i?",
         "start_limit": "{START}({RAMP}{RATE}|limit|capability)|{RAMP}{RATE}{START}{RATE}|sur|rsu",
         "stop_limit": "{STOP}({RAMP}{RATE}|limit|capability)|{RAMP}{RATE}{STOP}{RATE}|sdr|rsd",
-        "initial?": "{INITIAL}(unit|onoff)?{STATE}i?|{STATE}({INITIAL}|t?0)|ini|init|initial|is|[uvxti]i?0",
+        "initial?": "{INITIAL}(unit|onoff)?{STATE}i?|{STATE}({INITIAL}|t?0)|"
+        "ini|init|initial|is|istat(us|e)|[uvxti]i?0",
         "initial_hours": "{INITIAL}{TIME}{TIME}?|{TIME}{INITIAL}|{TIME}in(current|initial)?{STATE}|"
         "{INITIAL}{STATE}(duration|time)|inih|hoursonoff",
         "initial_hours_on": "{INITIAL}({TIME}(on|up)|(on|up){TIME})|"
@@ -85,8 +87,9 @@ _NAMES = {
         "stop?": "{STOP}i?",
         "hot?": "hot{START}?|{START}hot",
         "cold?": "cold{START}?|{START}cold",
-        "cost?": "(fuel|energy|generation|production|operating|gen)?{COST}|(incremental)?heatrate",
-        COEFFICIENT: "{COEF}(?P<letter>[a-f]|[abck][0-3]|alpha|alfa|beta|gamm?a|[αβγ])[ig]?{COEF}",
+        "cost?": "(fuel|energy|generation|production|operating|gen)?{COST}|(incremental|inc)?heatrate",
+        COEFFICIENT: "{COEF}(?P<letter>[a-f]|[abck][0-3]|(?<=[a-z])[0-2]|"
+        "alpha|alfa|beta|gamm?a|[αβγ])[ig]?{COEF}",
         UNUSED: _REMARKS
         + "|(unit|gen|generator|plant|fuel)?(type|kind|technology|tech|category|class|group)|"
         "fuelname|carrier|owner|company|operator|location|site|station|area|region|country|colou?r|"
@@ -95,7 +98,7 @@ _NAMES = {
     },
     "demand": {
         "hour": _HOUR + "|unnamed0",
-        "demand_mw": "{WHOLE}{DEMAND}{WHOLE}({DEMAND}|value|level|profile|t)?|(pd|pl|d|mw)t?",
+        "demand_mw": "{WHOLE}{DEMAND}{WHOLE}({DEMAND}|value|level|profile)?(pd|pl|d)?t?|(pd|pl|d|mw)t?",
         "reserve_mw": "(required|system|total)?(spinning|spin)?(reserves?|reserva(girante)?)"
         "(requirements?|required|req)?|(srr?|r)t?",
         BUS_LOAD: "{DEMAND}?(at)?{BUS}[0-9]+{DEMAND}?",
@@ -145,4 +148,6 @@ def coefficient_letter(name: str) -> str:
     """`a` for `costai`, `α` for `alpha`."""
     match = _PATTERNS["units"][COEFFICIENT].fullmatch(name)
     letter = match["letter"] if match else ""
+    if letter.isdecimal():
+        return f"k{letter}"
     return {"alpha": "α", "alfa": "α", "beta": "β", "gamma": "γ", "gama": "γ"}.get(letter, letter)
