@@ -27,8 +27,12 @@ def test_kazarlis10_as_published(name):
     assert (case.units, case.demand, case.reserve) == (right.units, right.demand, right.reserve)
 
 
-def test_a_table_without_a_header_asks_for_one():
-    assert "its 11 columns" in refusal(SAMPLES / "no-headers")
+def test_a_table_without_a_header_asks_for_one(tmp_path):
+    assert refusal(SAMPLES / "no-headers").endswith(f"add: --columns {COLUMNS}")
+    source = folder_of(tmp_path, generators=BODY)
+    assert "its 7 columns" in refusal(source)
+    case = load_case(source, columns="unit,p_max,p_min,ignore,cost_linear*2,ignore,initial_hours")
+    assert values(case, "cost_linear") == [32, 34, 44, 52]
 
 
 UNITS = """Unit,Pmax,Pmin,a,b,c,IS

@@ -1,3 +1,4 @@
+import gzip
 import json
 
 import pytest
@@ -59,6 +60,15 @@ def test_the_ramp_limits_the_reserve_so_a_second_unit_starts_cold(tmp_path, solv
 def test_bad_instances(tmp_path, fields, message):
     with pytest.raises(ucverify.InputError, match=message):
         ucverify.load_case(saved(tmp_path, **fields))
+
+
+def test_a_packed_instance_opens_and_an_unread_key_is_named(tmp_path):
+    assert ucverify.load_case(saved(tmp_path)).notes == ()
+    plain = saved(tmp_path, startup=[{"lag": 1, "cost": 5, "fuel": 3}])
+    (tmp_path / "case.json.gz").write_bytes(gzip.compress(plain.read_bytes()))
+    case = ucverify.load_case(tmp_path / "case.json.gz")
+    assert case == ucverify.load_case(plain)
+    assert "fuel in startup" in case.notes[0]
 
 
 @needs_data

@@ -35,7 +35,7 @@ def cases(
             print(*(f"Note: {note}" for note in loaded.notes), f"Wrote {out}", sep="\n")
         return
     if out is not None or any(value is not None for value in case_options.values()):
-        given = "--out" if out is not None else "these options need a case"
+        given = "--out" if out is not None else "the options of a case"
         raise InputError(f"{given}: name the case to export, as in `ucverify cases ieee30 --out my-case`")
     rows: list[dict[str, Any]] = [
         {

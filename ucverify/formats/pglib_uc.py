@@ -110,7 +110,21 @@ def read_pglib_uc(path: Path, case_name: str) -> Case:
         demand=instance.demand,
         reserve=instance.reserves,
         rules=Rules(ramp="above-minimum", reserve="ramp-limited"),
+        notes=_unread_keys(path, instance),
     )
+
+
+def _unread_keys(path: Path, instance: _Instance) -> tuple[str, ...]:
+    """An unknown key anywhere else is refused."""
+    unread = {
+        f"{name} in {entries}": None
+        for generator in instance.thermal_generators.values()
+        for entries, kind in (("startup", _Category), ("piecewise_production", _Point))
+        for entry in generator[entries]
+        for name in entry
+        if name not in kind.__struct_fields__
+    }
+    return (f"Not read from {path.name}, so no part of the problem: {', '.join(unread)}.",) if unread else ()
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -1,7 +1,11 @@
 """Tables of figures without a header."""
 
+import numpy as np
+
 from ucverify.formats.case_tables.header_rows import is_figure, is_gap
 from ucverify.formats.case_tables.headers import Header
+from ucverify.formats.case_tables.layout import POLYNOMIAL, TOGETHER
+from ucverify.formats.case_tables.log import Log, flag
 from ucverify.formats.case_tables.options import Target
 from ucverify.formats.case_tables.shapes import Grid, without_prose
 from ucverify.formats.case_tables.table import Table, number_or_nan
@@ -35,6 +39,54 @@ def bare_units(sheet: Sheet, targets: tuple[Target, ...], *, transposed: bool) -
     for column, target in zip(table.columns, targets):
         column.target = target
     return table
+
+
+def ask_for_columns(matrices: list[Sheet], log: Log) -> None:
+    proposals = [(sheet, names) for sheet in matrices if (names := _likely_columns(sheet))]
+    sheet, names = proposals[0] if proposals else (matrices[0], None)
+    question = (
+        f"{sheet.origin}: has no header, and no other table has p_max. If it holds the units, name its "
+        f"{max(len(cells) for _, cells in sheet.rows)} columns in their order, with ignore for one to "
+        f"leave out"
+    )
+    if names:
+        log.ask(
+            f"{question}. Its figures fit the usual order.", {"columns": flag("columns", ",".join(names))}
+        )
+    else:
+        log.problems.append(f"{question}: --columns p_max,p_min,...")
+
+
+def _likely_columns(sheet: Sheet) -> list[str] | None:
+    """To propose, never to assume: the order that most papers keep, if the figures fit it."""
+    for named in (0, 1):
+        table = bare_units(sheet, (Target("unit"),) * (named + 11), transposed=False)
+        if table is None:
+            continue
+        if not np.isfinite([each.numbers() for each in table.columns[named:]]).all():
+            return None
+        first, second, a, b, c, up, down, hot, cold, hours, state = np.array(
+            [each.numbers() for each in table.columns[named:]]
+        )
+        limits = (
+            ["p_max", "p_min"]
+            if (first >= second).all()
+            else ["p_min", "p_max"]
+            if (first <= second).all()
+            else []
+        )
+        costs = (
+            POLYNOMIAL if ((a < 1) & (c > b)).all() else POLYNOMIAL[::-1] if ((c < 1) & (a > b)).all() else ()
+        )
+        times = np.array([up, down, hours])
+        are_hours = (
+            ((times % 1 == 0) & (times >= 0) & (times <= 48)).all()
+            and (state % 1 == 0).all()
+            and state.min() < 0
+        )
+        if limits and costs and are_hours and (hot <= cold).all() and hot.max() > 48:
+            return [*["unit"] * named, *limits, *costs, "min_up", "min_down", *TOGETHER[0], "initial_hours"]
+    return None
 
 
 def bare_demand(sheet: Sheet) -> Table | None:

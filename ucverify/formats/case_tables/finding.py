@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ucverify.formats.case_tables.assembling import Found, assemble
-from ucverify.formats.case_tables.bare import bare_grid, bare_units
+from ucverify.formats.case_tables.bare import ask_for_columns, bare_grid, bare_units
 from ucverify.formats.case_tables.header_rows import is_figure, is_gap
 from ucverify.formats.case_tables.layout import LAYOUTS, NAME_COLUMNS
 from ucverify.formats.case_tables.log import Log
@@ -177,12 +177,7 @@ class Finder:
         if role == "units" and parts:
             return  # reading it names the columns that it lacks
         if role == "units" and matrices:
-            self._log.problems.append(
-                f"{matrices[0].origin}: has no header, and no other table has p_max. If it holds the "
-                f"units, name its "
-                f"{_width(matrices[0])} columns in their order, with ignore for one to leave out: "
-                f"--columns p_max,p_min,..."
-            )
+            ask_for_columns(matrices, self._log)
         elif schedules:
             self._log.ask(
                 f"{self._origin}: the only demand is a column of {schedules[0].description}, which "

@@ -102,7 +102,8 @@ class HeaderReader:
         has_units = any(
             cell and (_is_unit(cell) or read_header(self._role, label(cell)).measure) for cell in above
         )
-        return at - (grouped and (has_units or not is_title)), last
+        has_units &= len(above) > 2 and (above[0] == "" or len(above) >= len(lines[at]) - 1)  # else a title's
+        return at - (grouped and (has_units or not is_title or all(map(_is_unit, above)))), last
 
     def headers(self, lines: list[list[Cell]], main: int, width: int) -> list[Header]:
         """`main` is the line with most names, where `hour` or `MW` is a name and no unit."""

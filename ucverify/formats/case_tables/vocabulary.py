@@ -14,8 +14,8 @@ _WORDS = {
     "ID": "(no|nr|num|number|id|uid|name|index|label|code|i)",
     "MAX": "(max|maximum|maximal|maxima|maximo|upper|ub)",
     "MIN": "(min|minimum|minimal|minima|minimo|lower|lb)",
-    "POWER": "(p|pg|pgen|g|power|output|out|gen|generation|generating|production|capacity|cap|level|load|"
-    "real|active|limits?|bound|stable|potencia|geracao|unit)",
+    "POWER": "((p|pg|pgen|g|power|output|out|gen|generation|generating|production|capacity|cap|level|load|"
+    "real|active|limits?|bound|stable|potencia|geracao|unit){1,4})",
     "TIME": "(t|times?|hours?|hrs?|h|duration|periods?|tempo|horas?)",
     "COST": "(costs?|price|custo(de)?|coste?o?(de)?)",
     "START": "(start(up|ing)?s?|su|st|partida|arranque)",
@@ -37,9 +37,9 @@ _NAMES = {
     "units": {
         "unit": "(thermal|generating|generation|gen|generator|power)?"
         "(units?|gens?|generators?|plants?|machines?|unidade?s?|gerador|usina|dg|g|u){ID}?|{ID}|s[lr]?no|unnamed0|parameters?",
-        "p_max": "{POWER}*i?{MAX}{POWER}*i?|(rated|installed|nominal|unit)?(capacity|cap|size)|"
+        "p_max": "{POWER}?i?{MAX}{POWER}?i?|(rated|installed|nominal|unit)?(capacity|cap|size)|"
         "(rated|nominal)power|pnom",
-        "p_min": "{POWER}*i?{MIN}{POWER}*i?",
+        "p_min": "{POWER}?i?{MIN}{POWER}?i?",
         "cost_fixed": "noload{COST}?|(fixed|constant|const)(fuel|operating)?({COST}|term|{COEF})|nlc?|"
         "{COST}(noload|fixed|constant|const|fixo)|standbycost",
         "cost_linear": "(linear|lin|marginal|variable|var|incremental|inc)(fuel|operating)?"
@@ -76,7 +76,7 @@ _NAMES = {
         "initial_hours_off": "{INITIAL}({TIME}(off|down)|(off|down){TIME})|hours(off|down)|(off|down)hours|"
         "({TIME}(off|down)|(off|down){TIME})(t?0|before|{INITIAL})|dt0|s0",
         "initial_on": "{INITIAL}on(off)?|(unit|is)?on(t?0|{INITIAL})",
-        "initial_mw": "{INITIAL}{POWER}+|{POWER}+i?(t?0|{INITIAL}|prev)i?",
+        "initial_mw": "{INITIAL}{POWER}|{POWER}i?(t?0|{INITIAL}|prev)i?",
         "must_run": "mustrun|muston|mr",
         "bus": "(at|gen)?{BUS}{ID}?",
         "fuel_price": "fuelprice",
