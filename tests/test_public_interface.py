@@ -45,7 +45,7 @@ ATTRIBUTES = {
         "energy_prices congestion_prices save to_dict"
     ),
     "Verdict": f"{VERDICT_KEYS} checks flows to_dict",
-    "Comparison": "passed checks summary runs to_dict",
+    "Comparison": "passed checks summary runs intervals pairwise to_dict",
     "QPResult": "status x objective y z z_box iterations history",
     "Case": "hours with_rules",
     "InputError": "args",

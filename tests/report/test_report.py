@@ -31,7 +31,10 @@ def report(tmp_path_factory):
 
 def test_files_and_redrawing(report, tmp_path):
     kinds = {path.stem.removeprefix("1-ieee30-") for path in report.glob("figures/*.pdf")}
-    assert kinds == {"commitment", "dispatch", "prices", "lines", "ga-convergence", "ipm-convergence"}
+    assert kinds == {
+        *("commitment", "dispatch", "prices", "lines", "ga-convergence", "ipm-convergence"),
+        *("box-plot", "gap-against-time", "time-to-target"),
+    }
     assert all(
         (report / path).exists() for path in re.findall(r"!\[\]\((.*)\)", (report / "report.md").read_text())
     )
@@ -53,7 +56,10 @@ def test_the_page_in_chromium(report, tmp_path):
     write_report(
         replace(
             study,
-            cases=[study.cases[0], *[replace(study.cases[0], schedules=[], runs=[], ipm_histories={})] * 2],
+            cases=[
+                study.cases[0],
+                *[replace(study.cases[0], schedules=[], runs=[], ipm_histories={}, statistics=None)] * 2,
+            ],
         ),
         tmp_path / "three",
     )
@@ -73,14 +79,14 @@ def test_the_page_in_chromium(report, tmp_path):
         [*start, "--dump-dom", page.as_uri()], capture_output=True, text=True, timeout=120
     ).stdout
     measured = json.loads(re.search("<title>(.*)</title>", dom)[1])
-    assert len(measured["images"]) == 6
+    assert len(measured["images"]) == 9
     assert min(measured["images"]) > 1000
     assert measured["verdicts"] < 700
     assert measured["overflow"] <= 0 == measured["requests"]
     subprocess.run(
         [*start, f"--print-to-pdf={tmp_path / 'page.pdf'}", page.as_uri()], capture_output=True, timeout=120
     )
-    assert 4 <= len(re.findall(rb"/Type /Page\b", (tmp_path / "page.pdf").read_bytes())) <= 12
+    assert 4 <= len(re.findall(rb"/Type /Page\b", (tmp_path / "page.pdf").read_bytes())) <= 14
 
 
 def test_names_stay_text_and_old_figures_go(tmp_path):

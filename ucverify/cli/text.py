@@ -1,6 +1,6 @@
 """Results as text for the terminal."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from rich import box
 from rich.table import Table as Grid
@@ -8,10 +8,12 @@ from rich.text import Text
 
 from ucverify.cli.terminal import console
 from ucverify.model.findings import Violation
+from ucverify.report.statistics_tables import AGAINST
 from ucverify.report.tables import formatted_rows, summary_table
 from ucverify.results.solution import Solution
 from ucverify.results.solution_text import lines_of, violations_by_kind
 from ucverify.results.stored import Check, Study, outcome_of
+from ucverify.results.stored_statistics import CaseStatistics
 from ucverify.results.verdict import Verdict
 
 _MOST_VIOLATIONS = 6
@@ -89,7 +91,24 @@ def print_study(study: Study) -> None:
                 grid.add_column(name, justify="right" if number_format else "left", overflow="fold")
         for row in formatted_rows(table):
             grid.add_row(*(row[at] for at in shown))
-        _print("", grid)
+        _print("", grid, *_statistics(case.statistics))
         _notes(case.notes)
         _print("")
+    if test := study.friedman:
+        ranks = ", ".join(f"{solver} {rank:.2f}" for solver, rank in test.mean_ranks.items())
+        _print(f"Friedman ranks: {f'{ranks} (p = {test.p_value:.2g}); ' if ranks else ''}{test.finding}")
     _verdict(study.outcome)
+
+
+def _statistics(statistics: CaseStatistics | None) -> Iterator[str]:
+    if statistics is None:
+        return
+    if statistics.against != "optimum":
+        yield f"Gaps are against {AGAINST[statistics.against]}."
+    for each in statistics.estimates:
+        if each.runs + each.undecided > 1 or each.remark.startswith("too few"):
+            interval = "" if each.low is None else f"95% interval {each.low:.4%} to {each.high:.4%}"
+            yield f"Mean gap of {each.solver}: {'; '.join(filter(None, [interval, each.remark]))}"
+    for pair in statistics.pairs:
+        figures = "" if pair.p_holm is None else f" (A = {pair.effect:.2f}, Holm's p = {pair.p_holm:.2g})"
+        yield f"{pair.first} against {pair.second}{figures}: {pair.finding}"

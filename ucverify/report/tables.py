@@ -6,19 +6,6 @@ from collections.abc import Iterator
 from ucverify.model.words import money
 from ucverify.results.stored import CaseResult, Table
 
-_LATEX = {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "]": "{]}",
-    "°": r"\textdegree{}",
-    "\n": " ",
-} | {character: "\\" + character for character in "&%$#_{}"}
-
 
 def formatted_rows(table: Table) -> list[list[str]]:
     """The z in the format keeps round-off from printing as -0.00."""
@@ -46,28 +33,6 @@ def markdown_text(text: str) -> str:
         .replace("&", "&amp;")
         .replace("<", "&lt;")
         .replace(">", "&gt;")
-    )
-
-
-def latex_table(table: Table) -> str:
-    def line(cells: list[str]) -> str:
-        return (
-            " & ".join("".join(_LATEX.get(character, character) for character in cell) for cell in cells)
-            + r" \\"
-        )
-
-    alignment = "".join("r" if number_format else "l" for number_format in table.columns.values())
-    body = [line(list(table.columns)), r"\midrule", *map(line, formatted_rows(table))]
-    return "\n".join(
-        [
-            r"% Needs \usepackage{booktabs}",
-            rf"\begin{{tabular}}{{{alignment}}}",
-            r"\toprule",
-            *body,
-            r"\bottomrule",
-            r"\end{tabular}",
-            "",
-        ]
     )
 
 
@@ -108,6 +73,7 @@ def summary_table(cases: list[CaseResult]) -> Table:
         columns,
         rows,
         "Costs are audited, and gaps are against the proven bound. "
+        "Best, mean and worst are of the feasible runs only. "
         "Spread is the standard deviation, and time the median. "
         "The dispatch loss is the mean of what a solver's outputs cost beyond the best for its commitments.",
     )

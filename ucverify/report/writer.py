@@ -16,7 +16,10 @@ from ucverify.formats.schedules.writer import schedule_rows
 from ucverify.formats.sheets.writing import csv_text
 from ucverify.report import tables
 from ucverify.report.convergence_figures import convergence_drawings
+from ucverify.report.latex import latex_document, latex_table
 from ucverify.report.schedule_figures import schedule_drawings, states
+from ucverify.report.statistics_figures import statistics_drawings
+from ucverify.report.statistics_tables import statistics_tables
 from ucverify.report.style import SETTINGS, Drawing
 from ucverify.results.stored import CaseResult, Study, Table
 
@@ -27,12 +30,16 @@ _LISTING = ".report-files"
 
 def write_report(study: Study, folder: Path) -> None:
     files: dict[str, str | bytes] = {}
-    summary = tables.summary_table(study.cases)
-    for table in (summary, tables.checks_table(study.cases), tables.runs_table(study.cases)):
+    overview = [
+        table for table in (tables.summary_table(study.cases), *statistics_tables(study)) if table.rows
+    ]
+    for table in (*overview, tables.checks_table(study.cases), tables.runs_table(study.cases)):
         _add_table(files, table.name, table)
     sections = [
         _section(files, f"{number}-{_slug(case.name)}", case) for number, case in enumerate(study.cases, 1)
     ]
+    if every := [*overview, *(table for section in sections for table in section["tables"])]:
+        files["latex/all-tables.tex"] = latex_document(every)
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("ucverify.report"),
         autoescape=jinja2.select_autoescape(),
@@ -44,7 +51,7 @@ def write_report(study: Study, folder: Path) -> None:
     environment.filters |= {"md": tables.markdown_text, "cells": tables.formatted_rows}
     for page in ("index.html", "report.md"):
         files[page] = environment.get_template(page).render(
-            study=study, summary=summary, sections=sections, most_rows=_MOST_ROWS
+            study=study, overview=overview, sections=sections, most_rows=_MOST_ROWS
         )
     for name, content in files.items():
         write_atomically(folder / name, content)
@@ -68,7 +75,7 @@ def _section(files: dict[str, str | bytes], stem: str, case: CaseResult) -> dict
         warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
         figures = [
             _add_figure(files, stem, each)
-            for drawings in (schedule_drawings, convergence_drawings)
+            for drawings in (schedule_drawings, statistics_drawings, convergence_drawings)
             for each in drawings(case)
         ]
     return {"case": case, "anchor": f"case-{stem}", "figures": figures, "tables": shown}
@@ -77,7 +84,7 @@ def _section(files: dict[str, str | bytes], stem: str, case: CaseResult) -> dict
 def _add_table(files: dict[str, str | bytes], name: str, table: Table) -> None:
     if table.rows:
         files[f"{name}.csv"] = csv_text([list(table.columns), *table.rows])
-        files[f"latex/{name}.tex"] = tables.latex_table(table)
+        files[f"latex/{name}.tex"] = latex_table(table)
 
 
 def _add_figure(files: dict[str, str | bytes], stem: str, drawing: Drawing) -> dict[str, str]:

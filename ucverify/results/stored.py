@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from ucverify.model.answers import Iteration, Progress
 from ucverify.model.findings import Certificate, Violation
 from ucverify.model.rules import Rules
+from ucverify.results.stored_statistics import CaseStatistics, Friedman
 
 RESULTS_VERSION = 2
 
@@ -140,6 +141,7 @@ class CaseResult:
     schedules: list[ShownSchedule] = field(default_factory=list)
     ipm_histories: dict[str, list[Iteration]] = field(default_factory=dict)
     tables: list[Table] = field(default_factory=list)
+    statistics: CaseStatistics | None = None
 
     @property
     def outcome(self) -> str:
@@ -153,6 +155,7 @@ class Study:
     command: str
     provenance: dict[str, str]
     cases: list[CaseResult]
+    friedman: Friedman | None = None
 
     @property
     def outcome(self) -> str:

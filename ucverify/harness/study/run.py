@@ -12,6 +12,7 @@ from ucverify.harness.runner.workers import Spread, workers
 from ucverify.harness.study.audited_run import AuditedRun, RunJob
 from ucverify.harness.study.cross_check import COST_TOLERANCE, OUTPUT_TOLERANCE, PRICE_TOLERANCE
 from ucverify.harness.study.provenance import provenance
+from ucverify.harness.study.statistics.gather import with_statistics
 from ucverify.harness.study.summary import CaseSummary
 from ucverify.harness.study.thesis_audit import variant_for_audit
 from ucverify.harness.verify.dispatch import dispatch_commitment
@@ -99,12 +100,13 @@ def run_study(plan: Plan, command: str) -> Study:
             f"cost {COST_TOLERANCE:g} relative, outputs {OUTPUT_TOLERANCE:g} MW, prices {PRICE_TOLERANCE:g}"
         ),
     )
-    return Study(
+    study = Study(
         title="Unit commitment, cross-validated",
         command=command,
         provenance=settings,
         cases=[results[number] for number in sorted(results)],
     )
+    return with_statistics(study, cases, [solver.name for solver in solvers[-len(plan.solvers) :]])
 
 
 def _plan_case(plan: Plan, case: Case, solvers: list[FoundSolver]) -> tuple[list[Task], dict[str, str]]:
