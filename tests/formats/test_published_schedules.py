@@ -135,6 +135,21 @@ OUTPUTS = {
     )
     + "Total cost 563,937.69\n7\n",
     "from a PDF, by unit": text(by_unit(names=[f"Unit {each}" for each in UNITS]), " "),
+    "from a PDF, two header lines": "Hour Output of units (MW) Total load\n"
+    + text([UNITS], " ")
+    + text(beside(by_hour()[1:], zip(CASE.demand), ()), " "),
+    "from a PDF, fewer units than columns": text([by_hour()[0], ["(kW)"] * 10, *by_hour(MW * 1000)[1:]], " "),
+    "a header in a comment": "# " + text([G[::-1], *MW[::-1].T], " "),
+    "printed frame, wrapped": FRAME.to_string(line_width=80),
+    "R's console": text(
+        [["    ", *(f"[,{each}]" for each in UNITS)], *by_hour(hours=[f"[{hour},]" for hour in HOURS])[1:]],
+        " ",
+    ),
+    "PuLP": text(([f"p_{name}_{hour}", "=", mw] for name, hour, mw in long_rows()), " "),
+    "units in any order, under any word": text([by_unit(corner="Status")[0], *by_unit(names=UNITS)[:0:-1]]),
+    "other tables in kW": text(
+        [["Unit", "Pmax (kW)"], *zip(G, UNITS), *by_unit(), ["Load (kW)"], ["Load", *MW[0]]]
+    ),
     "a header on each page": text([*by_hour()[:13], [], *by_hour()[:1], *by_hour()[13:]]),
     "continued below": text([["Table 5"], *FIRST, [], ["Table 5 (continued)"], *SECOND]),
     "continued at once": text(FIRST + SECOND, " "),
@@ -184,6 +199,8 @@ BITS = ["".join(map(str, row)) for row in ON.T]
 COMMITMENTS = {
     "strings by hour": text([["Hour", "Status"], *zip(HOURS, BITS)], " "),
     "strings by unit": text(zip(G, ("".join(map(str, row)) for row in ON))),
+    "strings in groups": text(((hour, bits[:5], bits[5:]) for hour, bits in zip(HOURS, BITS)), " "),
+    "hours named only as a range": "Unit Hours (1-24)\n" + text(by_unit(ON, names=UNITS)[1:], " "),
     "words": text(by_hour(np.where(ON, "On", "Off"))),
     "truth": (FRAME > 0).to_csv(),
     "ticks": text(by_unit(np.where(ON, "✓", ""))),
@@ -215,6 +232,11 @@ REFUSED = {
     "2 tables could hold the": text([*by_unit(ON), [], *by_unit()[:-1]]),
     "in hour 6, where unit 3 is off at 130 MW": text(beside(by_hour(changed(ON, 2, 5, 0)), by_hour())),
     "row 4, column 6: the cell is empty": text(by_unit(changed(MW, 2, 5, ""))),
+    "row 5, column 24: the cell is empty": text([*by_unit()[:4], ["G4", *MW[3, 1:]], *by_unit()[5:]]),
+    "no unit '0'": text(by_unit(names=[*G[:9], 0])),
+    "choose --table 1 for 'v' .*, --table 2 for 'u'": pyomo("v", STARTS)
+    + pyomo("u", ON)
+    + "  ('G1', 1) : 0 : 1 : \n",
     "row 4, column 1: the cell is empty": text(by_unit(changed(ON, 2, 0, ""))),
     "row 2: has 3 cells .* spaces do not show": text(
         ([cell for cell in row if cell] for row in by_hour()), " "
@@ -291,6 +313,11 @@ def test_stated_series(tmp_path):
         [700, 210, 13683.13, 0, 13683, np.nan], nan_ok=True
     )
     assert [each.rounding for each in stated] == pytest.approx([50, 0.5, 0.005, 0.5, 0.5, 0.5])
+
+
+def test_costs_beside_strings_of_bits(tmp_path):
+    (stated,) = read(tmp_path, text([["Hour", "Status", "Fuel cost"], *zip(HOURS, BITS, MW[1])])).stated
+    assert (stated.kind, stated.values.tolist()) == ("fuel_cost", MW[1].tolist())
 
 
 def test_a_square_matrix_is_settled_only_by_the_demand(tmp_path):

@@ -19,37 +19,38 @@ def bit_grids(sheet: Sheet, elements: Elements) -> list[Grid]:
     lines = [cells for row, cells in sheet.rows if row not in body_rows]
     width = min((len(cells) for _, cells in body), default=0)
     columns = [at for at in range(width) if all(_bits(cells[at]) for _, cells in body)]
-    lengths = {elements.required, len(elements.names), elements.hours}
-    if len(columns) != 1 or not any(len(_bits(cells[columns[0]])) in lengths for _, cells in body):
+    strings = ["".join(_bits(cells[at]) for at in columns) for _, cells in body]
+    is_one_run = bool(columns) and columns[-1] - columns[0] == len(columns) - 1
+    if not is_one_run or not {elements.required, len(elements.names), elements.hours} & set(
+        map(len, strings)
+    ):
         return []
-    at = columns[0]
-    strings = [_bits(cells[at]) for _, cells in body]
-    longest = max(map(len, strings))
-    header = next((cells for cells in reversed(lines) if len(cells) > 1), None)
-    unread = [each for each in range(1 if at else 0, max(len(cells) for _, cells in body)) if each != at]
-    return [
-        Grid(
-            sheet.origin,
-            label(header[0]) if header and at else "",
-            [Heading(cells[0] if at else None, sheet.place(row)) for row, cells in body],
-            [Heading(None, sheet.origin)] * longest,
-            [
-                [Entry(bit, sheet, row, str(at + 1)) for bit in bits.ljust(longest, "0")]
-                for (row, _), bits in zip(body, strings)
-            ],
-            titles_of(sheet),
-            skipped("row", [" ".join(map(label, filled(cells))) for cells in lines if cells is not header])
-            + skipped(
-                "column",
-                [label(header[each]) if header and each < len(header) else str(each + 1) for each in unread],
-            ),
-            [
-                f"{sheet.place(row)}: has {len(bits)} digits where another row has {longest}"
-                for (row, _), bits in zip(body, strings)
-                if len(bits) < longest
-            ],
-        )
+    longest, has_labels = max(map(len, strings)), columns[0] > 0
+    header = next((cells for cells in reversed(lines) if len(cells) > 1), [])
+    widest = max(len(cells) for _, cells in body)
+    names = [label(header[at]) if len(header) == widest else str(at + 1) for at in range(widest)]
+    others = [at for at in range(has_labels, widest) if at not in columns]
+    entries = [
+        [Entry(bit, sheet, row, names[columns[0]]) for bit in bits.ljust(longest, "0")]
+        + [Entry(cells[at] if at < len(cells) else "", sheet, row, names[at]) for at in others]
+        for (row, cells), bits in zip(body, strings)
     ]
+    problems = [
+        f"{sheet.place(row)}: has {len(bits)} digits where another row has {longest}"
+        for (row, _), bits in zip(body, strings)
+        if len(bits) < longest
+    ]
+    grid = Grid(
+        sheet.origin,
+        label(header[0]) if header and has_labels else "",
+        [Heading(cells[0] if has_labels else None, sheet.place(row)) for row, cells in body],
+        [Heading(None, sheet.origin)] * longest + [Heading(names[at], sheet.origin) for at in others],
+        entries,
+        titles_of(sheet),
+        skipped("row", [" ".join(map(label, filled(cells))) for cells in lines if cells is not header]),
+        problems,
+    )
+    return [grid]
 
 
 def _bits(cell: Cell) -> str:

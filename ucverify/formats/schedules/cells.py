@@ -1,38 +1,22 @@
 """Turns the cells of a matched table into MW or states."""
 
-from dataclasses import dataclass, field
-
 import numpy as np
 
 from ucverify.formats.schedules.conversion import convert, units_of
 from ucverify.formats.schedules.elements import Elements
+from ucverify.formats.schedules.empty_cells import settle_empty_cells
 from ucverify.formats.schedules.grid import Entry
 from ucverify.formats.schedules.matching import Match, Series
 from ucverify.formats.schedules.precision import Printed, printed, rounding_of
+from ucverify.formats.schedules.reading import Reading
 from ucverify.formats.schedules.stated import stated_series
-from ucverify.formats.schedules.states import hours_in_balance, is_commitment, is_near_demand
+from ucverify.formats.schedules.states import is_commitment, is_near_demand
 from ucverify.formats.sheets.sheet import OFF_WORDS, TRUTH_WORDS, label
-from ucverify.model.arrays import Bools, Floats
+from ucverify.model.arrays import Bools
 from ucverify.model.errors import InputError
-from ucverify.model.schedule import StatedSeries
 
 ON_AT_ZERO = "on"
 LARGEST_MW = 1e12
-
-
-@dataclass(eq=False)
-class Reading:
-    """The values of one table by element and hour, with NaN in the rows that it leaves out."""
-
-    origin: str
-    values: Floats
-    marked_on: Bools
-    is_commitment: bool = False
-    rounding: Floats | None = None
-    states: Bools | None = None  # of the units, where the file gives them beside the MW
-    states_from: "Reading | None" = None
-    notes: list[str] = field(default_factory=list)
-    stated: list[StatedSeries] = field(default_factory=list)
 
 
 def read_layers(match: Match, elements: Elements, may_be_states: bool) -> list[Reading]:
@@ -59,7 +43,8 @@ def _read_layer(match: Match, layer: dict[int, Series], elements: Elements, may_
         reading.notes += notes
         factor = float(factors[next(iter(layer)), 0]) if len(set(units.values())) == 1 else None
     if is_empty.any():
-        _settle_empty_cells(reading, layer, is_empty, elements)
+        is_labelled = grid.down[0].label is not None and grid.across[0].label is not None
+        settle_empty_cells(reading, layer, is_empty, is_labelled, elements)
     reading.stated, notes = stated_series(match, factor, elements)
     reading.notes += notes
     return reading
@@ -126,29 +111,3 @@ def _number(entry: Entry, mark: str | None) -> Printed:
     if not abs(number.value) < LARGEST_MW:
         raise ValueError(f"'{label(entry.cell)}' is not a finite number of MW")
     return number
-
-
-def _settle_empty_cells(
-    reading: Reading, layer: dict[int, Series], is_empty: Bools, elements: Elements
-) -> None:
-    """An empty cell is off if the table has no other way to say so, or if the demand leaves it no MW."""
-    is_doubtful = is_empty.any(axis=0)
-    if elements.kind == "unit":
-        prints_off = ((reading.values == 0) & ~is_empty & ~reading.marked_on)[: elements.required].any()
-        if reading.is_commitment:
-            is_doubtful &= prints_off
-        else:
-            slack = np.where(reading.values != 0, reading.rounding, 0.0).sum(axis=0)
-            slack = np.minimum(slack, 2e-3 * np.abs(elements.case.demand))
-            is_settled = is_doubtful & hours_in_balance(reading.values, elements.case, slack)
-            is_doubtful &= ~is_settled & (prints_off or not is_settled.any())
-    problems = [
-        f"{layer[at][1][hour].place}: {'the cell is empty' if layer[at][1][hour].row else 'is missing'}"
-        if at in layer
-        else f"{reading.origin}: {elements.kind} {elements.names[at]} is missing"
-        for at, hour in np.argwhere(is_empty & is_doubtful)
-    ]
-    if problems:
-        advice = "; write its MW, or 0 for off" if elements.kind == "unit" else ""
-        raise InputError(*(problem + advice for problem in dict.fromkeys(problems)))
-    reading.notes.append("what the table leaves empty was read as off")

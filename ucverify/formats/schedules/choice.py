@@ -4,14 +4,15 @@ import re
 from pathlib import Path
 
 from ucverify.formats.files import origin_of
-from ucverify.formats.schedules.cells import Reading, read_layers
+from ucverify.formats.schedules.cells import read_layers
 from ucverify.formats.schedules.elements import Elements
 from ucverify.formats.schedules.matching import Match
+from ucverify.formats.schedules.reading import Reading
 from ucverify.formats.schedules.reconciling import reconcile
 from ucverify.formats.schedules.search import Attempt, match_sheet, search
 from ucverify.formats.sheets.blocks import choose_tables, describe_table, list_tables, split_tables
 from ucverify.formats.sheets.containers import read_sheets
-from ucverify.formats.sheets.sheet import WORKBOOK_SUFFIXES, Sheet, key
+from ucverify.formats.sheets.sheet import WORKBOOK_SUFFIXES, Sheet, is_value, key
 from ucverify.model.errors import InputError
 
 _OWN_SHEET = {"unit": "schedule", "line": "flows"}
@@ -82,13 +83,29 @@ def _chosen(
 
 def _rivals(attempts: list[Attempt], elements: Elements) -> list[Attempt]:
     """A table with a misprint stays a rival, lest another be checked in its place."""
-    near = [each for each in attempts if not each.problems or each.matches[0].is_near]
+    near = [
+        each
+        for each in attempts
+        if not each.problems or each.matches[0].is_near or _has_the_size(each.tables[0], elements)
+    ]
 
     def speaks_of_flows(attempt: Attempt) -> bool:
         grid = attempt.matches[0].grid
         return any(map(_SPEAKS_OF_FLOWS.search, [grid.corner, *grid.captions]))
 
     return [each for each in near if speaks_of_flows(each) == (elements.kind == "line")] or near
+
+
+def _has_the_size(table: Sheet, elements: Elements) -> bool:
+    """About that of a schedule. In a small case any table has."""
+    rows, width = len(table.rows), max(len(cells) for _, cells in table.rows)
+    count, hours = elements.required, elements.hours
+    sizes = ((count, hours), (hours, count), (count * hours, 3))
+    return (
+        min(count, hours) > 4
+        and any(0 <= rows - down <= 3 and 0 <= width - across <= 1 for down, across in sizes)
+        and sum(is_value(cells[-1]) for _, cells in table.rows) > rows / 2
+    )
 
 
 def _misfit(origin: str, attempts: list[Attempt], tables: list[Sheet], elements: Elements) -> InputError:

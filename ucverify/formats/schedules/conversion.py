@@ -9,7 +9,7 @@ from ucverify.formats.schedules.grid import Grid
 from ucverify.formats.schedules.matching import Match, Series
 from ucverify.formats.schedules.power_units import MW_IN, PER_UNIT, units_in
 from ucverify.formats.schedules.states import is_near_demand
-from ucverify.formats.sheets.sheet import label
+from ucverify.formats.schedules.vocabulary import speaks_of_others
 from ucverify.model.arrays import Floats
 from ucverify.model.errors import InputError
 
@@ -30,7 +30,9 @@ def units_of(match: Match, layer: dict[int, Series], elements: Elements) -> tupl
     }
     of_hours = set().union(*(units_in(heading.text) for heading in match.hours))
     headed = of_hours or units_in(grid.corner)
-    titled = set().union(*(units_in(label(each), is_title=True) for each in grid.captions))
+    titled = set().union(
+        *(units_in(each, is_title=True) for each in grid.captions if not speaks_of_others(each))
+    )
     if titled & MW_IN.keys():
         titled -= {"%"}  # of a column of reserve, say
     stated = set().union(*own.values())

@@ -1,6 +1,7 @@
 """Matches the labels of a table to the units or lines of a case."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 
 from ucverify.formats.schedules.grid import Axis, Heading
@@ -77,7 +78,7 @@ class Elements:
 
     def match(self, origin: str, headings: list[Heading], is_sparse: bool) -> Axis:
         if headings and headings[0].label is None:
-            return self._match_by_count(origin, len(headings))
+            return self._match_by_count(origin, headings)
         axis = Axis()
         labels: dict[int, Cell] = {}
         positions: dict[int, int | None] = {}
@@ -89,9 +90,10 @@ class Elements:
             else:
                 labels[at], positions[at] = cell, position
         if None in positions.values() and (counted := self._counted(labels)):
-            positions, texts = counted, [label(labels[min(counted, key=counted.__getitem__)]), self.names[0]]
+            positions.update(counted)
+            first = label(labels[min(counted, key=counted.__getitem__)])
             axis.notes.append(
-                f"the {self.kind}s are counted in the case's order: '{texts[0]}' is {self.kind} {texts[1]}"
+                f"'{first}' was read as {self.kind} {self.names[0]}, and so on in the case's order"
             )
         for at, position in positions.items():
             self._enter(axis, at, position, headings[at])
@@ -122,14 +124,18 @@ class Elements:
         if len(numbers) < len(labels) or count not in (self.required, len(self.names)) or first > 1:
             return None
         own = [number - at for at, number in enumerate(self._numbers[:count]) if number is not None]
+        numbered_as = Counter(key(without_unit(cell)).rstrip("0123456789") for cell in labels.values())
+        if min(numbered_as.values()) < count:  # G1, G2, 0
+            return None
         in_order = not own or (len(set(own)) == 1 and own[0] != first)
         if not in_order or max(numbers.values()) != first + count - 1:
             return None
         return {at: number - first for at, number in numbers.items()}
 
-    def _match_by_count(self, origin: str, count: int) -> Axis:
+    def _match_by_count(self, origin: str, headings: list[Heading]) -> Axis:
+        count = sum(heading.label is None for heading in headings)
         axis = Axis(found={at: at for at in range(min(count, len(self.names)))})
-        axis.strangers = count - len(axis.found)
+        axis.strangers, axis.extras = count - len(axis.found), list(range(count, len(headings)))
         axis.notes.append(f"the {self.kind}s have no names, and were taken in the case's order")
         if count not in (self.required, len(self.names)):
             axis.problems.append(

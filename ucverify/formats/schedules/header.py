@@ -38,6 +38,8 @@ def are_labels(cells: Sequence[Cell], elements: Elements) -> bool:
 
 def find_header(rows: Rows, elements: Elements) -> int | None:
     """The first row that holds a good part of the labels. None if the table starts with values."""
+    if len(rows) == 1 and all(map(is_value, rows[0][1])):
+        return None
     scores, rows_of_values = [], 0
     for _, cells in rows[:_MOST_ROWS_ABOVE]:
         scores.append(score := _header_score(cells, elements))
@@ -49,8 +51,10 @@ def find_header(rows: Rows, elements: Elements) -> int | None:
         return next(
             at for at, score in enumerate(scores) if 2 * score > best or score >= _shorter_side(elements)
         )
-    is_words = wide is not None and not any(map(is_value, rows[wide][1]))
-    return wide if is_words else None
+    if wide is None or any(map(is_value, rows[wide][1])):
+        return None
+    # Words over every column are names that the case lacks. Fewer, as in `Unit, Hours (1-24)`, are a title.
+    return wide if len(rows[wide][1]) + 1 >= max(len(cells) for _, cells in rows) else None
 
 
 def _shorter_side(elements: Elements) -> int:
@@ -66,7 +70,12 @@ def _header_score(cells: list[Cell], elements: Elements) -> int:
     if is_corner and counts_up(rest):
         return len(rest)
     if all(map(is_value, rest[:3])) and not is_corner:
-        if is_value(first) and not (is_run(cells, elements) or is_run(rest, elements)):
+        numbers = [cell for cell in cells if is_value(cell)]
+        least = min(elements.hours, elements.required, 2)
+        has_0_as_corner = (
+            label(first) == "0" and len(numbers) > least and _are_distinct_labels(numbers, elements)
+        )
+        if is_value(first) and not (has_0_as_corner or is_run(cells, elements) or is_run(rest, elements)):
             return 0
         if not is_value(first) and is_label(first, elements):
             return 0
@@ -93,5 +102,13 @@ def label_column(header: list[Cell], body: Rows, elements: Elements) -> int | No
         return max(headed, key=lambda at: sum(elements.named(cell) is not None for cell in column(at)))
     if headed:
         return headed[0]
-    holds_values = is_label(header[0], elements) or (is_extra(header[0]) and not is_run(header[1:], elements))
-    return None if holds_values and not are_labels(column(0), elements) else 0
+    first = [cell for cell in filled(column(0)) if not is_extra(cell)]
+    if is_label(header[0], elements) and label(header[0]) != "0":
+        return 0 if are_labels(column(0), elements) else None
+    may_hold_values = label(header[0]) == "0" or is_extra(header[0])
+    is_labelled = are_labels(column(0), elements) or _are_distinct_labels(first, elements)
+    return None if may_hold_values and not is_labelled else 0
+
+
+def _are_distinct_labels(cells: list[Cell], elements: Elements) -> bool:
+    return len(set(cells)) == len(cells) and all(is_label(cell, elements) for cell in cells)

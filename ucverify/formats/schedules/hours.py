@@ -8,6 +8,7 @@ from ucverify.formats.schedules.grid import Axis, Heading
 from ucverify.formats.schedules.power_units import without_unit
 from ucverify.formats.schedules.vocabulary import HOUR_WORDS, NAMELESS_WORDS, is_extra
 from ucverify.formats.sheets.sheet import Cell, key, label
+from ucverify.model.case import MAX_HOURS
 
 _NUMBERED = re.compile(
     rf"(?:(?:{HOUR_WORDS}|{NAMELESS_WORDS}|he|tp)_?){{0,2}}(\d{{1,9}})(?:st|nd|rd|th|a|o)?(?:_?(?:h|hrs?|hours?|00))?"
@@ -61,7 +62,7 @@ def is_hour(cell: Cell, last: int) -> bool:
 
 def match_hours(origin: str, headings: list[Heading], hours: int) -> Axis:
     if headings and headings[0].label is None:
-        return _match_by_count(origin, len(headings), hours)
+        return _match_by_count(origin, headings, hours)
     axis = Axis()
     labels: dict[int, Cell] = {}
     for at, heading in enumerate(headings):
@@ -70,7 +71,8 @@ def match_hours(origin: str, headings: list[Heading], hours: int) -> Axis:
             axis.extras.append(at)
         else:
             labels[at] = cell
-    numbers = dict(zip(labels, _hour_numbers(list(labels.values()), hours)))
+    legible = {at: cell for at, cell in labels.items() if is_hour(cell, MAX_HOURS)} or labels
+    numbers = dict.fromkeys(labels) | dict(zip(legible, _hour_numbers(list(legible.values()), hours)))
     if 0 in numbers.values() and hours in numbers.values() and len(labels) == hours + 1:
         axis.extras += [at for at, number in numbers.items() if number == 0]  # the state before the horizon
     for at, hour in numbers.items():
@@ -144,8 +146,10 @@ def _by_clock(labels: list[Cell], hours: int) -> list[int] | None:
     return [hour + (0 in clock) for hour in clock]
 
 
-def _match_by_count(origin: str, count: int, hours: int) -> Axis:
+def _match_by_count(origin: str, headings: list[Heading], hours: int) -> Axis:
+    count = sum(heading.label is None for heading in headings)
     axis = Axis(found={at: at for at in range(min(count, hours))}, strangers=max(count - hours, 0))
+    axis.extras = list(range(count, len(headings)))
     axis.notes += ["the hours have no labels, and were taken in order"] if hours > 1 else []
     if count != hours:
         axis.problems.append(

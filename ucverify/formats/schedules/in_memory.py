@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from ucverify.formats.schedules.cells import LARGEST_MW, Reading
+from ucverify.formats.schedules.cells import LARGEST_MW
 from ucverify.formats.schedules.choice import read_sheet
 from ucverify.formats.schedules.elements import Elements
 from ucverify.formats.schedules.header import is_label
 from ucverify.formats.schedules.hours import is_hour
+from ucverify.formats.schedules.reading import Reading
 from ucverify.formats.schedules.states import is_commitment
 from ucverify.formats.schedules.vocabulary import heads_elements, heads_hours
 from ucverify.formats.sheets.sheet import key, make_sheet

@@ -14,6 +14,7 @@ from ucverify.formats.schedules.vocabulary import (
     is_extra,
     words_of,
 )
+from ucverify.formats.sheets.numbers import is_number
 from ucverify.formats.sheets.sheet import Cell, Sheet, is_value, key, label
 
 _MOST_ROWS_ABOVE = 10
@@ -33,7 +34,8 @@ def long_grids(sheet: Sheet, elements: Elements) -> list[Grid]:
             if key(header[column]) not in ("p", "u") and not _is_power(header[column])
         ]
         body = [(row, cells) for row, cells in sheet.rows[at + 1 :] if cells != header]
-        if hours and keys and len(header) > 2 and body:
+        is_as_wide = 2 * sum(len(cells) <= len(header) for _, cells in body) > len(body)
+        if hours and keys and len(header) > 2 and is_as_wide:
             known = [
                 sum(elements.named(cells[c]) is not None for _, cells in body[:200] if c < len(cells))
                 for c in keys
@@ -60,14 +62,14 @@ def _grids(
     power, state = ([at for at in others if test(header[at])] for test in (_is_power, _is_state))
     unknown = [at for at in others if not is_extra(header[at]) and at not in state]
     unknown = [at for at in unknown if not heads_hours(header[at]) and not heads_elements(header[at])]
-    power = power or unknown
+    power = power or [at for at in unknown if key(header[at]) in ("value", "level", "val")] or unknown
     remarks = sheet.rows[:header_at] + [each for each in body if _is_remark(each[1], elements)]
     body = [each for each in body if not _is_remark(each[1], elements)]
     lines = [" ".join(map(label, filled(cells))) for _, cells in remarks]
     grids = []
     for at in power[:1] + state[:1] or others[:1] or [hour_at]:
         grid = _pivot(sheet, body, (element_at, hour_at, at), label(header[at]), len(header))
-        grid.captions.extend(lines)
+        grid.captions.extend(_captions(remarks, at))
         grid.notes.extend(skipped("row", lines))
         grid.notes.extend(
             skipped("column", [label(header[each]) for each in others if each not in power + state])
@@ -83,10 +85,16 @@ def _grids(
 
 
 def _is_remark(cells: list[Cell], elements: Elements) -> bool:
-    first = filled(cells)[0]
-    return (
-        not is_value(first) and not is_label(first, elements) and (len(filled(cells)) == 1 or is_extra(first))
-    )
+    """A line of text, of units or of totals."""
+    if any(map(is_number, cells)):
+        return not is_label(cells[0], elements) and is_extra(cells[0])
+    return not any(is_label(cell, elements) for cell in cells)
+
+
+def _captions(remarks: Rows, column: int) -> list[str]:
+    """Lines of text, and what a line of units has in this column."""
+    own = (filled(cells) if len(filled(cells)) == 1 else cells[column : column + 1] for _, cells in remarks)
+    return [label(cell) for cells in own for cell in cells]
 
 
 def indexed_grids(sheet: Sheet) -> list[Grid]:

@@ -99,7 +99,10 @@ def _oriented(grid: Grid, elements: Elements, hours_down: bool) -> Match:
     members = elements.match(grid.origin, element_side, grid.is_long and elements.kind == "unit")
     hours = match_hours(grid.origin, hour_side, elements.hours)
     shares = (min(len(members.found) / elements.required, 1.0), len(hours.found) / elements.hours)
-    is_near = min(shares) > 0.5 and all(map(_is_mostly_known, (members, hours)))
+    is_labelled = all(side and side[0].label is not None for side in (element_side, hour_side))
+    is_near = shares[0] * shares[1] > (0.3 if is_labelled else 0.8) and all(
+        map(_is_mostly_known, (members, hours))
+    )
     match = Match(grid, grid.problems + members.problems + hours.problems, shares[0] * shares[1], is_near)
     if match.problems:
         return match

@@ -1,7 +1,7 @@
 """How far printing can have moved the numbers of a table."""
 
+import math
 from collections.abc import Iterable
-from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from ucverify.formats.sheets.numbers import Formatted, format_number, plain_digi
 from ucverify.formats.sheets.sheet import Cell
 from ucverify.model.arrays import Floats
 
+_FINEST_PLACE = -300
 _BINARY_NOISE = 1e-14  # of the largest number
 
 
@@ -30,20 +31,23 @@ def printed(cell: Cell, mark: str | None) -> Printed:
     """Raises ValueError if the cell is no finite number."""
     text = plain_digits(cell, mark) if isinstance(cell, str) else format_number(cell)
     value = float(text)
-    if not np.isfinite(value):
-        raise ValueError("NaN is not a number" if np.isnan(value) else f"'{cell}' is not a finite number")
-    number = Decimal(text)
-    digits = number.as_tuple().digits
-    if (
-        len(digits) in (16, 17)
-        and digits[-1]
-        and len(Decimal(short := f"{value:.14g}").as_tuple().digits) < 12
-    ):
-        number = Decimal(short)  # 0.30000000000000004
-    last_place = int(number.as_tuple().exponent)
+    if not math.isfinite(value):
+        raise ValueError("NaN is not a number" if math.isnan(value) else f"'{cell}' is not a finite number")
+    digits, last_place = _digits(text)
+    if len(digits) in (16, 17) and digits[-1] != "0" and len((short := _digits(f"{value:.14g}"))[0]) < 12:
+        digits, last_place = short  # 0.30000000000000004
+    first_place = last_place + len(digits) - 1
     if isinstance(cell, Formatted):
         last_place = min(last_place, -cell.decimals)
-    return Printed(value, number.adjusted(), last_place, isinstance(cell, str) and "e" in text.lower())
+    return Printed(value, first_place, last_place, isinstance(cell, str) and "e" in text.lower())
+
+
+def _digits(text: str) -> tuple[str, int]:
+    """The significant digits, and the place of the last one."""
+    mantissa, _, exponent = text.lower().partition("e")
+    whole, _, fraction = mantissa.partition(".")
+    place = int(exponent or 0) - len(fraction)
+    return (whole + fraction).lstrip("+-0") or "0", max(place, _FINEST_PLACE)
 
 
 def rounding_of(values: Floats, numbers: Iterable[Printed]) -> Floats:

@@ -8,10 +8,10 @@ import numpy as np
 
 from ucverify.formats.files import origin_of
 from ucverify.formats.schedules.cells import ON_AT_ZERO as ON_AT_ZERO
-from ucverify.formats.schedules.cells import Reading
 from ucverify.formats.schedules.choice import read_file
 from ucverify.formats.schedules.elements import Elements
 from ucverify.formats.schedules.in_memory import read_in_memory
+from ucverify.formats.schedules.reading import Reading
 from ucverify.formats.schedules.states import running
 from ucverify.model.case import Case
 from ucverify.model.errors import InputError

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ucverify.formats.schedules.cells import Reading
 from ucverify.formats.schedules.elements import Elements
+from ucverify.formats.schedules.reading import Reading
 from ucverify.formats.schedules.states import is_near_demand
 from ucverify.model.arrays import Bools
 from ucverify.model.scale import forgiven_mw

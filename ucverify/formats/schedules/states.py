@@ -33,7 +33,7 @@ def is_commitment(values: Floats, case: Case, origin: str) -> bool:
         return True
     if not is_binary(given) or is_near_demand(given, case, 1e-3):
         return False
-    ones = (given > 0.5).any(axis=1)
+    ones = given.max(axis=1) > 0.5
     if not ones.any():
         return bool(np.abs(given).max() <= case.scale.tolerance)
     can_give_one_mw = all(

@@ -84,6 +84,13 @@ def is_extra(cell: Cell) -> bool:
     return any(map(_DESCRIPTIVE.fullmatch, words)) and not any(map(_SUPPLY.fullmatch, words))
 
 
+def speaks_of_others(caption: str) -> bool:
+    """Whether a line of text is about the load, reserve or limits, and not about the table's values."""
+    text = key(caption)
+    is_other = re.search("load|demand|reserv|loss|price|capacit|p_?m(in|ax)|ramp", text)
+    return bool(is_other) and not re.search("output|generat|dispatch|schedul|flow|values|results?|all_", text)
+
+
 def stated_kind(text: str) -> str | None:
     """The kind of `StatedSeries` under this header, if it is plainly one of them."""
     words = set(words_of(text))

@@ -1,11 +1,10 @@
 """Tables with a row for each unit or hour, with or without labels, titles and further header lines."""
 
-from itertools import zip_longest
-
 from ucverify.formats.schedules.elements import Elements
 from ucverify.formats.schedules.grid import Entry, Grid, Heading, skipped, titles_of
 from ucverify.formats.schedules.header import Rows, are_labels, filled, find_header, is_label, label_column
 from ucverify.formats.schedules.power_units import units_in
+from ucverify.formats.schedules.upper_header import with_line_above
 from ucverify.formats.schedules.vocabulary import heads_elements, heads_hours, is_extra
 from ucverify.formats.sheets.sheet import Cell, Sheet, is_value, key, label, left_margin
 
@@ -25,17 +24,19 @@ def wide_grid(sheet: Sheet, elements: Elements) -> Grid:
         second, rest = rest[0][1], rest[1:]
     body = [(row, cells) for row, cells in rest if not _is_remark(sheet, row, cells, elements)]
     remarks = [each for each in rest if _is_remark(sheet, *each, elements)]
-    if above and _fills_header(sheet, *above[-1], header):
-        header, over = _with_line_above(header, above.pop()[1], elements)
-    else:
-        over = []
+    over: list[str] = []
+    if above and (whole := with_line_above(header, above[-1][1], body, elements)):
+        (header, over), above = whole, above[:-1]
     indent = left_margin([header, *(cells for _, cells in body)])  # a title may stand further left
     header, second, body = header[indent:], second[indent:], [(row, cells[indent:]) for row, cells in body]
     if _lacks_corner(header, body, elements):
         header = ["", *header]
     grid = _labelled(sheet, header_row, header, second, body, elements)
     lines = [_text(cells) for _, cells in above + remarks]
-    grid.captions.extend([*over, *(cell for _, cells in above + remarks for cell in _captions(cells))])
+    figures = [at for at, (_, cells) in enumerate(above) if _is_figures(cells)]
+    titles = above[figures[-1] :] if len(figures) > 1 else above  # what is further up heads another table
+    texts = [cells for _, cells in titles + remarks if not _is_figures(cells)]
+    grid.captions.extend([*over, *(label(cell) for cells in texts for cell in filled(cells))])
     grid.notes.extend(skipped("row", lines))
     return grid
 
@@ -44,15 +45,14 @@ def _text(cells: list[Cell]) -> str:
     return " ".join(map(label, filled(cells)))
 
 
-def _captions(cells: list[Cell]) -> list[str]:
-    """A row that holds figures speaks of its own units, and not of the table's."""
-    is_figures = len(filled(cells)) > 1 and is_value(cells[-1])
-    return [] if is_figures else [label(cell) for cell in filled(cells)]
+def _is_figures(cells: list[Cell]) -> bool:
+    return len(filled(cells)) > 1 and is_value(cells[-1])
 
 
 def _is_second_line(sheet: Sheet, row: int, cells: list[Cell], elements: Elements) -> bool:
     is_words = len(cells) > 1 and not any(is_value(cell) for cell in cells[1:] if cell != "-")
     is_units = any(units_in(cell) or "$" in label(cell) or is_extra(cell) for cell in cells[1:])
+    is_units |= cells[0] == "" and set(filled(cells)) == {"-"}
     return is_words and is_units and row not in sheet.unaligned and not is_label(cells[0], elements)
 
 
@@ -65,31 +65,6 @@ def _is_remark(sheet: Sheet, row: int, cells: list[Cell], elements: Elements) ->
     return not is_label(cells[0], elements) and (
         len(filled(cells)) == 1 or row in sheet.unaligned or cells[0] != ""
     )
-
-
-def _fills_header(sheet: Sheet, row: int, cells: list[Cell], header: list[Cell]) -> bool:
-    """Whether the row is the upper line of the header, with words over columns that have none below."""
-    is_upper = any(over != "" and under == "" for over, under in zip_longest(cells, header, fillvalue=""))
-    return (
-        len(filled(cells)) > 1
-        and (is_upper or any(map(is_extra, cells[1:])))
-        and not any(map(is_value, cells))
-    )
-
-
-def _with_line_above(
-    header: list[Cell], upper: list[Cell], elements: Elements
-) -> tuple[list[Cell], list[str]]:
-    """The whole header, and the words that span its labels."""
-    merged: list[Cell] = []
-    spanning = []
-    for over, under in zip_longest(upper, header, fillvalue=""):
-        if is_label(under, elements):
-            spanning += [label(over)] * (over != "")
-            merged.append(under)
-        else:
-            merged.append(f"{label(over)} {label(under)}".strip())
-    return merged, spanning
 
 
 def _lacks_corner(header: list[Cell], body: Rows, elements: Elements) -> bool:
@@ -124,9 +99,10 @@ def _labelled(
 
 def _without_header(sheet: Sheet, elements: Elements) -> Grid:
     lines = [
-        (row, cells) for row, cells in sheet.rows if len(filled(cells)) == 1 and not any(map(is_value, cells))
+        (row, cells)
+        for row, cells in sheet.rows
+        if not any(map(is_value, cells)) and not any(is_label(cell, elements) for cell in cells)
     ]
-    lines = [(row, cells) for row, cells in lines if not is_label(cells[0], elements)]
     numbers = {row for row, _ in lines}
     body = [(row, cells) for row, cells in sheet.rows if row not in numbers]
     indent = left_margin([cells for _, cells in body])

@@ -8,7 +8,7 @@ from collections import Counter
 from ucverify.formats.sheets.listings import read_listing
 from ucverify.formats.sheets.numbers import is_number
 from ucverify.formats.sheets.sheet import Sheet, is_value, limit_cells, make_sheet
-from ucverify.formats.sheets.spaced import read_spaced
+from ucverify.formats.sheets.spaced import CAPTION, read_spaced
 from ucverify.model.errors import InputError
 
 _USUAL_MARK = {",": ".", ";": ",", "\t": None, "|": "."}
@@ -17,6 +17,8 @@ _RULE = re.compile(r"^[ |+]*(?:[-=─━═]{4,}[ |+:]*)+$|^[┌├└╒╞╘�
 
 def read_plain_text(text: str, origin: str) -> list[Sheet]:
     """A program's listing of variables, or else one sheet, split at its delimiter or at spaces."""
+    if "[1,]" in text:  # a matrix as R prints it
+        text = re.sub(r"\[(?:,(\d+)|(\d+),)\]", r"   \1\2", text)
     if listed := read_listing(text, origin):
         return listed
     text = _RULE.sub("", re.sub("[│┃║]", "|", text))
@@ -47,19 +49,19 @@ def _guess_delimiter(lines: list[str]) -> str:
 
 
 def _is_spaced(lines: list[str], delimiter: str) -> bool:
-    """Whether more lines hold values between spaces than between delimiters."""
+    """Whether more values stand between spaces than between delimiters."""
     spaced = delimited = 0
-    counts: Counter[int] = Counter()
     for line in lines:
-        words = line.split()
-        counts[line.count(delimiter)] += 1
-        if delimiter != "," and delimiter in line.strip().rstrip(";"):
-            delimited += 1
-        elif any("," in word and not is_number(word.rstrip(",") if word[0] != "," else "") for word in words):
-            delimited += sum(is_value(cell.strip()) for cell in line.split(",")) > 0 or len(words) < 4
-        elif delimiter == "," and ", " in line:
-            delimited += 1
+        words = line.rstrip("; ").split()
+        if delimiter == ",":  # commas within numbers do not count
+            is_delimited = any("," in word and (word[-1] == "," or not is_number(word)) for word in words)
         else:
-            spaced += len(words) > 1 and is_value(words[-1].rstrip(";"))
-    evenly_delimited = delimited and len(counts) == 1 and 0 not in counts
-    return spaced > delimited and not evenly_delimited
+            is_delimited = delimiter in line.strip().rstrip(";")
+        if is_delimited:
+            delimited += max(sum(is_value(cell.strip('" ')) for cell in line.split(delimiter)), 1)
+        elif len(words) > 1 and not CAPTION.match(line):
+            spaced += sum(map(is_value, words))
+    counts = Counter(line.count(delimiter) for line in lines)
+    without = counts.pop(0, 0)  # a title or a footnote
+    is_even = delimited and len(counts) == 1 and counts.total() > without
+    return spaced > delimited and not is_even

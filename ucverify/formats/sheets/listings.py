@@ -10,10 +10,13 @@ from ucverify.model.errors import InputError
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _INDEX = r"""\s*['"]?([^,'"()\[\]\n]+?)['"]?\s*"""
 _INDEXED = re.compile(rf"\s*([A-Za-z_][\w.]*)[(\[]{_INDEX},{_INDEX}[)\]][\s=:,]+({_NUMBER})\s*")
+_PULP = re.compile(rf"\s*([A-Za-z]+)_\(?'?([^\W_]+)'?,?_'?([^\W_]+)'?\)? ?= ?({_NUMBER})\s*")
 _PYOMO_NAME = re.compile(r"\s*(\w+) : .*Size=\d+")
 _PYOMO_HEADER = re.compile(r"\s*Key\s*: Lower\s*: Value")
 _PYOMO_ROW = re.compile(rf"\s*\({_INDEX},{_INDEX}\) :[^:]*:\s*(\S+) :")
-_BRACKETS = re.compile(r"""(?:([A-Za-z_]\w*)["']?\s*[=:]\s*)?(?:(?:np\.)?array\()?\[([-+\d.eE\s,;\[\]]*)\]""")
+_BRACKETS = re.compile(
+    r"""(?:([A-Za-z_]\w*)["']?\s*[=:]\s*)?(?:(?:np\.)?array\()?(?<!\w)\[([-+\d.eE\s,;\[\]]*)\]"""
+)
 _CONSOLE_NAME = re.compile(r"^([A-Za-z_]\w*) =[ ]*$", re.MULTILINE)
 _CONSOLE_COLUMNS = re.compile(r"\s*Columns? \d+( (through|and) \d+)?:?\s*")
 _CONSOLE_FACTOR = re.compile(r"\s*1\.0+e([-+]\d{1,3}) \*\s*")
@@ -32,15 +35,15 @@ def read_listing(text: str, origin: str) -> list[Sheet]:
 
 
 def _indexed(text: str) -> list[tuple[str, _Rows]]:
-    """`p[G1,3] 455` of a solution file, and Pyomo's `display()`."""
-    if not re.search(r"[)\]][\s=:,]+[-+.\dN]", text):
+    """`p[G1,3] 455` of a solution file, PuLP's `p_G1_3 = 455`, and Pyomo's `display()`."""
+    if not re.search(r"[)\]][\s=:,]+[-+.\dN]|=", text):
         return []
     variables: dict[str, _Rows] = {}
     name, in_variable, others = "", False, 0
     for number, line in enumerate(text.split("\n"), 1):
         if len(line) > 300:
             others += 1
-        elif match := _INDEXED.fullmatch(line):
+        elif match := _INDEXED.fullmatch(line) or _PULP.fullmatch(line):
             variables.setdefault(match[1], []).append((number, list(match.groups()[1:])))
         elif match := _PYOMO_NAME.match(line):
             name, in_variable = match[1], False

@@ -9,13 +9,16 @@ from typing import NamedTuple
 from ucverify.formats.sheets.sheet import Sheet, counts_up, is_value, limit_cells, make_sheet
 
 _WORD = re.compile(r'"[^"]*"|\S+')
-_CAPTION = re.compile(r"(?i)\s*(#|%|----|(table|tab\.|tabela|tabla|quadro|fig\.|figure)\s+[\dIVXA-Z]+\b)")
+CAPTION = re.compile(r"(?i)\s*(#|%|----|(table|tab\.|tabela|tabla|quadro|fig\.|figure)\s+[\dIVXA-Z]+\b)")
+_LINE_END = re.compile(r"(;| \\| :=)$")  # of MATLAB, pandas and AMPL
 _UNIT = re.compile(r"[(\[].*|[kMG]Wh?|\$|AM|PM|[ap]\.?m\.?")
 _QUALIFIER = re.compile(
     r"(?i)total|fuel|start|start-?up|up|shut-?down|spinning|operating|production|generation|transition|"
     r"time|load|power|system|hot|cold|initial|min\.?|max\.?|custo|de"
 )
-_QUALIFIED = re.compile(r"(?i)costs?|up|reserve|period|demand|output|start|status|state|time|de|partida")
+_QUALIFIED = re.compile(
+    r"(?i)costs?|up|reserve|period|demand|load|output|generation|start|status|state|time|de|partida"
+)
 _NUMBERED = re.compile(r"(?i)units?|gen\.?|generator|unidade|hour|hora|period|time period|line|bus|[gupht]")
 
 
@@ -27,7 +30,7 @@ class _Word(NamedTuple):
 
 def read_spaced(text: str, origin: str) -> Sheet:
     """Rows with gaps are placed by their columns if those are aligned, and marked `unaligned` if not."""
-    lines = [line.expandtabs().rstrip().removesuffix(";") for line in text.split("\n")]
+    lines = [_LINE_END.sub("", line.expandtabs().rstrip()) for line in text.split("\n")]
     limit_cells(sum(len(line.split()) for line in lines), origin)
     split = [_words(line) for line in lines]
     usual = statistics.median([len(words) for words in split if words and is_value(words[-1].text)] or [0])
@@ -38,13 +41,18 @@ def read_spaced(text: str, origin: str) -> Sheet:
         if not words:
             continue
         cells = [word.text for word in words]
-        if _is_prose(line, cells, usual):
+        below = [word.text for word in next((each for each in split[number : number + 2] if each), [])]
+        if cells[0] == "#" and len(cells) - 1 == len(below) > 2 and all(map(is_value, below)):
+            cells, header = cells[1:], words[1:]  # as NumPy writes a header
+        elif _is_prose(line, cells, usual) and not (_NUMBERED.fullmatch(cells[0]) and counts_up(below)):
             cells, header = [line.strip()], []
         elif _is_header(cells) and not (header and counts_up(cells) and not is_value(header[0].text)):
-            header = words
+            above, header = header, words
             if words[0].start > _indent_below(lines, number) and _has_no_corner(words, split[number:][:3]):
                 header = [_Word("", 0, words[0].start - 1), *words]
                 cells = ["", *cells]
+            if above and len(above) != len(header):  # a line of units, with none for some columns
+                unaligned.add(number)
         elif len(words) < len(header) and (placed := _placed(words, header)):
             cells = placed
         else:
@@ -105,11 +113,12 @@ def _has_no_run(texts: list[str], gaps: list[int]) -> bool:
 
 def _is_prose(line: str, cells: list[str], usual_count: float) -> bool:
     values = sum(map(is_value, cells))
-    if _CAPTION.match(line):
+    if CAPTION.match(line):
         return 2 * values <= len(cells) + 1
     plain_words = sum(cell.isalpha() and cell.islower() and len(cell) > 1 for cell in cells)
     is_sentence = plain_words > 2 and abs(len(cells) - usual_count) > 1 and line.rstrip()[-1] in ".:"
-    return is_sentence or (not values and 2 * len(cells) < usual_count and not re.search(r"\d\b", cells[-1]))
+    are_labels = all(re.fullmatch(r"[^\W\d]* ?\d+", cell) for cell in cells)
+    return is_sentence or (not values and 2 * len(cells) < usual_count and not are_labels)
 
 
 def _is_header(cells: list[str]) -> bool:
