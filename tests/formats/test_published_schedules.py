@@ -315,6 +315,12 @@ def test_stated_series(tmp_path):
     assert [each.rounding for each in stated] == pytest.approx([50, 0.5, 0.005, 0.5, 0.5, 0.5])
 
 
+def test_thousands_beside_whole_mw_are_told_by_their_size(tmp_path):
+    figures = [["Cost", "Start-up cost"]] + [["13,683", "1,100"]] * 24
+    stated = read(tmp_path, text(beside(by_hour(), figures, ()), "\t")).stated
+    assert [each.values[0] for each in stated] == [13683, 1100]
+
+
 def test_costs_beside_strings_of_bits(tmp_path):
     (stated,) = read(tmp_path, text([["Hour", "Status", "Fuel cost"], *zip(HOURS, BITS, MW[1])])).stated
     assert (stated.kind, stated.values.tolist()) == ("fuel_cost", MW[1].tolist())
