@@ -140,6 +140,8 @@ def test_demand_tables(tmp_path, text):
         ({"profile": "demand\nNaN\n300\n400\n"}, "row 2, column demand: 'NaN' is not a number"),
         ({"profile": "demand\n300\nsoon\n400\n"}, "'soon' is not a number"),
         ({"profile": "#DIV/0!\n300\n400\n"}, "'#DIV/0!' is not a number"),
+        ({"profile": "demand\n300\n400\n#REF!\n"}, "'#REF!' is not a number"),
+        ({"profile": "300,400,,350,320\n"}, "column 3 (demand_mw): the cell is empty"),
         ({"profile": "300\n400\nn/a\n"}, "'n/a' is not a number"),
         ({"profile": "demand\n\n300\n400\n"}, "row 2: is empty"),
         ({"profile": "300\n400\n\n350\n"}, "row 3: is empty"),

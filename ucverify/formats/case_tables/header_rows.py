@@ -43,7 +43,11 @@ def is_gap(cell: Cell) -> bool:
 
 
 def is_remark(cells: list[Cell]) -> bool:
-    return len(cells) == 1 and bool(re.match(r"(?i)#|\*|```|(source|notes?|fonte)\s*:", label(cells[0])))
+    return (
+        len(cells) == 1
+        and not is_gap(cells[0])
+        and bool(re.match(r"(?i)#|\*|```|(source|notes?|fonte)\s*:", label(cells[0])))
+    )
 
 
 def _is_unit(cell: Cell) -> bool:

@@ -111,7 +111,9 @@ def hourly_series(sheet: Sheet, options: TableOptions) -> Table | None:
 
 
 def blocks_of(page: Sheet) -> list[Sheet]:
-    """A word in a lone column of figures is a bad cell, unless it heads another series."""
+    """A gap in a lone row of figures is a bad cell. So is a word in a lone column, unless it is a header."""
+    if len(page.rows) == 1:
+        return [page]
     words = [label(cells[0]) for _, cells in page.rows[1:] if not is_figure(cells[0])]
     is_column = all(len(cells) == 1 for _, cells in page.rows)
     if is_column and not any(read_header("demand", word).column for word in words):

@@ -64,7 +64,8 @@ def read_rows(table: Table, problems: list[str]) -> list[Row]:
                     row.values[str(column.name)] = _read_cell(column, index)
                 except ValueError as error:
                     problems.append(f"{row.place(column.name)}: {error}")
-        _convert(row, read, problems)
+        if len(problems) == before:
+            _convert(row, read, problems)
         row.sound = len(problems) == before and complete and not table.in_doubt
         rows.append(row)
     return rows
