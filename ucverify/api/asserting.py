@@ -1,10 +1,20 @@
 """assert_schedule."""
 
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import fields
 from typing import Any
 
-from ucverify.api.checking import check
+from ucverify.api.arguments import given_schedule, require_limits, require_number
+from ucverify.api.cases import load_case, split_table_choices
 from ucverify.formats.loader import CaseLike
+from ucverify.harness.runner.solver_call import Attempt, attempt
+from ucverify.harness.verify.answer import check_answer, faults_of, schedule_of
+from ucverify.model.answers import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Answer
+from ucverify.model.case import Case
 from ucverify.model.errors import InputError
+from ucverify.model.schedule import Schedule
 from ucverify.results.verdict import Verdict
 
 
@@ -15,43 +25,50 @@ def assert_schedule(
     max_gap: float | None = None,
     claimed_cost: float | None = None,
     tolerance: float | None = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
     **rules: Any,
 ) -> Verdict:
-    """For test suites: raise AssertionError unless the schedule is feasible, costs what is claimed, and is
+    """For test suites: raise AssertionError unless the schedule is feasible, its claims hold, and it is
     within `max_gap`.
+
+    `schedule` is anything that a solver may return. `time_limit` is for proving the bound, which is done once
+    for each case.
     """
     __tracebackhide__ = True
-    if schedule is None:
-        raise AssertionError("there is no schedule")
     try:
-        verdict = check(
-            case,
-            schedule,
-            claimed_cost=claimed_cost,
+        tables = split_table_choices(rules.get("table"), schedule=True)
+        loaded = load_case(case, **rules | {"table": tables.case})
+        for name, value, least in (("claimed cost", claimed_cost, -math.inf), ("tolerance", tolerance, 0)):
+            if value is not None:
+                require_number(name, value, least)
+        require_limits(time_limit, DEFAULT_GAP)
+        verdict = check_answer(
+            loaded,
+            *_read(schedule, loaded, tolerance, tables.schedule),
+            max_gap=max_gap,
+            time_limit=time_limit,
+            claimed=claimed_cost,
             tolerance=tolerance,
-            bound=max_gap is not None,
-            **rules,
+            printed=isinstance(schedule, str | os.PathLike),
         )
     except InputError as error:
         raise AssertionError(str(error)) from None
-    faults = [
-        *(f"{each.name}: {each.detail}" for each in verdict.checks if each.passed is False),
-        *map(str, verdict.violations[:10]),
-        *(f"{each.name} is undecided: {each.detail}" for each in verdict.checks if each.undecided),
-    ]
-    if not faults and max_gap is not None:
-        faults += _gap_faults(verdict, max_gap)
-    if faults:
-        raise AssertionError("\n".join([*faults, *verdict.notes]))
+    if not verdict.passed:
+        raise AssertionError("\n".join([*faults_of(verdict), *verdict.notes]))
     return verdict
 
 
-def _gap_faults(verdict: Verdict, max_gap: float) -> list[str]:
-    if verdict.gap is None:
-        lacking = "no bound was proven" if verdict.bound is None else "no really feasible schedule is known"
-        return [f"the gap is undecided: {lacking}"]
-    if verdict.gap <= max_gap:
-        return []
-    if verdict.proof and verdict.proof.status != "optimal":
-        return [f"the gap is at most {verdict.gap:.4%}, which does not show it to be within {max_gap:.4%}"]
-    return [f"the gap is {verdict.gap:.4%}, above {max_gap:.4%}"]
+def _read(returned: Any, case: Case, tolerance: float | None, table: str | None) -> tuple[Schedule, Attempt]:
+    """The schedule, and what is claimed of it. A Solution's figures are the audit's, and so no claims."""
+    if not _is_answer(returned):
+        return given_schedule(returned, case, tolerance, table), Attempt(status="feasible")
+    claim = attempt(lambda _: returned, case, {}, ours=False)
+    if (given := schedule_of(claim)) is None:
+        raise InputError(f"there is no schedule: {claim.message or f'the status is {claim.status}'}")
+    return given, claim
+
+
+def _is_answer(returned: Any) -> bool:
+    if isinstance(returned, Mapping):
+        return any(field.name in returned for field in fields(Answer))
+    return returned is None or isinstance(returned, Answer)

@@ -20,6 +20,7 @@ import msgspec
 
 from ucverify.harness.runner.process_pools import enable_process_pools
 from ucverify.harness.runner.solver_call import Attempt, attempt
+from ucverify.jit.clock import CLOCK
 from ucverify.model.case import Case
 
 _GRACE_SECONDS = 5.0  # beyond the time limit, for starting up and for winding down
@@ -75,8 +76,10 @@ def _serve(request: Path, reply: Path) -> None:
         os.chdir(directory)
 
     def solve(*given: Any, **named: Any) -> Any:
+        started = time.perf_counter()
         solver = pickle.loads(function)
         enable_process_pools()
+        CLOCK.paused_seconds += time.perf_counter() - started  # its imports are no part of its run
         return solver(*given, **named)
 
     result = attempt(solve, case, arguments, ours=False)

@@ -1,5 +1,7 @@
 """The four lines of a comparison's verdict on one case."""
 
+from collections import Counter
+
 from ucverify.harness.study.cross_check import COST_TOLERANCE
 from ucverify.model.answers import DEFAULT_GAP
 from ucverify.model.words import money
@@ -63,9 +65,17 @@ def constraint_check(runs: list[Run], unpriced: list[Run]) -> Check:
         return Check(name, None, "no solver gave a schedule to audit", undecided=True)
     if not schedules:
         return Check(name, False, "no solver found a feasible schedule")
-    empty = sum(run.status == "no_solution" for run in runs)
     words = f"{schedules} of {schedules} schedules pass the audit"
-    return Check(name, True, words + (f"; {empty} runs found none" if empty else ""))
+    return Check(name, True, words + _empty_handed(runs))
+
+
+def _empty_handed(runs: list[Run]) -> str:
+    """Finding nothing breaks no constraint, so the pass must not be read as that solver's."""
+    empty = Counter(run.solver for run in runs if run.status == "no_solution")
+    totals = Counter(run.solver for run in runs)
+    return "".join(
+        f"; {solver} found nothing in {count} of {totals[solver]} runs" for solver, count in empty.items()
+    )
 
 
 def soundness_check(runs: list[Run], misreadings: list[str]) -> Check:
