@@ -1,6 +1,10 @@
 """When a search must stop."""
 
 import math
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from time import perf_counter
 
 
@@ -26,3 +30,23 @@ class Deadline:
 
     def interrupt(self) -> None:
         self.interrupted = True
+
+    @contextmanager
+    def hearing_ctrl_c(self, *, raises: bool) -> Iterator[None]:
+        """Ctrl-C sets `interrupted`. It raises KeyboardInterrupt too, for a solver that does not poll."""
+
+        def handle(*_: object) -> None:
+            self.interrupt()
+            if raises:
+                raise KeyboardInterrupt
+
+        previous = signal.getsignal(signal.SIGINT)
+        # None stands for a handler that a host program set outside Python, which could not be put back.
+        if previous is None or threading.current_thread() is not threading.main_thread():
+            yield
+            return
+        signal.signal(signal.SIGINT, handle)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, previous)

@@ -6,8 +6,9 @@ import math
 import numpy as np
 
 from reference_models.commitment.deadline import Deadline
-from reference_models.commitment.incumbent import Bound, Incumbent
+from reference_models.commitment.incumbent import INFEASIBLE, Bound, Incumbent
 from reference_models.commitment.pricing import PricingError, UnboundedError, price
+from reference_models.dispatch.constraints.states import Segments
 from reference_models.working.problem import Problem, problem_of
 from reference_models.working.switching import switching_cost
 from ucverify.model.answers import DEFAULT_GAP, Answer
@@ -33,26 +34,80 @@ def solve(case: Case, *, time_limit: float | None = None) -> Answer:
 def _search(incumbent: Incumbent) -> Bound:
     problem, deadline = incumbent.problem, incumbent.deadline
     patterns, choices, relaxed = _commitments(problem.case)
+    hourly = []
     for hour in range(problem.hours):
-        running_sets = (1 << np.arange(len(problem.units))) @ patterns[choices, hour]
+        running_sets = _as_bits(patterns[choices, hour])
         costs = _hourly_costs(problem, hour, np.unique(running_sets), deadline)
         if costs is None:
             return Bound()
+        hourly.append(costs)
         possible = costs[running_sets] < math.inf
         choices, relaxed = choices[:, possible], relaxed[possible] + costs[running_sets[possible]]
 
-    unpriced = Bound(math.inf)  # the least that a commitment whose pricing failed could cost
-    for candidate in np.argsort(relaxed, kind="stable"):
+    bound, beginnings = INFEASIBLE, _Beginnings(problem, np.array(hourly))
+    for rank, candidate in enumerate(np.argsort(relaxed, kind="stable")):
         least = float(relaxed[candidate])
         if incumbent.is_within(_TIE, least) or deadline.passed:
-            unpriced = min(unpriced, Bound(least))
-            break
+            return min(bound, Bound(least))
+        on = patterns[choices[:, candidate]]
+        for hours in range(1, problem.hours if rank else 0):
+            with_ramps = least + beginnings.cost_of_ramps(on[:, :hours])
+            if with_ramps == math.inf or incumbent.is_within(_TIE, with_ramps):
+                bound = min(bound, Bound(with_ramps))
+                break
+        else:
+            bound = min(bound, _least_cost(incumbent, on, {}, least))
+    return bound
+
+
+class _Beginnings:
+    """Many commitments share their first hours, so what ramps add to those is priced once."""
+
+    def __init__(self, problem: Problem, hourly_costs: Floats) -> None:
+        self._problem, self._hourly_costs = problem, hourly_costs
+        self._known: dict[bytes, float] = {}
+
+    def cost_of_ramps(self, on: Bools) -> float:
+        if (key := on.tobytes()) not in self._known:
+            self._known[key] = self._price(on)
+        return self._known[key]
+
+    def _price(self, on: Bools) -> float:
+        case, hours = self._problem.case, on.shape[1]
+        without = float(self._hourly_costs[np.arange(hours), _as_bits(on)].sum())
+        without += sum(switching_cost(unit, case.rules, row) for unit, row in zip(case.units, on))
+        if math.isinf(without):
+            return 0.0
         try:
-            if priced := price(problem, patterns[choices[:, candidate]]):
-                incumbent.keep_if_better(priced)
-        except PricingError as error:
-            unpriced = min(unpriced, Bound(least, str(error)))
-    return min(unpriced, Bound(incumbent.best.cost)) if incumbent.best else unpriced
+            priced = price(self._problem.only_hours(0, hours), on)
+        except (PricingError, UnboundedError):
+            return 0.0
+        return max(priced.least_cost - without, 0.0) if priced else math.inf
+
+
+def _as_bits(on: Bools) -> Ints:
+    """For each column, its running units as the bits of a number."""
+    return (1 << np.arange(len(on))) @ on
+
+
+def _least_cost(incumbent: Incumbent, on: Bools, segments: Segments, known: float) -> Bound:
+    """Of one commitment, which costs at least `known`. An output in a dent tries each segment in turn."""
+    try:
+        priced = price(incumbent.problem, on, segments)
+    except PricingError as error:
+        return Bound(known, str(error))
+    if priced is None:
+        return INFEASIBLE
+    incumbent.keep_if_better(priced)
+    least = priced.least_cost
+    at, hour = divmod(int(priced.dents.argmax()), on.shape[1])
+    curve = incumbent.problem.units[at].dented
+    if not curve or priced.dents.max() <= 0 or incumbent.is_within(_TIE, least) or incumbent.deadline.passed:
+        return Bound(least)
+    return min(
+        _least_cost(incumbent, on, {**segments, (at, hour): segment}, least)
+        for segment in range(len(curve.slopes))
+    )
 
 
 def _commitments(case: Case) -> tuple[Bools, Ints, Floats]:
@@ -74,7 +129,7 @@ def _commitments(case: Case) -> tuple[Bools, Ints, Floats]:
 
 def _hourly_costs(problem: Problem, hour: int, running_sets: Ints, deadline: Deadline) -> Floats | None:
     """The least fuel cost of this hour alone, for sets of running units written as bits. None if too late."""
-    alone = problem.single_hour(hour).with_units(
+    alone = problem.only_hours(hour, hour + 1).with_units(
         unit.without_ramps(must_run=unit.stated.must_run) for unit in problem.units
     )
     bits = np.arange(len(problem.units))[:, None]

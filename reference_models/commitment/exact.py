@@ -1,10 +1,5 @@
 """The `exact` solver."""
 
-import signal
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 from reference_models.commitment.deadline import Deadline
 from reference_models.commitment.incumbent import Bound, Incumbent
 from reference_models.commitment.miqp import solve_miqp
@@ -24,24 +19,10 @@ def solve(
     deadline = Deadline(time_limit)
     if variant is not None:
         return solve_miqp(case, variant.lower(), gap, deadline)
-    with _ctrl_c_interrupts(deadline):
+    # KeyboardInterrupt cannot pass through HiGHS, and would lose the best schedule so far.
+    with deadline.hearing_ctrl_c(raises=False):
         return prove(case, _search, gap, deadline)
 
 
 def _search(problem: Problem, incumbent: Incumbent, gap: float) -> Bound:
     return OuterApproximation(problem, incumbent, gap).solve()
-
-
-@contextmanager
-def _ctrl_c_interrupts(deadline: Deadline) -> Iterator[None]:
-    """KeyboardInterrupt cannot pass through HiGHS, and would lose the best schedule so far."""
-    previous = signal.getsignal(signal.SIGINT)
-    # None stands for a handler that a host program set outside Python, which could not be put back.
-    if previous is None or threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    signal.signal(signal.SIGINT, lambda *_: deadline.interrupt())
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)

@@ -36,6 +36,7 @@ def identical_units(problem: Problem) -> list[Group]:
     for at, unit in enumerate(problem.units):
         free = (
             is_tied(problem, unit)
+            and not unit.dented
             and min(unit.ramp_up, unit.ramp_down) >= unit.p_max - unit.p_min
             and min(unit.start_limit, unit.stop_limit) >= unit.p_max
         )

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from reference_models.commitment.deadline import Deadline
 from reference_models.commitment.pricing import Priced, PricingError, price
+from reference_models.dispatch.constraints.states import Segments
 from reference_models.working.problem import Problem
 from ucverify.model.answers import DEFAULT_GAP, Answer, Progress
 from ucverify.model.arrays import Bools
@@ -30,16 +31,16 @@ class Incumbent:
         self.problem, self.deadline = problem, deadline
         self.best: Priced | None = None
         self.pricing_trouble = ""
-        self._seen: set[bytes] = set()
+        self._seen: set[tuple] = set()
         self._history: list[Progress] = []
 
-    def offer(self, on: Bools) -> Priced | None:
+    def offer(self, on: Bools, segments: Segments) -> Priced | None:
         """None for a commitment that was offered before, has no dispatch or could not be priced."""
-        if on.tobytes() in self._seen:
+        if (key := (on.tobytes(), *segments.items())) in self._seen:
             return None
-        self._seen.add(on.tobytes())
+        self._seen.add(key)
         try:
-            priced = price(self.problem, on)
+            priced = price(self.problem, on, segments)
         except PricingError as error:
             self.pricing_trouble = str(error)
             return None

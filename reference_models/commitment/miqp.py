@@ -34,21 +34,34 @@ def solve_miqp(case: Case, name: str, gap: float, deadline: Deadline) -> Answer:
 
 
 def _search(solver: PyomoSolver, problem: Problem, incumbent: Incumbent, gap: float) -> Bound:
-    model, deadline = CommitmentModel(problem, single_units(problem)), incumbent.deadline
+    model = CommitmentModel(problem, single_units(problem))
+    bound = _run(solver, model, incumbent, gap)
+    settled = bound.value == math.inf or incumbent.is_within(gap, bound.value) or incumbent.deadline.passed
+    if settled or not solver.tighten_tolerances():
+        return bound
+    try:
+        closer = _run(solver, model, incumbent, gap)
+    except Exception as error:  # solvers raise their own kinds when such tolerances are beyond them
+        return Bound(bound.value, f"the gap stopped closing, and tighter tolerances gave: {error}")
+    return closer if closer.value > bound.value and not incumbent.disproves(closer.value) else bound
+
+
+def _run(solver: PyomoSolver, model: CommitmentModel, incumbent: Incumbent, gap: float) -> Bound:
+    problem, deadline = model.problem, incumbent.deadline
     seconds = max(deadline.seconds_left, _LEAST_SECONDS)
-    report = solver.solve(model.model, 0.9 * gap, seconds if math.isfinite(seconds) else None)
+    with deadline.hearing_ctrl_c(raises=True):  # some interfaces swallow the exception
+        report = solver.solve(model.model, 0.9 * gap, seconds if math.isfinite(seconds) else None)
     if report.ending == "interrupted":
         deadline.interrupt()
     has_limits = all(math.isfinite(unit.p_max - unit.p_min) for unit in problem.units)
     if report.ending == "infeasible" or (report.ending == "infeasible or unbounded" and has_limits):
         return INFEASIBLE
-    trouble = (
-        "" if report.ending in ("finished", "interrupted") else f"the solver stopped with: {report.ending}"
-    )
+    sound = report.ending in ("finished", "interrupted")
+    trouble = "" if sound or deadline.interrupted else f"the solver stopped with: {report.ending}"
     if report.has_solution:
-        incumbent.offer(model.commitment())
+        incumbent.offer(model.commitment(), model.segments())
         if incumbent.best is None:
             trouble = "the solver's commitment has no dispatch"
-    if report.bound is None or not abs(report.bound) < _STANDS_FOR_INFINITY or report.ending == "unbounded":
+    if not sound or report.bound is None or not abs(report.bound) < _STANDS_FOR_INFINITY:
         return Bound(trouble=trouble)
     return Bound(report.bound * problem.money, trouble)

@@ -15,6 +15,7 @@ from reference_models.commitment.constraints.start_costs import switching_costs
 from reference_models.commitment.constraints.states import add_states
 from reference_models.commitment.grouping import Group, ungroup
 from reference_models.commitment.system import System
+from reference_models.dispatch.constraints.states import Segments
 from reference_models.working.problem import Problem
 from ucverify.model.arrays import Bools
 
@@ -57,3 +58,12 @@ class CommitmentModel:
             for name in ("start", "stop")
         )
         return ungroup(self.problem.case, self.groups, starts, stops)
+
+    def segments(self, value: Any = pyo.value) -> Segments:
+        """Where on its curve each unit with dents is. Such units are never grouped."""
+        return {
+            (members[0], hour): int(unit.dented.segment(block.origin + value(block.extra[hour])))
+            for block, (unit, members) in zip(self.blocks, self.groups)
+            if unit.dented
+            for hour in block.hours
+        }

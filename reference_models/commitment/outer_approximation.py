@@ -152,7 +152,8 @@ class OuterApproximation:
             if rank and self._incumbent.best is not None and (self._is_proven() or self._deadline.passed):
                 break
             refined |= self._milp.add_violated_rows(solution)
-            priced = self._incumbent.offer(self._model.commitment(self._milp.reader(solution)))
+            value = self._milp.reader(solution)
+            priced = self._incumbent.offer(self._model.commitment(value), self._model.segments(value))
             if priced is not None:
                 refined |= self._cut_at(priced)
                 if priced is self._incumbent.best:

@@ -40,7 +40,8 @@ def prove(case: Case, search: Search, gap: float, deadline: Deadline) -> Answer:
 
 def _bound_with_wide_units(case: Case, search: Search, incumbent: Incumbent, gap: float) -> Bound:
     """First without the far limits of must-run units, then with them if that leaves a gap."""
-    bound, switchable = Bound(), []
+    bound = Bound()
+    switchable: list[int] = []
     for keeps_far_limits in (False, True):
         if incumbent.deadline.passed or bound.value == math.inf or incumbent.is_within(gap, bound.value):
             return bound

@@ -9,7 +9,7 @@ from reference_models.dispatch.constraints.network import add_network
 from reference_models.dispatch.constraints.output import add_outputs
 from reference_models.dispatch.constraints.ramps import add_ramps
 from reference_models.dispatch.constraints.reserve import add_reserve
-from reference_models.dispatch.constraints.states import OnHours, stops_from_too_high
+from reference_models.dispatch.constraints.states import OnHours, Segments, stops_from_too_high
 from reference_models.dispatch.program import Builder
 from reference_models.working.problem import Problem
 from reference_models.working.scaling import power_of_two
@@ -22,9 +22,11 @@ _LOSS_PER_PRICE = 1e-3  # a typical marginal loss over a typical price in workin
 class DcOpf:
     """`program` is in working units. The methods turn its solution back into MW and dollars."""
 
-    def __init__(self, problem: Problem, on: Bools, weights: Weights = FUEL_ONLY) -> None:
+    def __init__(
+        self, problem: Problem, on: Bools, weights: Weights = FUEL_ONLY, segments: Segments | None = None
+    ) -> None:
         self.problem = problem
-        builder, running = Builder(), OnHours(problem, on)
+        builder, running = Builder(), OnHours(problem, on, segments or {})
         self._outputs = outputs = add_outputs(builder, problem, running)
         self._reserve = add_reserve(builder, problem, running, outputs)
         self._ramps = add_ramps(builder, running, outputs, self._reserve)

@@ -1,11 +1,17 @@
 """What a running unit pays in an hour."""
 
+import math
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ucverify.model.curves import Points, convex_curve
 from ucverify.model.unit import Unit
+
+_SHALLOW = 1e-9  # of the cost at the dent
+_SAME_OUTPUT = 1e-11  # of the curve's largest output
+_FAR = 1e6  # times the width of a curve; stands for an infinite limit
 
 
 class Fuel(NamedTuple):
@@ -23,6 +29,10 @@ class Fuel(NamedTuple):
     def cost(self, power: Any) -> Any:
         at = self.segment(power)
         return np.take(self.intercepts, at) + (np.take(self.slopes, at) + self.quadratic * power) * power
+
+    def ends(self, segment: int) -> tuple[float, float]:
+        knots = (-np.inf, *self.knots, np.inf)
+        return knots[segment], knots[segment + 1]
 
     def magnitude(self, power: float) -> float:
         """The cost, with no term cancelling another."""
@@ -46,10 +56,30 @@ class Fuel(NamedTuple):
 
 
 def fuel_of(unit: Unit) -> Fuel:
-    """In MW and dollars."""
-    points = unit.cost_curve
-    if len(points) < 2:
-        return Fuel(unit.cost_quadratic, (points[0][1] if points else unit.cost_fixed,), (unit.cost_linear,))
+    """In MW and dollars. Of a curve with dents, the convex hull below it."""
+    if len(unit.cost_curve) < 2:
+        fixed = unit.cost_curve[0][1] if unit.cost_curve else unit.cost_fixed
+        return Fuel(unit.cost_quadratic, (fixed,), (unit.cost_linear,))
+    far = _FAR * (unit.cost_points[-1][0] - unit.cost_points[0][0])
+    if math.isinf(unit.p_max - unit.p_min):  # the hull must stay below the curve beyond its last point too
+        return _through(convex_curve(unit.cost_points, max(unit.p_min, -far), min(unit.p_max, far)))
+    return _through(unit.cost_curve)
+
+
+def dented_fuel_of(unit: Unit) -> Fuel | None:
+    """The curve as stated, if a point lies above the hull by enough to matter, and the curve has no jump."""
+    if len(unit.cost_points) < 3 or unit.cost_points == unit.cost_curve or len(unit.cost_curve) < 2:
+        return None
+    mw, cost = np.transpose(unit.cost_points)
+    negligible = _SHALLOW * np.abs(cost)
+    repeated = np.append(False, np.diff(mw) <= _SAME_OUTPUT * np.abs(mw).max())
+    jumps = repeated & (np.abs(np.diff(cost, prepend=0.0)) > negligible)
+    if jumps.any() or (cost - fuel_of(unit).cost(mw) <= negligible).all():
+        return None
+    return _through(tuple(point for point, skip in zip(unit.cost_points, repeated) if not skip))
+
+
+def _through(points: Points) -> Fuel:
     slopes = [(right[1] - left[1]) / (right[0] - left[0]) for left, right in pairwise(points)]
     # The end nearer to 0 MW loses the fewer digits.
     anchors = [min(ends, key=lambda point: abs(point[0])) for ends in pairwise(points)]

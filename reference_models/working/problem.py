@@ -55,8 +55,8 @@ class Problem:
     def with_units(self, units: Iterable[Thermal]) -> "Problem":
         return replace(self, units=tuple(units))
 
-    def single_hour(self, hour: int) -> "Problem":
-        only = slice(hour, hour + 1)
+    def only_hours(self, first: int, end: int) -> "Problem":
+        only = slice(first, end)
         series = ("renewable_min", "renewable_max", "loads", "demand", "reserve")
         return replace(self, **{name: getattr(self, name)[..., only] for name in series})
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
-from reference_models.working.fuel import Fuel, fuel_of
+from reference_models.working.fuel import Fuel, dented_fuel_of, fuel_of
 from ucverify.model.rules import Rules
 from ucverify.model.unit import Unit
 
@@ -13,7 +13,8 @@ class Thermal:
     """The ramps and the limits of a first and a last on-hour are those that the ramp rule leaves in force."""
 
     stated: Unit  # for its states and its start-up and shut-down costs
-    fuel: Fuel
+    fuel: Fuel  # convex
+    dented: Fuel | None = None  # the curve as stated, where `fuel` is only its hull
     p_min: float
     p_max: float
     initial: float | None = None  # the output before hour 1, if the unit was on and it is given
@@ -31,7 +32,7 @@ class Thermal:
         return -math.inf, math.inf if self.stated.initially_on else self.start_limit
 
     def without_ramps(self, *, must_run: bool) -> "Thermal":
-        """Also without a past: it is on, and may stop at no cost unless it must run."""
+        """Also without dents or a past: it is on, and may stop at no cost unless it must run."""
         stated = replace(
             self.stated, initial_hours=1, initial_mw=None, min_up=1, stop_cost=0, must_run=must_run
         )
@@ -51,8 +52,10 @@ def thermal_of(unit: Unit, rules: Rules, power: float, money: float) -> Thermal:
         }
         if unit.initially_on and unit.initial_mw is not None:
             limits["initial"] = min(max(unit.initial_mw, unit.p_min), unit.p_max)
+    dented = dented_fuel_of(unit)
     return Thermal(
         stated=unit,
+        dented=dented and dented.scaled(power, money),
         fuel=fuel_of(unit).scaled(power, money),
         **{name: mw / power for name, mw in limits.items()},
     )

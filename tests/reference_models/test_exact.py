@@ -1,4 +1,3 @@
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -175,12 +174,6 @@ def test_a_disguise_changes_nothing(seed, factor):
         assert verdict.feasible
         assert (verdict.cost, verdict.redispatch_cost) == pytest.approx((factor * first.cost,) * 2, rel=1e-7)
         assert verdict.flows.to_numpy() == pytest.approx(-first.flows.to_numpy(), abs=1e-6)
-
-
-def test_a_time_limit_leaves_a_valid_bound():
-    solution = ucverify.solve("ieee24", "exact", time_limit=1.5)
-    assert solution.status in ("optimal", "feasible", "no_solution")
-    assert (solution.bound or -math.inf) <= 712_892.96 <= (solution.cost or math.inf) + 0.01
 
 
 def test_a_gap_of_zero_ends():

@@ -11,9 +11,13 @@ from reference_models.working.problem import Problem
 
 def add_fuel(builder: Builder, problem: Problem, running: OnHours, outputs: Outputs, weight: float) -> None:
     """A kink is a variable for the power beyond it, so that prices stay out of the rows."""
-    kinks = []
+    kinks, on_hull = [], np.ones(len(running), dtype=bool)
+    for at, (curve, segment) in running.held_to_segment.items():
+        builder.charge(outputs.thermal[[at]], weight * curve.slopes[segment])
+        on_hull[at] = False
     for at, unit in enumerate(problem.units):
-        columns = outputs.thermal[slice(*np.searchsorted(running.unit, [at, at + 1]))]
+        own = slice(*np.searchsorted(running.unit, [at, at + 1]))
+        columns = outputs.thermal[own][on_hull[own]]
         fuel, origin = unit.fuel, min(max(0.0, unit.p_min), unit.p_max)
         builder.charge(columns, weight * fuel.slopes[fuel.segment(origin)], weight * fuel.quadratic)
         kinks += [(column, *kink) for kink in fuel.kinks(origin) for column in columns]

@@ -35,6 +35,9 @@ def add_outputs(builder: Builder, problem: Problem, running: OnHours) -> Outputs
     )
     low = np.maximum(running.values("p_min"), np.where(running.hour == 0, first_low, -np.inf))
     high = np.minimum(ceiling, np.where(running.stops, running.values("stop_limit"), np.inf))
+    for at, (curve, segment) in running.held_to_segment.items():
+        left, right = curve.ends(segment)
+        low[at], high[at] = max(low[at], left), min(high[at], right)
     contradictory = bool((low > high + problem.negligible).any())
     low, high = np.append(low, problem.renewable_min), np.append(np.maximum(low, high), problem.renewable_max)
     columns = builder.variables(len(low))

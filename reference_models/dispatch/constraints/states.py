@@ -1,20 +1,31 @@
 """The commitment, which a dispatch takes as given."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from reference_models.working.problem import Problem
 from ucverify.model.arrays import Bools, Floats
 
+# For some (unit, hour): the one segment of its dented curve that the output is held to.
+Segments = Mapping[tuple[int, int], int]
+
 
 class OnHours:
     """Arrays run over the hours in which a unit is on, unit by unit."""
 
-    def __init__(self, problem: Problem, on: Bools) -> None:
+    def __init__(self, problem: Problem, on: Bools, segments: Segments) -> None:
         self._units = problem.units
         self.unit, self.hour = np.nonzero(on)
         before = [unit.stated.initially_on for unit in problem.units]
         padded = np.column_stack([before, on, np.ones(len(on), dtype=bool)])
         self.starts, self.stops = ~padded[self.unit, self.hour], ~padded[self.unit, self.hour + 2]
+        place = np.cumsum(on).reshape(on.shape) - 1
+        self.held_to_segment = {
+            int(place[at, hour]): (dented, segment)
+            for (at, hour), segment in segments.items()
+            if on[at, hour] and (dented := problem.units[at].dented)
+        }
 
     def __len__(self) -> int:
         return len(self.unit)
