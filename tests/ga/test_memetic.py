@@ -50,6 +50,13 @@ def test_a_stop_that_needs_other_outputs_three_hours_before():
     )
 
 
+def test_a_long_stop_that_only_a_ramp_needs():
+    """Hour 1 needs 16 MW of the slow unit, which then cannot come down far enough to leave A its minimum."""
+    slow = unit("B", p_min=0, p_max=40, initial_mw=8, cost_linear=20, ramp_up=8, ramp_down=8, must_run=True)
+    case = case_of([slow, unit(p_min=20, p_max=110, start_cost=5)], [126, 24, 32, 40, 52])
+    assert ucverify.solve(case).cost == pytest.approx(4185)
+
+
 def test_an_impossible_case_has_no_solution():
     solution = ucverify.solve(pair([120, 201]))
     assert (solution.status, solution.cost, solution.schedule) == ("no_solution", None, None)

@@ -1,5 +1,6 @@
 """Turns a raw commitment into an individual: repair, local search, then the dispatch of the whole horizon."""
 
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
@@ -29,6 +30,7 @@ class OffspringBuilder:
         self.search, case = new_search(problem, control.stop), problem.fleet.case
         self.price_scale = float(np.abs(priority_list_prices(self.search)).mean()) or 1.0
         self._budget = work_budget(len(case.units) * case.hours)
+        self._retry_budget = self._budget / 8
         self._preference = np.zeros(case.hours)
         units = self.search.system.generators
         ramp_hours = (units["p_max"] - units["p_min"]) / np.maximum(
@@ -40,10 +42,11 @@ class OffspringBuilder:
     def is_out_of_budget(self) -> bool:
         return work_done(self.search) > self._budget
 
-    def dispatch_whole_horizons(self) -> None:
+    def dispatch_whole_horizons(self, *, descends: bool) -> None:
         """From now on, and with a budget of its own, every move is judged by dispatching all hours again."""
         self._margins = (len(self._preference),) * 2
-        self._budget = work_done(self.search) + 0.25 * self._budget
+        self._switches = replace(self._switches, local_search=descends)
+        self._budget = work_done(self.search) + self._retry_budget
 
     def warm_up(self) -> None:
         hours, idle = len(self._preference), self._settings(0, 0.0, 0.0)

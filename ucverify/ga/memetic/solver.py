@@ -61,21 +61,22 @@ class _Evolution:
     def run(self) -> Answer:
         relaxed = relaxed_commitments(self.builder.search, self.builder.price_scale)
         self._search(relaxed)
-        if (
-            self._best
-            and not self._best.feasible
-            and self.builder.search.tables.coupled
-            and not self._control.stop[0]
-        ):
-            # Mending one hour may take other outputs many hours away, beyond the margin of a move.
-            self.builder.dispatch_whole_horizons()
-            self._confirmations = 0
-            self._search(relaxed)
+        # The hourly costs do not see a broken ramp. Its cure may lie beyond the margin of a move, or be
+        # a move that the descent, which follows those costs, takes back.
+        for descends in (self._switches.local_search, False):
+            if self._ramps_may_hide_a_schedule():
+                self.builder.dispatch_whole_horizons(descends=descends)
+                self._confirmations = 0
+                self._search(relaxed)
         best = self._best
         if best is None or not best.feasible:
             return Answer(status="no_solution", message="the search found no feasible commitment")
         output = split_renewables(self._case, self._problem.output_in_mw(best.on, best.output))
         return Answer(commitment=best.on, output=output, cost=best.cost * self._problem.money)
+
+    def _ramps_may_hide_a_schedule(self) -> bool:
+        found_none = self._best is not None and not self._best.feasible
+        return found_none and self.builder.search.tables.coupled and not self._control.stop[0]
 
     def _search(self, relaxed: Bools) -> None:
         population = self._epoch(relaxed, disturbed=False)
