@@ -11,7 +11,7 @@ from ucverify.cli.main import app
 
 # Positional parameters, then keyword-only ones.
 CALLABLES = {
-    "load_case": ("case", ""),
+    "load_case": ("case", "map columns reserve_percent initial table"),
     "solve": ("case solver", "seed time_limit gap"),
     "dispatch": ("case commitment solver", "loss_weight fuel_weight"),
     "check": ("case schedule", "claimed_cost flows tolerance bound time_limit out"),
@@ -33,30 +33,35 @@ CALLABLES = {
     "Answer": ("", "commitment output status cost bound message"),
 }
 SOLUTION_KEYS = (
-    "case solver status cost bound gap seconds feasible fuel_cost start_cost message violations certificate"
+    "case solver status cost bound gap seconds feasible fuel_cost start_cost message violations certificate "
+    "notes"
 )
 VERDICT_KEYS = (
     "case passed feasible cost fuel_cost start_cost redispatch_cost bound gap dispatch_loss commitment_loss "
-    "claimed_cost claim tolerance largest_residual violations notes"
+    "claimed_cost claim tolerance largest_residual violations notes "
+    "undecided feasible_cost rounding rests_on"
 )
 ATTRIBUTES = {
     "Solution": (
         f"{SOLUTION_KEYS} history commitment schedule flows prices "
-        "energy_prices congestion_prices save to_dict"
+        "energy_prices congestion_prices unique_prices save to_dict"
     ),
     "Verdict": f"{VERDICT_KEYS} checks flows to_dict",
-    "Comparison": "passed checks summary runs intervals pairwise to_dict",
+    "Comparison": "passed undecided checks summary runs intervals pairwise to_dict",
     "QPResult": "status x objective y z z_box iterations history",
-    "Case": "hours with_rules",
+    "Case": "hours with_rules features notes",
     "InputError": "args",
 }
-RULES = "--ramp --cold-start --dc-model --no-network --json"
+RULES = (
+    "--ramp --cold-start --dc-model --no-network --json --reserve "
+    "--map --columns --reserve-percent --initial --table"
+)
 FLAGS = {
     "compare": (
         f"{RULES} --solver --seeds --jobs --out --time-limit --gap --reference --no-bound --scheduler --fresh"
     ),
     "solve": f"{RULES} --solver --seed --time-limit --gap --out",
-    "dispatch": f"{RULES} --commitment --solver --loss-weight --alpha --fuel-weight --beta --out",
+    "dispatch": f"{RULES} --commitment --solver --loss-weight --alpha --fuel-weight --beta --out --prices --flows",
     "check": f"{RULES} --claimed-cost --flows --tolerance --no-bound --time-limit --out",
     "report": "--json",
     "cases": "--out --json",

@@ -1,3 +1,7 @@
+from dataclasses import replace
+
+import pytest
+
 import ucverify
 from ucverify.harness.study.thesis_audit import audit_published, variant_for_audit
 
@@ -28,3 +32,11 @@ def test_table_7_5_under_both_rules():
 def test_only_the_thesis_s_own_cases_are_held_against_it():
     assert variant_for_audit(ucverify.load_case("ieee30", ramp="strict")) is None
     assert variant_for_audit(ucverify.load_case("kazarlis20")) is None
+
+
+@pytest.mark.parametrize("name", ["kazarlis10", "ieee30"])
+def test_an_unproven_cost_is_not_called_the_optimum(name):
+    case = ucverify.load_case(name)
+    exact, variant = (ucverify.solve(each, "exact", gap=0.05) for each in (case, variant_for_audit(case)))
+    words = str(audit_published(replace(exact, bound=0.99 * exact.bound), variant)).lower()
+    assert ("best schedule found" in words, "optimum" in words, "optima" in words) == (True, False, False)

@@ -9,7 +9,7 @@ from ucverify.harness.verify.examination import Examination, forgiven_for
 from ucverify.harness.verify.flows import judge_flows
 from ucverify.harness.verify.infeasibility import explain
 from ucverify.harness.verify.rounding import ROUNDING_SHARE, Finding
-from ucverify.harness.verify.slips import name_the_slip
+from ucverify.harness.verify.slips import name_the_slip, slips_of_a_bare_claim
 from ucverify.harness.verify.solve import require_auditable
 from ucverify.harness.verify.stated_series import check_stated_costs, notes_on_stated_loads
 from ucverify.model.case import Case
@@ -48,6 +48,11 @@ def check_schedule(
     feasible = False if finding.violations else examination.feasible if examination else None
     claim = None if claimed is None else _judge_claim(case, claimed, examination, proof)
     roundings = [each.rounding.max() for each in (given, flows) if each and each.rounding is not None]
+    notes = [*notes_on(case), *(note for each in (given, flows) if each for note in each.notes)]
+    if examination:
+        notes += _notes(examination, claimed, claim)
+    elif proof and claimed is not None and claim == "impossible":
+        notes += slips_of_a_bare_claim(case, claimed, proof)
     verdict = Verdict(
         case=case,
         feasible=None if feasible and finding.doubt else feasible,
@@ -59,11 +64,7 @@ def check_schedule(
         feasible_cost=examination.feasible_cost if examination and feasible else None,
         claimed_cost=claimed,
         claim=claim,
-        notes=(
-            *notes_on(case),
-            *(note for each in (given, flows) if each for note in each.notes),
-            *(_notes(examination, claimed, claim) if examination else ()),
-        ),
+        notes=tuple(notes),
         audited=schedule,
         redispatch=examination.redispatch if examination else None,
         proof=proof,

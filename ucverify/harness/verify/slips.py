@@ -9,14 +9,17 @@ import numpy as np
 
 from ucverify.audit.costs import hourly_costs, start_cost
 from ucverify.audit.states import switches
-from ucverify.harness.verify.claimed_cost import printed_digits
+from ucverify.harness.verify.claimed_cost import is_between, printed_digits
 from ucverify.harness.verify.examination import Examination
+from ucverify.harness.verify.solve import prove_bound
 from ucverify.model.case import Case
 from ucverify.model.rules import CHOICES
 from ucverify.model.words import money
 from ucverify.results.audited_schedule import AuditedSchedule
+from ucverify.results.solution import Solution
 
 _LONG_OFF = 10**6  # hours
+_QUICK_PROOF_SECONDS = 5.0  # other rules are tried only on a case that is proven this soon
 
 
 def name_the_slip(examination: Examination, unmatched: float | None) -> list[str]:
@@ -40,6 +43,23 @@ def name_the_slip(examination: Examination, unmatched: float | None) -> list[str
         f"that {'adds' if change > 0 else 'takes off'} {money(abs(change), unmatched)}."
         for change in closest[:3]
     ]
+
+
+def slips_of_a_bare_claim(case: Case, claimed: float, proof: Solution) -> list[str]:
+    """For an impossible claim with no schedule: the optimum under a usual slip, if that is what it is."""
+    notes = [
+        f"The claim is the optimal schedule's cost if {cause}."
+        for cause, change in (_costing_slips(case, proof.audited) if proof.audited else ())
+        if change and is_between(case, claimed, *[(proof.cost or 0.0) + change] * 2)
+    ]
+    if proof.status != "optimal" or proof.seconds > _QUICK_PROOF_SECONDS:
+        return notes
+    for words, other in _variants(case):
+        if not notes and len(words) == 1:
+            best = prove_bound(other, _QUICK_PROOF_SECONDS, None)
+            if best.status == "optimal" and is_between(case, claimed, best.bound or 0.0, best.cost or 0.0):
+                notes.append(f"The claim is the optimum {'under ' * words[0].startswith('--')}{words[0]}.")
+    return notes
 
 
 def _fits(examination: Examination, claimed: float, change: float) -> bool:
