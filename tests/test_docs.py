@@ -1,14 +1,18 @@
-"""The manual's examples run: every Python block, and every shell block that follows `<!-- tested -->`."""
+"""The manual's examples run: every Python block, and every shell block that follows `<!-- tested -->`.
+
+A console block must also print what it shows.
+"""
 
 import re
 import shlex
+import shutil
 
 import pytest
 
 from tests.support import ROOT, run_cli
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-EXAMPLE = re.compile(r"(<!-- tested -->\n```sh|```python)\n(.*?)```", re.DOTALL)
+EXAMPLE = re.compile(r"(<!-- tested -->\n```(?:sh|console)|```python)\n(.*?)```", re.DOTALL)
 
 
 @pytest.mark.parametrize(
@@ -16,10 +20,15 @@ EXAMPLE = re.compile(r"(<!-- tested -->\n```sh|```python)\n(.*?)```", re.DOTALL)
 )
 def test_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "docs" / "examples", tmp_path / "docs" / "examples")
     names = {"__name__": "example"}
     for opening, code in EXAMPLE.findall(page.read_text()):
         if opening.endswith("python"):
             exec(code, names)
+            continue
+        if opening.endswith("console"):
+            typed, _, shown = code.partition("\n")
+            assert run_cli(*shlex.split(typed)[2:]).stdout.split() == shown.split()
             continue
         for line in code.splitlines():
             result = run_cli(*shlex.split(line, comments=True)[1:])
