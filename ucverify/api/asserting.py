@@ -7,7 +7,7 @@ from dataclasses import fields
 from typing import Any
 
 from ucverify.api.arguments import given_schedule, require_limits, require_number
-from ucverify.api.cases import load_case, split_table_choices
+from ucverify.api.cases import load_beside_tables
 from ucverify.formats.loader import CaseLike
 from ucverify.harness.runner.solver_call import Attempt, attempt
 from ucverify.harness.verify.answer import check_answer, faults_of, schedule_of
@@ -36,8 +36,7 @@ def assert_schedule(
     """
     __tracebackhide__ = True
     try:
-        tables = split_table_choices(rules.get("table"), schedule=True)
-        loaded = load_case(case, **rules | {"table": tables.case})
+        loaded, tables = load_beside_tables(case, rules, schedule=True)
         for name, value, least in (("claimed cost", claimed_cost, -math.inf), ("tolerance", tolerance, 0)):
             if value is not None:
                 require_number(name, value, least)

@@ -62,6 +62,15 @@ def load_case(
     return loaded if reserve_percent is None else _with_reserve(loaded, float(reserve_percent))
 
 
+def load_beside_tables(
+    case: CaseLike, keywords: dict[str, Any], *, schedule: bool, flows: bool = False
+) -> tuple[Case, TableChoices]:
+    """For a function that reads a schedule or flows too, which `--table` may be meant for."""
+    tables = split_table_choices(keywords.get("table"), schedule=schedule, flows=flows)
+    own: dict[str, Any] = keywords | {"table": tables.case}
+    return load_case(case, **own), tables
+
+
 def split_table_choices(table: TableChoice, *, schedule: bool = False, flows: bool = False) -> TableChoices:
     """Parts `--table` among the case, and the schedule and the flows if the command reads those.
 

@@ -12,7 +12,7 @@ from ucverify.api.arguments import (
     require_limits,
     require_number,
 )
-from ucverify.api.cases import load_case, split_table_choices
+from ucverify.api.cases import load_beside_tables
 from ucverify.api.publishing import publish
 from ucverify.formats.files import require_writable
 from ucverify.formats.loader import CaseLike
@@ -44,8 +44,7 @@ def check(
     schedule that rounds to it, unless a `tolerance` in MW is given. `time_limit` is for proving the bound.
     `out` gets a report.
     """
-    tables = split_table_choices(rules.get("table"), schedule=schedule is not None, flows=flows is not None)
-    loaded = load_case(case, **rules | {"table": tables.case})
+    loaded, tables = load_beside_tables(case, rules, schedule=schedule is not None, flows=flows is not None)
     for name, value, least in (("claimed cost", claimed_cost, -math.inf), ("tolerance", tolerance, 0)):
         if value is not None:
             require_number(name, value, least)

@@ -9,7 +9,7 @@ from ucverify.api.arguments import (
     require_limits,
     require_number,
 )
-from ucverify.api.cases import load_case, split_table_choices
+from ucverify.api.cases import load_beside_tables, load_case
 from ucverify.audit.states import may_be_on
 from ucverify.formats.loader import CaseLike
 from ucverify.harness.verify.case_notes import notes_on
@@ -59,8 +59,7 @@ def dispatch(
     Without a commitment, every unit runs as soon as its minimum down time allows. The objective is
     loss_weight·(MW lost in the lines) + fuel_weight·(fuel cost).
     """
-    tables = split_table_choices(rules.get("table"), schedule=commitment is not None)
-    loaded = load_case(case, **rules | {"table": tables.case})
+    loaded, tables = load_beside_tables(case, rules, schedule=commitment is not None)
     for name, weight in (("loss weight", loss_weight), ("fuel weight", fuel_weight)):
         require_number(name, weight, 0)
     if loss_weight and (negative := [line.name for line in loaded.lines if line.r < 0]):

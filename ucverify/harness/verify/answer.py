@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ucverify.harness.runner.solver_call import Attempt
-from ucverify.harness.verify.claimed_cost import exceeds, printed_digits
+from ucverify.harness.verify.claimed_cost import cents, exceeds
 from ucverify.harness.verify.known_bounds import known_bound
 from ucverify.harness.verify.schedule import check_schedule
 from ucverify.model.case import Case
@@ -18,7 +18,6 @@ from ucverify.results.stored import Check
 from ucverify.results.verdict import Verdict
 
 _MOST_VIOLATIONS = 10
-_HALF_A_CENT = 0.005
 
 
 def schedule_of(claim: Attempt) -> Schedule | None:
@@ -68,14 +67,13 @@ def faults_of(verdict: Verdict) -> list[str]:
     ]
 
 
-def _cents(figure: float) -> float:
-    """A solver may round its figures to cents."""
-    return min(printed_digits(figure), _HALF_A_CENT)
-
-
 def _cheapest(verdict: Verdict) -> float | None:
     """Of the feasible schedules that are known."""
-    costs = (verdict.feasible_cost, verdict.redispatch_cost, verdict.proof and verdict.proof.firm_cost)
+    costs = (
+        verdict.feasible_cost,
+        verdict.redispatch_cost,
+        verdict.proof.firm_cost if verdict.proof else None,
+    )
     return min((cost for cost in costs if cost is not None), default=None)
 
 
@@ -83,7 +81,7 @@ def _false_cost(verdict: Verdict, claim: Attempt) -> Iterator[Check]:
     case, stated, cost = verdict.case, claim.cost, verdict.cost
     if stated is None or cost is None:
         return
-    if exceeds(case, stated - _cents(stated), cost) or exceeds(case, cost, stated + _cents(stated)):
+    if exceeds(case, stated - cents(stated), cost) or exceeds(case, cost, stated + cents(stated)):
         yield Check("stated cost", False, f"claims {money(stated)} for a schedule that costs {money(cost)}")
 
 
@@ -91,7 +89,7 @@ def _unproven_claims(verdict: Verdict, claim: Attempt) -> Iterator[Check]:
     """Both say that no schedule costs less than some figure."""
     case, cheapest, floors = verdict.case, _cheapest(verdict), []
     if claim.bound is not None:
-        floors.append(("stated bound", "claims a lower bound of", claim.bound, _cents(claim.bound)))
+        floors.append(("stated bound", "claims a lower bound of", claim.bound, cents(claim.bound)))
     if claim.status == "optimal" and verdict.cost is not None:
         floors.append(("status", "says optimal at", verdict.cost, 0.0))
     proof = verdict.proof

@@ -37,7 +37,7 @@ def _dents(case: Case) -> Iterator[str]:
         if (depth := dent(unit)) and depth > 1e-6 * max(case.scale.money, abs(unit.cost_points[0][1])):
             yield (
                 f"the cost curve of unit {unit.name} is not convex, by up to {money(depth)} an hour: "
-                "schedules are priced as stated, but a proof may fall short by that much"
+                "schedules are priced as stated, but the IPM and the GAs may miss the best by that much"
             )
 
 

@@ -21,6 +21,11 @@ def printed_digits(claimed: float) -> float:
     return min(0.5 * 10.0 ** min(exponent, 0), max(0.005, 0.002 * abs(claimed)))
 
 
+def cents(figure: float) -> float:
+    """What a solver that rounds its figures to cents may be off by."""
+    return min(printed_digits(figure), 0.005)
+
+
 def is_below(case: Case, claimed: float, cost: float) -> bool:
     return exceeds(case, cost, claimed + printed_digits(claimed))
 

@@ -8,15 +8,13 @@ from ucverify.audit.judge import audit_commitment
 from ucverify.audit.misreadings import misreadings, solvers_discount
 from ucverify.harness.runner.solver_call import Attempt
 from ucverify.harness.runner.task import Task
-from ucverify.harness.verify.claimed_cost import exceeds, printed_digits
+from ucverify.harness.verify.claimed_cost import cents, exceeds
 from ucverify.harness.verify.dispatch import settled_dispatch
 from ucverify.harness.verify.tidying import tidied_and_audited
 from ucverify.model.answers import DEFAULT_GAP
 from ucverify.model.case import Case
 from ucverify.model.words import money
 from ucverify.results.solution import Solution
-
-_HALF_A_CENT = 0.005
 
 
 def judge(task: Task, claim: Attempt, *, redispatch: bool = False) -> Solution:
@@ -85,8 +83,10 @@ def _false_claim(task: Task, claim: Attempt, solution: Solution) -> str | None:
     if claim.cost is not None:
         hours_on = np.sum(claim.on or 0, axis=1) * (task.packed is None)
         discount = sum(solvers_discount(unit) * hours for unit, hours in zip(case.units, hours_on))
-        cents = _cents(claim.cost)
-        if exceeds(case, claim.cost - cents, cost) or exceeds(case, cost, claim.cost + cents + discount):
+        rounding = cents(claim.cost)
+        if exceeds(case, claim.cost - rounding, cost) or exceeds(
+            case, cost, claim.cost + rounding + discount
+        ):
             return f"claims a cost of {money(claim.cost)} for a schedule that costs {money(cost)}"
     own = solution.firm_cost if task.proves else cost
     if claim.bound is not None and own is not None and _is_above(task, claim.bound, own):
@@ -94,13 +94,8 @@ def _false_claim(task: Task, claim: Attempt, solution: Solution) -> str | None:
     return None
 
 
-def _cents(claimed: float) -> float:
-    """A solver may round its figures to cents."""
-    return min(printed_digits(claimed), _HALF_A_CENT)
-
-
 def _is_above(task: Task, bound: float, cost: float) -> bool:
-    return exceeds(task.case, bound - (0.0 if task.proves else _cents(bound)), cost)
+    return exceeds(task.case, bound - (0.0 if task.proves else cents(bound)), cost)
 
 
 def contradiction(
