@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 
 import ucverify
-from tests.support import case_of, slow, unit
+from tests.support import case_of, pair, slow, unit
 from ucverify.ga.adaptation import MutationRate
 from ucverify.ga.ring import mutate_arc, swap_arcs
 from ucverify.ga.thesis.generation import spin_roulette
+from ucverify.ga.thesis.homogeneity import MEASURES
 
 
 def bits(text):
@@ -60,6 +61,36 @@ def test_a_seed_reproduces_a_run():
     assert first == again != other
 
 
+@pytest.mark.parametrize(
+    ("manner", "expected"),
+    [("points", [0.8, 0.55, 0.8, 0.55, 0.4]), ("complete", [0.8, 0.6, 0.45, 0.4, 0.4])],
+)
+def test_other_readings_of_the_decay(manner, expected):
+    rate, values = MutationRate(0.4, 0.8, 0.25, 0.8, manner), []
+    for homogeneity in (1, None, 1, None, None):
+        rate.advance(homogeneity)
+        values.append(rate.value)
+    assert values == pytest.approx(expected)
+
+
+def test_the_readings_of_homogeneity():
+    ranked = np.array([bits(each) for each in ("1111", "1100", "1100", "1000")])[:, None]
+    scores = np.array([[0, 9.0], [2, 1.0], [2, 1.0], [2, 5.0]])
+    # The six pairs agree on 2, 2, 1, 4, 3 and 3 of 4 genes.
+    assert {name: measure(ranked, scores) for name, measure in MEASURES.items()} == pytest.approx(
+        {"genes": 9 / 16, "pairs": 15 / 24, "unanimous": 1 / 4, "copies": 2 / 4, "fitness": 3 / 4}
+    )
+
+
+def test_the_readings_of_stopping():
+    stalled, periodic, limit = (
+        ucverify.solve(pair(), f"thesis-ga:max_generations=450,stopping={each}").history[-1].step
+        for each in ("stalled", "periodic", "limit")
+    )
+    assert (100 <= stalled < 200, periodic % 100, limit) == (True, 0, 450)
+    assert stalled <= periodic < limit
+
+
 def test_parameters_take_effect():
     adaptive, fixed = (
         ucverify.solve("kazarlis10", f"thesis-ga:max_generations=90,{each}").history
@@ -76,6 +107,7 @@ def test_parameters_take_effect():
         ("populaton=3", "did you mean 'population'"),
         ("elite=51", "between 0 and 50"),
         ("adaptive=2", "true or false"),
+        ("stopping=never", "one of stalled, periodic, limit"),
     ],
 )
 def test_bad_parameters(option, message):

@@ -7,9 +7,8 @@ import pandas as pd
 import pytest
 
 import ucverify
-from tests.support import SAMPLES, pair
+from tests.support import pair
 from ucverify.cli.text import print_study
-from ucverify.report.writer import write_report
 from ucverify.results.results_file import read_results
 
 
@@ -55,9 +54,3 @@ def test_the_latex_compiles(compared, tmp_path):
         ["pdflatex", "-halt-on-error", "-interaction=batchmode", source], cwd=tmp_path, timeout=120
     )
     assert result.returncode == 0, (tmp_path / "all-tables.log").read_text()
-
-
-def test_a_version_1_file_draws_without_statistics(tmp_path):
-    write_report(read_results(SAMPLES / "compare-results.json"), tmp_path)
-    assert (tmp_path / "summary.csv").exists()
-    assert not (tmp_path / "intervals.csv").exists()

@@ -34,8 +34,3 @@ def vary(children: Bools, crossover_rate: float, mutation_rate: float) -> None:
 def score(evaluator: Evaluator, individuals: Bools, scores: Floats, running: Bools) -> None:
     for at in range(len(individuals)):
         scores[at, 0], scores[at, 1] = evaluate(evaluator, individuals[at], running)
-
-
-def homogeneity(ranked: Bools) -> float:
-    """The share of all genes that equal the best individual's."""
-    return float((ranked == ranked[0]).mean())

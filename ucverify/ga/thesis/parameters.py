@@ -1,8 +1,12 @@
-"""Table 7.1."""
+"""Table 7.1, and the choice of a reading where chapter 6 allows several."""
 
 from dataclasses import dataclass
 
+from ucverify.ga.adaptation import DECAYS
+from ucverify.ga.thesis.homogeneity import MEASURES
 from ucverify.model.errors import refuse_faults
+
+_READINGS = {"homogeneity": tuple(MEASURES), "decay": DECAYS, "stopping": ("stalled", "periodic", "limit")}
 
 
 @dataclass(frozen=True)
@@ -19,6 +23,9 @@ class Parameters:
     local_search_interval: int = 100
     adaptive: bool = True
     local_search: bool = True
+    homogeneity: str = "genes"
+    decay: str = "relative"
+    stopping: str = "stalled"
 
     def __post_init__(self) -> None:
         ranges: dict[str, tuple[float, float]] = {
@@ -38,5 +45,10 @@ class Parameters:
                 (name, f"must lie between {low:g} and {high:g}")
                 for name, (low, high) in ranges.items()
                 if not low <= getattr(self, name) <= high
+            ]
+            + [
+                (name, f"must be one of {', '.join(choices)}")
+                for name, choices in _READINGS.items()
+                if getattr(self, name) not in choices
             ],
         )

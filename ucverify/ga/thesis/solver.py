@@ -7,7 +7,8 @@ from ucverify.ga.control import Control
 from ucverify.ga.options import with_options
 from ucverify.ga.problem import WorkingProblem
 from ucverify.ga.thesis.fitness import make_evaluator
-from ucverify.ga.thesis.generation import homogeneity, score, spin_roulette, vary
+from ucverify.ga.thesis.generation import score, spin_roulette, vary
+from ucverify.ga.thesis.homogeneity import MEASURES
 from ucverify.ga.thesis.local_search import improve
 from ucverify.ga.thesis.parameters import Parameters
 from ucverify.model.answers import Answer
@@ -54,7 +55,9 @@ class _Evolution:
             parameters.max_mutation_rate,
             parameters.mutation_decay,
             parameters.homogeneity_limit,
+            parameters.decay,
         )
+        homogeneity = MEASURES[parameters.homogeneity]
         population = control.rng.random((parameters.population, *self._shape)) < 0.5
         scores = self._score(population)
         best, best_score, stagnant = population[0], (np.inf, np.inf), 0
@@ -64,7 +67,9 @@ class _Evolution:
             stagnant += 1
             if tuple(scores[0]) < best_score:
                 best, best_score, stagnant = population[0].copy(), tuple(scores[0]), 0
-            searches = stagnant >= parameters.local_search_interval
+            searches = stagnant >= parameters.local_search_interval and (
+                parameters.stopping != "periodic" or generation % parameters.local_search_interval == 0
+            )
             if (
                 searches
                 and parameters.local_search
@@ -78,11 +83,12 @@ class _Evolution:
                 rate.value,
                 local_search=searches and not stagnant,
             )
-            if control.stop[0] or (searches and stagnant and not best_score[0]):
+            stalled = searches and stagnant and not best_score[0]
+            if control.stop[0] or (stalled and parameters.stopping != "limit"):
                 break
             stagnant *= not searches
             measures = parameters.adaptive and (generation + 1) % parameters.homogeneity_interval == 0
-            rate.advance(homogeneity(population) if measures else None)
+            rate.advance(homogeneity(population, scores) if measures else None)
             children = spin_roulette(control.rng, population, parameters.population - parameters.elite)
             vary(children, parameters.crossover_rate, rate.value)
             population[parameters.elite :], scores[parameters.elite :] = children, self._score(children)
