@@ -16,7 +16,8 @@ CALLABLES = {
     "dispatch": ("case commitment solver", "loss_weight fuel_weight"),
     "check": ("case schedule", "claimed_cost flows tolerance bound time_limit out"),
     "compare": ("cases solvers", "seeds jobs out time_limit gap reference bound scheduler fresh on_progress"),
-    "assert_schedule": ("case schedule", "max_gap claimed_cost tolerance"),
+    "assert_schedule": ("case schedule", "max_gap claimed_cost tolerance time_limit"),
+    "validate": ("cases solvers", "out on_progress"),
     "solve_qp": ("P q G h A b lb ub", "method start max_iterations"),
     "Case": ("", "name units demand reserve renewables network rules title source"),
     "Unit": (
@@ -48,6 +49,7 @@ ATTRIBUTES = {
     ),
     "Verdict": f"{VERDICT_KEYS} checks flows to_dict",
     "Comparison": "passed undecided checks summary runs intervals pairwise to_dict",
+    "Validation": "passed undecided table to_dict",
     "QPResult": "status x objective y z z_box iterations history",
     "Case": "hours with_rules features notes",
     "InputError": "args",
@@ -63,6 +65,7 @@ FLAGS = {
     "solve": f"{RULES} --solver --seed --time-limit --gap --out",
     "dispatch": f"{RULES} --commitment --solver --loss-weight --alpha --fuel-weight --beta --out --prices --flows",
     "check": f"{RULES} --claimed-cost --flows --tolerance --no-bound --time-limit --out",
+    "validate": f"{RULES} --solver --out",
     "report": "--json",
     "cases": "--out --json",
 }

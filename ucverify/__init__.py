@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from ucverify.api.checking import check
     from ucverify.api.comparing import compare
     from ucverify.api.solving import dispatch, solve
+    from ucverify.api.validating import validate
     from ucverify.ipm.sparse.solver import QPResult, solve_qp
     from ucverify.model.answers import Answer
     from ucverify.model.case import Case
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from ucverify.model.unit import Renewable, Unit
     from ucverify.results.comparison import Comparison
     from ucverify.results.solution import Solution
+    from ucverify.results.validation import Validation
     from ucverify.results.verdict import Verdict
 
 __all__ = [
@@ -37,6 +39,7 @@ __all__ = [
     "Rules",
     "Solution",
     "Unit",
+    "Validation",
     "Verdict",
     "assert_schedule",
     "check",
@@ -45,6 +48,7 @@ __all__ = [
     "load_case",
     "solve",
     "solve_qp",
+    "validate",
 ]
 
 _HOMES = {
@@ -53,8 +57,10 @@ _HOMES = {
     "api.checking": ("check",),
     "api.comparing": ("compare",),
     "api.solving": ("dispatch", "solve"),
+    "api.validating": ("validate",),
     "results.comparison": ("Comparison",),
     "results.solution": ("Solution",),
+    "results.validation": ("Validation",),
     "results.verdict": ("Verdict",),
     "ipm.sparse.solver": ("QPResult", "solve_qp"),
     "model.answers": ("Answer",),

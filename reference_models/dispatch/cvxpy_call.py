@@ -1,7 +1,9 @@
 """Hands a program to one of cvxpy's solvers."""
 
 import warnings
+from contextlib import suppress
 from functools import cache
+from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 import cvxpy as cp
@@ -17,6 +19,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "CLARABEL": {"tol_gap_abs": 1e-9, "tol_gap_rel": 1e-10, "tol_feas": 1e-10},
     "CPLEX": {"cplex_params": {"qpmethod": 2}},  # dual simplex: its barrier often ends undecided here
     "OSQP": {"eps_abs": 1e-9, "eps_rel": 1e-9, "max_iter": 200_000},
+    "SCIP": {"scip_params": {"limits/time": 30.0}},
     "SCS": {"eps": 1e-9},
 }
 _PACKAGES = {
@@ -46,6 +49,14 @@ _PACKAGES = {
 @cache
 def _installed() -> list[str]:
     return cp.installed_solvers()
+
+
+def installed_versions() -> dict[str, str]:
+    versions = dict.fromkeys(_installed(), "unknown")
+    for solver in versions:
+        with suppress(PackageNotFoundError):
+            versions[solver] = version(_PACKAGES.get(solver, solver.lower()))
+    return versions
 
 
 def require_installed(solver: str) -> None:

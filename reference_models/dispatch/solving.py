@@ -1,6 +1,6 @@
 """Solves a dispatch's program, and checks whatever the solver says about it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -25,18 +25,22 @@ class Outcome(NamedTuple):
     message: str = ""
 
 
-def solve_dispatch(model: DcOpf, solver: str) -> Outcome:
+def solve_dispatch(
+    model: DcOpf, solver: str, solve: Callable[[Program, str, float], Outcome] | None = None
+) -> Outcome:
     """Far limits ruin a solver's accuracy, so they stay out as long as the optimum obeys them anyway."""
     if model.contradictory:
         return Outcome("infeasible")
     problem = model.problem
     for relaxed in _relaxations(model.program, _NEAR * problem.peak):
-        outcome = _solve(relaxed, solver, problem.negligible)
+        outcome = (solve or _solve)(relaxed, solver, problem.negligible)
         if outcome.status == "infeasible":
             return outcome
         if outcome.point and model.program.violation(outcome.point.x) <= problem.tolerance / 4:
             return outcome
-    return outcome if outcome.point is None else Outcome("failed", message="its answer breaks a limit")
+    if outcome.point is None or solve:
+        return outcome
+    return Outcome("failed", message="its answer breaks a limit")
 
 
 def _relaxations(program: Program, reach: float) -> Iterator[Program]:

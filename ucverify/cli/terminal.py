@@ -41,7 +41,7 @@ def _stdout_to_stderr() -> Iterator[None]:
 
 
 @contextmanager
-def working(title: str) -> Iterator[Callable[[int, int, str], None]]:
+def working(title: str, *, clock: bool = True) -> Iterator[Callable[[int, int, str], None]]:
     """A progress bar on a terminal, and plain lines elsewhere."""
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
@@ -50,7 +50,7 @@ def working(title: str) -> Iterator[Callable[[int, int, str], None]]:
         TextColumn("{task.description}", markup=False),
         BarColumn(),
         TaskProgressColumn(),
-        TimeElapsedColumn(),
+        *([TimeElapsedColumn()] if clock else []),
     )
     with (
         _stdout_to_stderr(),

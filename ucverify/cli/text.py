@@ -10,10 +10,12 @@ from ucverify.cli.terminal import console
 from ucverify.model.findings import Violation
 from ucverify.report.statistics_tables import AGAINST
 from ucverify.report.tables import formatted_rows, summary_table
+from ucverify.report.validation import agreement_table, remarks_on
 from ucverify.results.solution import Solution
 from ucverify.results.solution_text import lines_of, violations_by_kind
 from ucverify.results.stored import Check, Study, outcome_of
 from ucverify.results.stored_statistics import CaseStatistics
+from ucverify.results.validation import Validation
 from ucverify.results.verdict import Verdict
 
 _MOST_VIOLATIONS = 6
@@ -72,6 +74,25 @@ def print_verdict(verdict: Verdict) -> None:
     _violations(verdict.violations)
     _notes(verdict.notes)
     _verdict(outcome_of(verdict.checks))
+
+
+def print_validation(validation: Validation) -> None:
+    table, is_narrow = agreement_table(validation), console().width < 130
+    wide_only = ("Version", "Of them multi-hour", "Disagreed", "Inaccurate", "Not compared")
+    shown = [at for at, name in enumerate(table.columns) if not (is_narrow and name in wide_only)]
+    grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for at, (name, number_format) in enumerate(table.columns.items()):
+        if at in shown:
+            grid.add_column(name, justify="right" if number_format else "left", overflow="fold")
+    for row in formatted_rows(table):
+        grid.add_row(*(row[at] for at in shown))
+    _print(grid, table.note, "")
+    for case in validation.cases:
+        _heading(case.name, case.rules)
+        _checks(case.checks)
+        _notes(remarks_on(case))
+        _print("")
+    _verdict(validation.outcome)
 
 
 def print_study(study: Study) -> None:

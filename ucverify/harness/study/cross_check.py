@@ -29,10 +29,7 @@ Problems = Iterable[tuple[Case, Bools]]
 
 def cross_check(case: Case, feasible: list[Solution], around: Bools, reference: str) -> list[Agreement]:
     """On each solver's commitments and on random ones. Large cases get fewer, to take about as long."""
-    # Both witnesses optimise the curve with its dents bridged, so that is where they can be certified.
-    case = replace(
-        case, units=tuple(replace(u, cost_points=u.cost_curve) if dent(u) else u for u in case.units)
-    )
+    case = with_dents_bridged(case)
     rng, size = np.random.default_rng(0), len(case.generators) + len(case.lines)
     horizons = int(np.clip(15_000 // (size * case.hours), 1, 10))
     commitments: dict[str, dict[bytes, Bools]] = {}
@@ -50,6 +47,13 @@ def cross_check(case: Case, feasible: list[Solution], around: Bools, reference: 
         compare_dispatches("random horizons", random_horizons(case, around, horizons, rng), "ipm", reference),
         compare_dispatches("random hours, compiled path", hours, "ipm:hourly", reference),
     ]
+
+
+def with_dents_bridged(case: Case) -> Case:
+    """Both witnesses optimise such curves, so that is where they can be certified."""
+    return replace(
+        case, units=tuple(replace(u, cost_points=u.cost_curve) if dent(u) else u for u in case.units)
+    )
 
 
 def random_hours(case: Case, count: int, rng: np.random.Generator) -> Iterator[tuple[Case, Bools]]:
@@ -112,7 +116,7 @@ def compare_dispatches(label: str, problems: Problems, ipm: str, reference: str)
             disagreements.append(f"{place}: the IPM says {ours.status}, {theirs.solver} says {theirs.status}")
         else:
             references[theirs.solver] += 1
-            for quantity, difference, limit in _differences(ours, theirs):
+            for quantity, difference, limit in differences_between(ours, theirs):
                 differences[quantity].append(difference)
                 if not difference <= limit:
                     disagreements.append(
@@ -141,7 +145,7 @@ def _megawatt(case: Case) -> float:
     return case.scale.power / float(np.clip(case.scale.power, 100, 3000))
 
 
-def _differences(ours: Solution, theirs: Solution) -> Iterator[tuple[str, float, float]]:
+def differences_between(ours: Solution, theirs: Solution) -> Iterator[tuple[str, float, float]]:
     """Each quantity that is unique, with its difference and the most that is allowed."""
     if ours.audited is None or theirs.audited is None:
         return

@@ -1,0 +1,68 @@
+"""The dispatches on which `validate` compares: whole horizons, and pieces that fit a size-limited licence."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ucverify.audit.states import may_be_on
+from ucverify.harness.study.cross_check import random_horizons, random_hours, with_dents_bridged
+from ucverify.harness.verify.solve import solve_with_any
+from ucverify.model.arrays import Bools
+from ucverify.model.case import Case
+
+_COMMITMENT_SECONDS = 30.0
+_COMMITMENT_GAP = 0.01  # any good commitment will do
+_WINDOW_HOURS = 2
+
+
+class Problem(NamedTuple):
+    label: str
+    case: Case
+    on: Bools
+    ipm: str = "ipm"
+
+
+def problems_of(case: Case) -> Iterator[Problem]:
+    """Seeded. Large cases get fewer."""
+    case, rng = with_dents_bridged(case), np.random.default_rng(0)
+    size = len(case.generators) + len(case.lines)
+    on = may_be_on(case)
+    yield Problem("all units on", case, on)
+    good = solve_with_any(case, 0, _COMMITMENT_SECONDS, _COMMITMENT_GAP).audited
+    if good and not np.array_equal(good.on, on):
+        on = good.on
+        yield Problem("a good commitment", case, on)
+    horizons = random_horizons(case, on, int(np.clip(15_000 // (size * case.hours), 1, 3)), rng)
+    for number, (_, varied) in enumerate(horizons, 1):
+        if not np.array_equal(varied, on):
+            yield Problem(f"random commitment {number}", case, varied)
+    count = int(np.clip(5_000 // size, 3, 30))
+    if case.hours > _WINDOW_HOURS:
+        for first in _steepest(case)[: count // 3]:
+            yield _window(case, on, first)
+    for number, (hour, running) in enumerate(random_hours(case, count, rng), 1):
+        yield Problem(
+            f"random units {number} in {hour.name}", hour, running, "ipm:hourly" if number % 2 else "ipm"
+        )
+
+
+def _steepest(case: Case) -> list[int]:
+    """Hours by the change of demand that follows, since ramps bind where it is large."""
+    return np.argsort(-np.abs(np.diff(case.demand)), kind="stable").tolist()
+
+
+def _window(case: Case, on: Bools, first: int) -> Problem:
+    hours = slice(first, first + _WINDOW_HOURS)
+    units = tuple(
+        replace(unit, initial_hours=1 if running else -1, initial_mw=None, min_up=1, min_down=1)
+        for unit, running in zip(case.units, on[:, first])
+    )
+    renewables = tuple(
+        replace(each, min_mw=each.min_mw[hours], max_mw=each.max_mw[hours]) for each in case.renewables
+    )
+    window = replace(
+        case, units=units, renewables=renewables, demand=case.demand[hours], reserve=case.reserve[hours]
+    )
+    return Problem(f"hours {first + 1} to {first + _WINDOW_HOURS}", window, on[:, hours])
