@@ -35,6 +35,8 @@ def solve_miqp(case: Case, name: str, gap: float, deadline: Deadline) -> Answer:
 
 def _search(solver: PyomoSolver, problem: Problem, incumbent: Incumbent, gap: float) -> Bound:
     model = CommitmentModel(problem, single_units(problem))
+    if solver.needs_linear_objective:
+        model.move_squares_to_rows()
     bound = _run(solver, model, incumbent, gap)
     settled = bound.value == math.inf or incumbent.is_within(gap, bound.value) or incumbent.deadline.passed
     if settled or not solver.tighten_tolerances():

@@ -51,6 +51,16 @@ class CommitmentModel:
         self.slacks, self.linear_cost = system.slacks, pyo.quicksum(costs) + system.zero
         model.cost = pyo.Objective(expr=self.linear_cost + sum(map(quadratic_fuel_cost, self.blocks)))
 
+    def move_squares_to_rows(self) -> None:
+        """The same problem with a linear objective: a variable stands above each quadratic term."""
+        cost = self.linear_cost
+        for block in self.blocks:
+            if block.unit.fuel.quadratic:
+                for square, extra in zip(block.variables("square"), block.extra):
+                    block.require(block.unit.fuel.quadratic * extra**2 <= square)
+                    cost = cost + square
+        self.model.cost.set_value(cost)
+
     def commitment(self, value: Any = pyo.value) -> Bools:
         """`value` reads a variable's value."""
         starts, stops = (

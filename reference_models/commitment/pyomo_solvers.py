@@ -59,6 +59,8 @@ class PyomoSolver(ABC):
     def __init__(self, solver: Any, name: str, *, takes_limits: bool) -> None:
         self._solver, self._name, self._options = solver, name, dict[str, Any](_OTHER_OPTIONS.get(name, {}))
         self.takes_limits, self.takes_quadratic_costs = takes_limits, name not in _LINEAR_ONLY
+        # For SCIP, Pyomo would make the whole objective one nonlinear row, which large prices break.
+        self.needs_linear_objective = name.startswith("scip")
 
     def tighten_tolerances(self) -> bool:
         """True if they were loose."""
