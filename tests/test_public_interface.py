@@ -67,6 +67,7 @@ FLAGS = {
     "check": f"{RULES} --claimed-cost --flows --tolerance --no-bound --time-limit --out",
     "validate": f"{RULES} --solver --out",
     "report": "--json",
+    "thesis": "--out --seeds --jobs --fresh --json",
     "cases": "--out --json",
 }
 

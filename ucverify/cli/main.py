@@ -12,11 +12,12 @@ from ucverify.cli.check import check
 from ucverify.cli.compare import compare, report
 from ucverify.cli.solve import dispatch, solve
 from ucverify.cli.terminal import BAD_INPUT, console, print_json
+from ucverify.cli.thesis import thesis
 from ucverify.cli.validate import validate
 from ucverify.model.errors import InputError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for command in (compare, solve, dispatch, check, validate, report, cases):
+for command in (compare, solve, dispatch, check, validate, thesis, report, cases):
     app.command()(command)
 
 

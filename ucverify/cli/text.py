@@ -13,7 +13,7 @@ from ucverify.report.tables import formatted_rows, summary_table
 from ucverify.report.validation import agreement_table, remarks_on
 from ucverify.results.solution import Solution
 from ucverify.results.solution_text import lines_of, violations_by_kind
-from ucverify.results.stored import Check, Study, outcome_of
+from ucverify.results.stored import Check, Study, Table, outcome_of
 from ucverify.results.stored_statistics import CaseStatistics
 from ucverify.results.validation import Validation
 from ucverify.results.verdict import Verdict
@@ -79,14 +79,7 @@ def print_verdict(verdict: Verdict) -> None:
 def print_validation(validation: Validation) -> None:
     table, is_narrow = agreement_table(validation), console().width < 130
     wide_only = ("Version", "Of them multi-hour", "Disagreed", "Inaccurate", "Not compared")
-    shown = [at for at, name in enumerate(table.columns) if not (is_narrow and name in wide_only)]
-    grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for at, (name, number_format) in enumerate(table.columns.items()):
-        if at in shown:
-            grid.add_column(name, justify="right" if number_format else "left", overflow="fold")
-    for row in formatted_rows(table):
-        grid.add_row(*(row[at] for at in shown))
-    _print(grid, table.note, "")
+    _print(_grid(table, wide_only if is_narrow else ()), table.note, "")
     for case in validation.cases:
         _heading(case.name, case.rules)
         _checks(case.checks)
@@ -95,23 +88,37 @@ def print_validation(validation: Validation) -> None:
     _verdict(validation.outcome)
 
 
+def _grid(table: Table, hidden: Sequence[str] = ()) -> Grid:
+    grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for name, number_format in table.columns.items():
+        if name not in hidden:
+            grid.add_column(name, justify="right" if number_format else "left", overflow="fold")
+    for row in formatted_rows(table):
+        grid.add_row(*(cell for cell, name in zip(row, table.columns) if name not in hidden))
+    return grid
+
+
+def print_sections(study: Study) -> None:
+    for case in study.cases:
+        _heading(case.name, case.rules)
+        _checks(case.checks)
+        _notes(case.notes)
+    for section in study.sections:
+        if section.in_brief:
+            if section.text:
+                _print("", Text(section.title, "bold"), *section.text)
+            for table in section.tables:
+                _print("", Text(table.title, "bold"), _grid(table), Text(table.note, "dim"))
+    _print("")
+    _verdict(study.outcome)
+
+
 def print_study(study: Study) -> None:
     for case in study.cases:
         _heading(case.name, case.rules)
         _checks(case.checks)
-        table = summary_table([case])
-        shown = [
-            at
-            for at, name in enumerate(table.columns)
-            if name != "Case"
-            and (console().width >= 130 or name not in ("Worst ($)", "Spread ($)", "Time (s)"))
-        ]
-        grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-        for at, (name, number_format) in enumerate(table.columns.items()):
-            if at in shown:
-                grid.add_column(name, justify="right" if number_format else "left", overflow="fold")
-        for row in formatted_rows(table):
-            grid.add_row(*(row[at] for at in shown))
+        hidden = ("Case", *(() if console().width >= 130 else ("Worst ($)", "Spread ($)", "Time (s)")))
+        grid = _grid(summary_table([case]), hidden)
         _print("", grid, *_statistics(case.statistics))
         _notes(case.notes)
         _print("")

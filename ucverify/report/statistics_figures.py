@@ -10,7 +10,7 @@ from matplotlib.ticker import PercentFormatter
 from ucverify.report.statistics_tables import AGAINST, target_name
 from ucverify.report.style import BLUE, GREEN, ORANGE, PURPLE, SKY, VERMILION, WIDTH, Drawing, short
 from ucverify.results.stored import CaseResult
-from ucverify.results.stored_statistics import CaseStatistics
+from ucverify.results.stored_statistics import CaseStatistics, GapEstimate
 
 _COLOURS = ("black", BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY)
 _DASHES = ("-", "--", "-.", ":")
@@ -20,7 +20,7 @@ _SHORTEST = 1e-4  # seconds
 
 def statistics_drawings(case: CaseResult) -> Iterator[Drawing]:
     if case.statistics and case.statistics.curves:
-        yield box_plot(case.statistics)
+        yield box_plot(case.statistics.estimates, case.statistics.against)
         yield _gap_against_time(case.statistics)
         yield _time_to_target(case.statistics)
 
@@ -46,8 +46,8 @@ def _gap_scale(axes: Any, side: str, largest: float) -> float:
     return beyond
 
 
-def box_plot(statistics: CaseStatistics) -> Drawing:
-    estimates = [each for each in statistics.estimates if each.gaps]
+def box_plot(estimates: list[GapEstimate], against: str) -> Drawing:
+    estimates = [each for each in estimates if each.gaps]
     figure = Figure((WIDTH, 0.9 + 0.36 * len(estimates)))
     axes = figure.subplots()
     beyond = _gap_scale(axes, "x", max(_per_cent(each.gaps, 0).max() for each in estimates))
@@ -71,7 +71,7 @@ def box_plot(statistics: CaseStatistics) -> Drawing:
     axes.set_yticks(
         range(len(estimates)),
         [
-            f"{short(each.solver, 40)} ({each.runs - each.without_schedule} of {each.runs})"
+            f"{short(each.solver, 48)} ({each.runs - each.without_schedule} of {each.runs})"
             for each in estimates
         ],
     )
@@ -80,7 +80,7 @@ def box_plot(statistics: CaseStatistics) -> Drawing:
         "box-plot",
         "The final gap of every run, with the median, the quartiles and the range. A cross is a run that "
         "failed or has no schedule, and the brackets count the runs that have one. "
-        f"Gaps are against {AGAINST[statistics.against]}.",
+        f"Gaps are against {AGAINST[against]}.",
         figure,
     )
 

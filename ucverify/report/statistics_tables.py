@@ -3,21 +3,14 @@
 from collections.abc import Iterator
 
 from ucverify.results.stored import CaseResult, Study, Table
-from ucverify.results.stored_statistics import Friedman, PairTest
+from ucverify.results.stored_statistics import PAIRWISE_METHOD, Friedman, PairTest
 
 AGAINST = {
     "optimum": "the proven optimum",
     "bound": "a lower bound that no schedule has met, so they are upper limits",
     "best found": "the best cost found, since no bound was proven",
 }
-PAIRWISE_METHOD = (
-    "Two-sided Mann-Whitney tests on the audited costs, as independent samples. The p-value is exact or, "
-    "with ties and many runs, from 19,999 seeded permutations. Costs within a relative 1e-6 tie. "
-    "Runs that failed or have no schedule tie for last; undecided runs are not counted. "
-    "A is Vargha and Delaney's effect size: the chance that a run of the first is cheaper than a run of "
-    "the second, ties counting half. No difference shown, at 5%, does not mean that there is none."
-)
-PAIR_COLUMNS = {
+_PAIR_COLUMNS = {
     "First": "",
     "Second": "",
     "Test": "",
@@ -29,14 +22,14 @@ PAIR_COLUMNS = {
 
 
 def statistics_tables(study: Study) -> Iterator[Table]:
-    yield intervals_table(study.cases)
+    yield _intervals(study.cases)
     yield _pairwise(study.cases)
     if study.friedman:
         yield _friedman(study.friedman)
     yield _targets(study.cases)
 
 
-def intervals_table(cases: list[CaseResult]) -> Table:
+def _intervals(cases: list[CaseResult]) -> Table:
     known = [(case.name, case.statistics) for case in cases if case.statistics]
     columns = {"Case": "", "Solver": "", "Against": "", "Runs": ".0f", "No schedule": ".0f"}
     columns |= dict.fromkeys(("Mean gap", "95% from", "95% to", "Median gap"), ".4%") | {"Remark": ""}
@@ -67,19 +60,19 @@ def intervals_table(cases: list[CaseResult]) -> Table:
     return Table("intervals", "Mean gaps with 95% confidence intervals", columns, rows, note)
 
 
-def pair_row(pair: PairTest) -> list[str | float | None]:
+def _pair_row(pair: PairTest) -> list[str | float | None]:
     return [pair.first, pair.second, pair.test, pair.effect, pair.p_value, pair.p_holm, pair.finding]
 
 
 def _pairwise(cases: list[CaseResult]) -> Table:
     rows = [
-        [case.name, *pair_row(pair)] for case in cases if case.statistics for pair in case.statistics.pairs
+        [case.name, *_pair_row(pair)] for case in cases if case.statistics for pair in case.statistics.pairs
     ]
     note = (
         f"{PAIRWISE_METHOD} Holm's correction is over the pairs of one case. A solver that takes no seed "
         "is taken to be deterministic, and the other's runs are held against its cost by the sign test."
     )
-    return Table("pairwise", "Solvers, pair by pair", {"Case": ""} | PAIR_COLUMNS, rows, note)
+    return Table("pairwise", "Solvers, pair by pair", {"Case": ""} | _PAIR_COLUMNS, rows, note)
 
 
 def _friedman(test: Friedman) -> Table:

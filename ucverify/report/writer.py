@@ -4,6 +4,7 @@ import base64
 import io
 import re
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +19,11 @@ from ucverify.report import tables
 from ucverify.report.convergence_figures import convergence_drawings
 from ucverify.report.latex import latex_document, latex_table
 from ucverify.report.schedule_figures import schedule_drawings, states
+from ucverify.report.section_figures import section_drawings
 from ucverify.report.statistics_figures import statistics_drawings
 from ucverify.report.statistics_tables import statistics_tables
 from ucverify.report.style import SETTINGS, Drawing
-from ucverify.results.stored import CaseResult, Study, Table
+from ucverify.results.stored import CaseResult, Section, Study, Table
 
 _DPI = 130
 _MOST_ROWS = 100
@@ -35,10 +37,13 @@ def write_report(study: Study, folder: Path) -> None:
     ]
     for table in (*overview, tables.checks_table(study.cases), tables.runs_table(study.cases)):
         _add_table(files, table.name, table)
-    sections = [
-        _section(files, f"{number}-{_slug(case.name)}", case) for number, case in enumerate(study.cases, 1)
+    sections = [_section(files, section) for section in study.sections]
+    cases = [
+        _case(files, f"{number}-{_slug(case.name)}", case, drawn=not sections)
+        for number, case in enumerate(study.cases, 1)
     ]
-    if every := [*overview, *(table for section in sections for table in section["tables"])]:
+    own, of_cases = ([table for part in parts for table in part["tables"]] for parts in (sections, cases))
+    if every := [*own, *overview, *of_cases]:
         files["latex/all-tables.tex"] = latex_document(every)
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("ucverify.report"),
@@ -51,7 +56,7 @@ def write_report(study: Study, folder: Path) -> None:
     environment.filters |= {"md": tables.markdown_text, "cells": tables.formatted_rows}
     for page in ("index.html", "report.md"):
         files[page] = environment.get_template(page).render(
-            study=study, overview=overview, sections=sections, most_rows=_MOST_ROWS
+            study=study, overview=overview, sections=sections, cases=cases, most_rows=_MOST_ROWS
         )
     for name, content in files.items():
         write_atomically(folder / name, content)
@@ -62,7 +67,15 @@ def _slug(name: str) -> str:
     return re.sub(r"[^A-Za-z0-9]+", "-", name).strip("-")[:60] or "unnamed"
 
 
-def _section(files: dict[str, str | bytes], stem: str, case: CaseResult) -> dict[str, Any]:
+def _section(files: dict[str, str | bytes], section: Section) -> dict[str, Any]:
+    stem, shown = _slug(section.title).lower(), [table for table in section.tables if table.rows]
+    for table in shown:
+        _add_table(files, _slug(table.name), table)
+    figures = _add_figures(files, stem, section_drawings(section))
+    return {"title": section.title, "text": section.text, "anchor": stem, "figures": figures, "tables": shown}
+
+
+def _case(files: dict[str, str | bytes], stem: str, case: CaseResult, *, drawn: bool) -> dict[str, Any]:
     shown = [table for table in (*tables.solver_tables(case), *case.tables) if table.rows]
     for table in shown:
         _add_table(files, f"{stem}-{_slug(table.name)}", table)
@@ -70,15 +83,18 @@ def _section(files: dict[str, str | bytes], stem: str, case: CaseResult) -> dict
         files[f"schedules/{stem}-{number}-{_slug(schedule.label)}.csv"] = csv_text(
             schedule_rows(case.generators, states(schedule) == 1, np.array(schedule.output))
         )
-    # The user's own settings, such as text.usetex, must not reach the figures.
+    kinds = (schedule_drawings, statistics_drawings, convergence_drawings) if drawn else ()
+    figures = _add_figures(files, stem, (each for drawings in kinds for each in drawings(case)))
+    return {"case": case, "anchor": f"case-{stem}", "figures": figures, "tables": shown}
+
+
+def _add_figures(
+    files: dict[str, str | bytes], stem: str, drawings: Iterator[Drawing]
+) -> list[dict[str, str]]:
+    """Each is drawn only when it is asked for, here, where the user's own settings cannot reach it."""
     with matplotlib.style.context(["default", SETTINGS]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
-        figures = [
-            _add_figure(files, stem, each)
-            for drawings in (schedule_drawings, statistics_drawings, convergence_drawings)
-            for each in drawings(case)
-        ]
-    return {"case": case, "anchor": f"case-{stem}", "figures": figures, "tables": shown}
+        return [_add_figure(files, stem, each) for each in drawings]
 
 
 def _add_table(files: dict[str, str | bytes], name: str, table: Table) -> None:

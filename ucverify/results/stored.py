@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 from ucverify.model.answers import Iteration, Progress
 from ucverify.model.findings import Certificate, Violation
 from ucverify.model.rules import Rules
-from ucverify.results.stored_statistics import CaseStatistics, Friedman
+from ucverify.results.stored_figures import Commitments, Plot
+from ucverify.results.stored_statistics import CaseStatistics, Friedman, GapEstimate
 
 RESULTS_VERSION = 2
 
@@ -149,13 +150,29 @@ class CaseResult:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Section:
+    """A part of a report that is not a case. Those `in_brief` are shown on the terminal too."""
+
+    title: str
+    text: list[str] = field(default_factory=list)  # paragraphs
+    plots: list[Plot] = field(default_factory=list)
+    commitments: list[Commitments] = field(default_factory=list)
+    boxes: list[GapEstimate] = field(default_factory=list)  # gaps against the proven optimum
+    tables: list[Table] = field(default_factory=list)
+    in_brief: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
 class Study:
+    """With `sections`, they are the report, and the cases are the record of the runs behind them."""
+
     format_version: int = RESULTS_VERSION
     title: str
     command: str
     provenance: dict[str, str]
     cases: list[CaseResult]
     friedman: Friedman | None = None
+    sections: list[Section] = field(default_factory=list)
 
     @property
     def outcome(self) -> str:

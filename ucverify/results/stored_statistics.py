@@ -3,6 +3,13 @@
 from dataclasses import dataclass, field
 
 SIGNIFICANCE = 0.05
+PAIRWISE_METHOD = (
+    "Two-sided Mann-Whitney tests on the audited costs, as independent samples. The p-value is exact or, "
+    "with ties and many runs, from 19,999 seeded permutations. Costs within a relative 1e-6 tie. "
+    "Runs that failed or have no schedule tie for last; undecided runs are not counted. "
+    "A is Vargha and Delaney's effect size: the chance that a run of the first is cheaper than a run of "
+    "the second, ties counting half. No difference shown, at 5%, does not mean that there is none."
+)
 
 
 @dataclass(frozen=True, kw_only=True)

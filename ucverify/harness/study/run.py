@@ -67,7 +67,7 @@ def run_study(plan: Plan, command: str) -> Study:
     tasks = _in_running_order([*(task for each in own for task in each), *filter(None, variants)])
     total = len(tasks) + len(cases)
     with workers(plan.jobs, plan.scheduler) as spread:
-        done = _run_tasks(plan, tasks, spread, total)
+        done = run_tasks(plan, tasks, spread, total)
         summaries = [
             CaseSummary(
                 case,
@@ -148,7 +148,7 @@ def _in_running_order(tasks: list[Task]) -> list[Task]:
     return ordered
 
 
-def _run_tasks(plan: Plan, tasks: list[Task], spread: Spread, total: int) -> dict[str, AuditedRun]:
+def run_tasks(plan: Plan, tasks: list[Task], spread: Spread, total: int) -> dict[str, AuditedRun]:
     store = RunStore(plan.store)
     jobs = [RunJob(task, None if plan.fresh else store.load(task.key)) for task in tasks]
     finished = sum(job.saved is not None for job in jobs)

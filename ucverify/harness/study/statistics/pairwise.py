@@ -18,15 +18,15 @@ _EFFECTS = ((0.71, "large"), (0.64, "medium"), (0.56, "small"), (0.0, "negligibl
 
 
 def all_pairs(case: Case, samples: list[Sample]) -> list[PairTest]:
-    return compare_pairs(case, list(combinations(samples, 2)))
+    return compare_pairs([(case, *pair) for pair in combinations(samples, 2)])
 
 
-def compare_pairs(case: Case, pairs: list[tuple[Sample, Sample]]) -> list[PairTest]:
+def compare_pairs(pairs: list[tuple[Case, Sample, Sample]]) -> list[PairTest]:
     """The pairs are one family for Holm's correction."""
-    tests = [_test(case, *pair) for pair in pairs]
+    tests = [_test(*pair) for pair in pairs]
     tested = {at: test.p_value for at, test in enumerate(tests) if test.p_value is not None}
     for at, p_holm in zip(tested, holm(list(tested.values()))):
-        tests[at] = _concluded(tests[at], pairs[at], p_holm, len(tested))
+        tests[at] = _concluded(tests[at], pairs[at][1:], p_holm, len(tested))
     return tests
 
 

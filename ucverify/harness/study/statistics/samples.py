@@ -21,6 +21,12 @@ class Sample:
     runs: list[Run]
     undecided: int
 
+    @classmethod
+    def of(cls, solver: str, runs: list[Run]) -> "Sample":
+        own = [run for run in runs if run.solver == solver]
+        judged = [run for run in own if run.status != "undecided"]
+        return cls(solver, judged, len(own) - len(judged))
+
     @property
     def costs(self) -> list[float]:
         """Infinite for a run that failed or has no schedule, so that it ranks last."""
@@ -32,12 +38,7 @@ class Sample:
 
 
 def samples_of(runs: list[Run]) -> list[Sample]:
-    samples = []
-    for solver in dict.fromkeys(run.solver for run in runs):
-        own = [run for run in runs if run.solver == solver]
-        judged = [run for run in own if run.status != "undecided"]
-        samples.append(Sample(solver, judged, len(own) - len(judged)))
-    return samples
+    return [Sample.of(solver, runs) for solver in dict.fromkeys(run.solver for run in runs)]
 
 
 def levels(case: Case, costs: Sequence[float]) -> Floats:
