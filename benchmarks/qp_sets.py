@@ -89,7 +89,8 @@ def main() -> None:
     }
     compare_on("Maros-Mészáros", quadratic, SOLVERS)
     linear = {
-        path.name.split(".")[0]: read_netlib(path) for path in sorted(data_folder("netlib").glob("*/*.mps*"))
+        path.name.split(".")[0]: read_netlib(path)
+        for path in sorted(data_folder("netlib").glob("*feasible/*.mps*"))
     }
     compare_on(
         "Netlib, feasible",

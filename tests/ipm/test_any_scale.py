@@ -78,6 +78,15 @@ def test_wide_limits_on_generated_cases(limit):
         assert costs[1] == (costs[0] and pytest.approx(costs[0], rel=1e-10))
 
 
+@pytest.mark.parametrize("variant", VARIANTS)
+@pytest.mark.parametrize("limit", WIDE)
+def test_a_wide_rating_and_a_ramp_that_is_wide_one_way(limit, variant):
+    """A may fall by 10 MW only, so B supplies 60 MW of hour 1."""
+    units = [unit(bus=1, ramp_up=limit, ramp_down=10), unit("B", bus=2, p_min=0, cost_linear=20)]
+    case = case_of(units, [100, 30], network=network_of({1: 0, 2: 1}, (1, 2, 0.1, {"limit_mw": limit})))
+    assert cost_of(case, variant) == pytest.approx(1900, rel=1e-12)
+
+
 @pytest.mark.parametrize("p_max", WIDE)
 def test_the_ramp_limits_the_reserve_of_a_wide_unit(p_max):
     """B must stand at 30 MW, so that in hour 2 it could reach the 50 MW that A cannot give."""

@@ -159,7 +159,7 @@ def test_huestis_has_a_feasible_point_below_its_published_optimum():
 
 @needs_data
 def test_netlib():
-    paths = sorted(public_sets.data_folder("netlib").glob("*/*.mps*"))
+    paths = sorted(public_sets.data_folder("netlib").glob("*feasible/*.mps*"))
     assert len(paths) > 50
     for path in paths:
         problem, optimum = public_sets.read_netlib(path)
