@@ -2,6 +2,8 @@
 
 The names below are the whole public interface; docs/reference.md describes them. They load on first
 use, so that the command line starts quickly.
+
+PYTEST_DONT_REWRITE: pytest would otherwise warn when a package with a plug-in is imported before it starts.
 """
 
 from importlib import import_module

@@ -114,6 +114,11 @@ def test_enumeration_confirms_the_proof(case):
     assert judged(lambda _: every, case, max_gap=0).outcome == "PASS"
 
 
+def test_a_returned_dispatch_claims_nothing_about_other_commitments():
+    dear = judged(lambda case: ucverify.dispatch(case, all_on(case)), TRAPS["reserve"].case, max_gap=0.5)
+    assert dear.outcome == "PASS"
+
+
 def test_the_ga_falls_into_no_trap():
     bench = Bench(find_solver("ga"), 0.01)
     assert [name for name, trap in TRAPS.items() if bench.solves(trap.case, 60).outcome != "PASS"] == []

@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 import ucverify
 from ucverify.cli.options import (
-    CASE_HELP,
+    CaseNames,
     Gap,
     Json,
     takes_case,
@@ -21,10 +21,7 @@ from ucverify.model.errors import WorkerLostError
 
 @takes_case
 def compare(
-    cases: Annotated[
-        list[str] | None,
-        Argument(metavar="[CASE]...", help=f"{CASE_HELP} By default, the thesis's three systems."),
-    ] = None,
+    cases: CaseNames = None,
     solver: Annotated[
         list[str] | None,
         Option(

@@ -11,6 +11,10 @@ from typer import Argument, Option
 CASE_HELP = "A bundled name, a folder, workbook or document of tables, or a pglib-uc or MATPOWER file."
 
 CaseName = Annotated[str, Argument(metavar="CASE", help=CASE_HELP, show_default=False)]
+CaseNames = Annotated[
+    list[str] | None,
+    Argument(metavar="[CASE]...", help=f"{CASE_HELP} By default, the thesis's three systems."),
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Gap = Annotated[float, Option(help="The relative gap within which a proof counts as optimal.")]
 ScheduleOut = Annotated[

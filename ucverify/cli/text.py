@@ -78,8 +78,8 @@ def print_verdict(verdict: Verdict) -> None:
 
 def print_validation(validation: Validation) -> None:
     table, is_narrow = agreement_table(validation), console().width < 130
-    wide_only = ("Version", "Of them multi-hour", "Disagreed", "Inaccurate", "Not compared")
-    _print(_grid(table, wide_only if is_narrow else ()), table.note, "")
+    hidden = [name for name in table.columns if name not in ("Case", "Solver", "Result", "Agreed", "Cost")]
+    _print(_grid(table, hidden if is_narrow else ()), table.note, "")
     for case in validation.cases:
         _heading(case.name, case.rules)
         _checks(case.checks)

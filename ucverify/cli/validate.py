@@ -4,19 +4,16 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from typer import Argument, Option
+from typer import Option
 
 import ucverify
-from ucverify.cli.options import CASE_HELP, Json, takes_case
+from ucverify.cli.options import CaseNames, Json, takes_case
 from ucverify.cli.terminal import EXIT_STATUS, print_json, working
 
 
 @takes_case
 def validate(
-    cases: Annotated[
-        list[str] | None,
-        Argument(metavar="[CASE]...", help=f"{CASE_HELP} By default, the thesis's three systems."),
-    ] = None,
+    cases: CaseNames = None,
     solver: Annotated[
         list[str] | None,
         Option(

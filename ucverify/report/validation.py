@@ -36,7 +36,7 @@ def agreement_table(validation: Validation) -> Table:
             for case in validation.cases
             for row in case.solvers
         ],
-        "Cost (relative), output and price are the largest differences, inaccurate answers left out.",
+        "Differences are the largest, inaccurate answers left out. That of the cost is relative.",
     )
 
 
