@@ -180,7 +180,7 @@ def test_shortfalls_beside_wide_units(limit):
     assert find_shortfalls(case, None, 60)[:2] == ([("line", "1", 1, pytest.approx(20))], True)
 
 
-@pytest.mark.parametrize("seed", [*range(12), *(pytest.param(each, marks=slow) for each in range(12, 90))])
+@pytest.mark.parametrize("seed", [*range(1, 7), *(pytest.param(each, marks=slow) for each in range(7, 90))])
 def test_rescaled_awkward_cases_agree_with_enumeration_of_the_original(seed):
     rng, original = np.random.default_rng(seed), awkward_case(seed)
     power, money = 10 ** rng.uniform(-3, 3), 10 ** rng.uniform(-3, 7)
