@@ -33,7 +33,7 @@ def disguised(case: Case, seed: int) -> tuple[Case, float, float]:
 
 def findings(seed: int) -> Findings:
     original = awkward_case(seed)
-    truth = ucverify.solve(original, "enumeration")
+    truth = ucverify.solve(original, "enumeration", time_limit=120)
     case, power, money = disguised(original, seed)
     if truth.status not in ("optimal", "infeasible"):
         yield "undecided", f"enumeration of the original: {truth.status}, {truth.message}"

@@ -63,7 +63,9 @@ FLAGS = {
         f"{RULES} --solver --seeds --jobs --out --time-limit --gap --reference --no-bound --scheduler --fresh"
     ),
     "solve": f"{RULES} --solver --seed --time-limit --gap --out",
-    "dispatch": f"{RULES} --commitment --solver --loss-weight --alpha --fuel-weight --beta --out --prices --flows",
+    "dispatch": (
+        f"{RULES} --commitment --solver --loss-weight --alpha --fuel-weight --beta --out --prices --flows"
+    ),
     "check": f"{RULES} --claimed-cost --flows --tolerance --no-bound --time-limit --out",
     "validate": f"{RULES} --solver --out",
     "report": "--json",

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 import ucverify
+from benchmarks.disguises import rescaled
 from benchmarks.generated import random_case
-from tests.ipm.transforms import rescaled, with_grids, with_shedding
+from tests.ipm.transforms import with_grids, with_shedding
 from tests.support import case_of, network_of, pair, unit
 from ucverify.ipm.working_limits import working_fleet
 

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import ucverify
-from tests.ipm.transforms import rescaled, with_grids, with_shedding, with_units
+from benchmarks.disguises import rescaled
+from tests.ipm.transforms import with_grids, with_shedding, with_units
 from tests.support import all_on, case_of, network_of, pair, tiny_case, triangle, unit
 from ucverify import Renewable
 from ucverify.audit.certificate import certify

@@ -9,40 +9,6 @@ from tests.support import tiny_case
 from ucverify import Bus, Line, Network, Unit
 
 POWERS = ("p_min", "p_max", "ramp_up", "ramp_down", "start_limit", "stop_limit")
-COSTS = ("cost_fixed", "start_cost", "cooling_cost", "hot_start_cost", "cold_start_cost", "stop_cost")
-
-
-def rescaled(case, power, money):
-    """Every schedule has `power` times the outputs and `money` times the cost."""
-
-    def unit(each):
-        return replace(
-            each,
-            **{name: power * getattr(each, name) for name in POWERS},
-            **{name: money * getattr(each, name) for name in COSTS},
-            initial_mw=each.initial_mw and power * each.initial_mw,
-            cost_linear=each.cost_linear * money / power,
-            cost_quadratic=each.cost_quadratic * money / power**2,
-            cost_points=[(power * mw, money * cost) for mw, cost in each.cost_points],
-            start_categories=[(hours, money * cost) for hours, cost in each.start_categories],
-        )
-
-    network = case.network and Network(
-        buses=[replace(bus, load_mw=power * bus.load_mw) for bus in case.network.buses],
-        lines=[replace(line, limit_mw=power * line.limit_mw) for line in case.network.lines],
-        base_mva=power * case.network.base_mva,
-    )
-    return replace(
-        case,
-        units=[unit(each) for each in case.units],
-        demand=np.multiply(power, case.demand),
-        reserve=np.multiply(power, case.reserve),
-        renewables=[
-            replace(each, min_mw=np.multiply(power, each.min_mw), max_mw=np.multiply(power, each.max_mw))
-            for each in case.renewables
-        ],
-        network=network,
-    )
 
 
 def awkward_case(seed):

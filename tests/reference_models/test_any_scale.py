@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 import ucverify
+from benchmarks.disguises import rescaled
 from reference_models.commitment import enumeration, exact
 from reference_models.commitment.elastic import find_shortfalls
 from reference_models.dispatch.dcopf import dispatch
-from tests.reference_models.awkward import awkward_case, rescaled
+from tests.reference_models.awkward import awkward_case
 from tests.support import all_on, case_of, near, network_of, pair, slow, unit
 from ucverify import Renewable
 from ucverify.audit.judge import audit
