@@ -1,4 +1,10 @@
+import signal
+
 from hypothesis import settings
+
+# A shell's `&` starts us with Ctrl-C ignored, and the processes that the tests interrupt would inherit that.
+if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")

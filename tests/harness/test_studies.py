@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from dataclasses import replace
 
 import pytest
@@ -33,6 +34,16 @@ def wait_for(condition):
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.05)
+
+
+@contextmanager
+def running(*arguments, **options):
+    """Popen would wait for ever for a process that a failed test leaves behind."""
+    with subprocess.Popen(*arguments, **options) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
 
 
 @pytest.fixture
@@ -63,7 +74,7 @@ def calls(tmp_path):
     [(signal.SIGINT, 2, 130), pytest.param(signal.SIGKILL, 1, -signal.SIGKILL, marks=slow)],
 )
 def test_the_same_command_resumes(tmp_path, study, stop, jobs, status):
-    with subprocess.Popen(
+    with running(
         command(*study, "--jobs", jobs),
         cwd=tmp_path,
         stderr=subprocess.PIPE,
@@ -168,7 +179,7 @@ def test_a_lost_worker_loses_nothing(tmp_path, study, cluster):
     (tmp_path / "gated.py").write_text(
         source.replace("    while", '    (here / f"parent{seed}").write_text(str(os.getppid()))\n    while')
     )
-    with subprocess.Popen(
+    with running(
         command(*study, "--scheduler", address), cwd=tmp_path, stdout=subprocess.PIPE, text=True
     ) as process:
         wait_for(
