@@ -7,7 +7,7 @@ from pathlib import Path
 from ucverify.formats.bundled import BUNDLED, read_bundled
 from ucverify.formats.case_tables.options import TableOptions
 from ucverify.formats.case_tables.sources import read_case_document, read_case_folder
-from ucverify.formats.files import STANDARD_INPUT, read_bytes
+from ucverify.formats.files import STANDARD_INPUT, read_bytes, read_text
 from ucverify.formats.matpower.matlab import read_struct
 from ucverify.formats.matpower.reader import matpower_case
 from ucverify.formats.matpower.saved import saved_struct
@@ -57,11 +57,17 @@ def _read_file(path: Path, options: TableOptions) -> Case:
     if suffix == ".json":
         _refuse_flags(options, f"{path} is a pglib-uc instance")
         return read_pglib_uc(path, name)
-    pages = [] if suffix == ".m" else read_sheets(path)
-    if struct := read_struct(path) if suffix == ".m" else saved_struct(pages):
+    is_matpower = suffix == ".m" and not _is_data_script(read_text(path))
+    pages = [] if is_matpower else read_sheets(path)
+    if struct := read_struct(path) if is_matpower else saved_struct(pages):
         _refuse_flags(options, f"{path} is a MATPOWER case")
         return matpower_case(path, name, struct)
     return read_case_document(path, name, pages, options)
+
+
+def _is_data_script(text: str) -> bool:
+    """Whether a .m file has matrices, and none of the names of a MATPOWER case."""
+    return "[" in text and not re.search(r"\b(mpc|baseMVA|gencost)\b|\.bus\b", re.sub("%.*", "", text))
 
 
 def _refuse_flags(options: TableOptions, reason: str) -> None:

@@ -128,6 +128,8 @@ def _choose(table: Table, readings: list[Reading], *, by_units: bool) -> tuple[R
         return readings[0], "from --map"
     possible = [each for each in readings if not _is_absurd(table, each)]
     if len(possible) == 1 and _is_plausible(table, possible[0]):
+        if not by_units and _may_be_swapped(table, possible[0]):
+            return None, ""
         return possible[0], "the only order in which the figures make sense"
     if (
         len(
@@ -178,6 +180,15 @@ def _is_absurd(table: Table, reading: Reading) -> bool:
 def _is_plausible(table: Table, reading: Reading) -> bool:
     (quadratic, largest), (fixed, _) = _sizes(table, reading, _QUADRATIC), _sizes(table, reading, _FIXED)
     return quadratic <= (50 if largest < 1 else 2) and (fixed == 0 or 1e-3 <= fixed <= 3)
+
+
+def _may_be_swapped(table: Table, reading: Reading) -> bool:
+    """Whether the fixed cost is a small part of one MWh's, and the two look usual the other way round."""
+    if reading[_FIXED].header.column != COEFFICIENT or reading[_LINEAR].header.column != COEFFICIENT:
+        return False
+    swapped = reading | {_FIXED: reading[_LINEAR], _LINEAR: reading[_FIXED]}
+    share = _sizes(table, reading, _FIXED)[0]
+    return 0 < 30 * share < _sizes(table, swapped, _FIXED)[0] and _is_plausible(table, swapped)
 
 
 def _oddness(table: Table, reading: Reading) -> tuple[bool, bool, float]:

@@ -18,6 +18,7 @@ from ucverify.formats.schedules.hours import match_hours
 from ucverify.formats.sheets.sheet import Cell, label
 
 _SHARE_ROUNDING = 1e-3
+_THOUSANDS = re.compile(r"[1-9][.,]\d{3}")
 
 
 def settle_demand(table: Table, log: Log, *, is_chosen: bool) -> None:
@@ -39,6 +40,7 @@ def settle_demand(table: Table, log: Log, *, is_chosen: bool) -> None:
         table.ask(
             log, f"{unknown[0].place}: unknown column. It may be the demand.", [(unknown[0], "demand_mw")]
         )
+    _settle_thousands(table, log)
     first_row = [label(cell) for each in table.columns for cell in each.cells[:1]]
     if "without a header" in table.reshaped and len(table) > 1 and first_row in (["0"], ["", "0"]):
         log.ask(
@@ -51,6 +53,21 @@ def settle_demand(table: Table, log: Log, *, is_chosen: bool) -> None:
         _refuse_shifted_hours(table, series, log)
     if (hour := table.get("hour")) and not all(is_figure(cell) or cell == "" for cell in hour.cells):
         _number_hours(table, hour, log)
+
+
+def _settle_thousands(table: Table, log: Log) -> None:
+    """No demand goes from 950 to 1 and back, so among such figures `1,000` is a thousand."""
+    demand = table.get("demand_mw")
+    if not demand or any(spot.sheet.mark for spot in demand.spots):
+        return
+    cells = [cell if isinstance(cell, str) else "" for cell in demand.cells]
+    grouped = [cell for cell in cells if _THOUSANDS.fullmatch(cell)]
+    hundreds = [cell for cell in cells if re.fullmatch(r"[1-9]\d\d", cell)]
+    if grouped and len(hundreds) > 1 and len(grouped + hundreds) == len(cells):
+        demand.cells = [float(re.sub("[.,]", "", cell)) for cell in cells]
+        log.notes.append(
+            f"In the demand, {grouped[0]} is in thousands, since other hours have {hundreds[0]}."
+        )
 
 
 def _refuse_shifted_hours(table: Table, column: Column, log: Log) -> None:

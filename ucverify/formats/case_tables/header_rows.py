@@ -56,6 +56,17 @@ def _is_unit(cell: Cell) -> bool:
     )
 
 
+def _are_units_of(above: list[Cell], names: list[Cell]) -> bool:
+    """A line that juts out, or in which just one word among many could be a unit, is no part of a header."""
+    words = [label(cell) for cell in above if cell != ""]
+    is_plain = 2 * sum(map(_is_unit, words)) >= len(words) or any(
+        len(word) > 1 and _is_unit(word) for word in words
+    )
+    return len(above) <= len(names) and (
+        is_plain or any(read_header("units", word).measure for word in words)
+    )
+
+
 class HeaderReader:
     def __init__(self, role: str, mapping: dict[str, Target]) -> None:
         self._role, self._mapping = role, mapping
@@ -67,8 +78,14 @@ class HeaderReader:
         entry = mapped_as(self._role, header, self._mapping)
         return self._mapping[entry].column if entry else header.column
 
+    def _is_own(self, cells: list[Cell]) -> bool:
+        return set(LAYOUTS[self._role].required) <= set(cells[:400])
+
     def best(self, lines: list[list[Cell]]) -> tuple[float, int]:
         """The score and the place of the line that is most like a header."""
+        own = next((at for at, cells in enumerate(lines) if self._is_own(cells)), 0)
+        if own and sum(any(map(is_figure, cells)) for cells in lines[:own]) < 2:  # titles, and no other table
+            return self.best(lines[own : own + 1])[0], own
         scores = []
         for cells in lines:
             names = sum(_WEIGHTS.get(name, 1.0) for name in {self._name(cell) for cell in cells[:400]})
@@ -102,12 +119,20 @@ class HeaderReader:
         headers = [read_header(self._role, label(cell)) for cell in lines[at] if cell != ""]
         is_own = all(header.own or header.column == UNUSED for header in headers)
         is_own &= {header.column for header in headers} >= set(LAYOUTS[self._role].required)
-        is_title = is_own or len(above) <= 2 < len(headers) - 1
+        is_title = len(above) <= 2 < len(headers) - 1
         has_units = any(
             cell and (_is_unit(cell) or read_header(self._role, label(cell)).measure) for cell in above
         )
         has_units &= len(above) > 2 and (above[0] == "" or len(above) >= len(lines[at]) - 1)  # else a title's
+        if is_own:
+            has_units |= all(map(_is_unit, above))
+            return at - (grouped and has_units and _are_units_of(above, lines[at])), last
         return at - (grouped and (has_units or not is_title or all(map(_is_unit, above)))), last
+
+    def under_names(self, names: list[Cell], units: list[Cell]) -> list[Cell]:
+        """In text split at spaces, a line of units starts under the second name if the first has none."""
+        lacks_one = len(units) == len(names) - 1 and units[0] != "" and all(map(_is_unit, units))
+        return ["", *units] if lacks_one and self._name(names[0]) in ("unit", "line") else units
 
     def headers(self, lines: list[list[Cell]], main: int, width: int) -> list[Header]:
         """`main` is the line with most names, where `hour` or `MW` is a name and no unit."""

@@ -95,7 +95,10 @@ def headed_table(sheet: Sheet, role: str, mapping: dict[str, Target]) -> Table |
         and any(cell != "" for cell in cells)
     ]
     width = max(len(grid.lines[line]) for line in [*range(first, last + 1), *body])
-    columns = grid.columns(reader.headers(grid.lines[first : last + 1], at - first, width), at, body)
+    head = grid.lines[first : last + 1]
+    if last > at and not grid.transposed and grid.numbers[last] in sheet.unaligned:
+        head[-1] = reader.under_names(grid.lines[at], head[-1])
+    columns = grid.columns(reader.headers(head, at - first, width), at, body)
     columns = [each for each in columns if each.header.text or any(cell != "" for cell in each.cells)]
     around = [*grid.lines[:at], *(cells for cells in grid.lines[last + 1 :] if is_remark(cells))]
     context = " ".join(

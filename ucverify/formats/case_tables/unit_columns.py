@@ -30,6 +30,7 @@ def settle_unit_columns(table: Table, initial: str | None, log: Log) -> None:
         column.name = UNUSED if has_words else None
     for column in table.named("cost?"):
         _settle_cost(table, column, log)
+    _settle_cold_beside_hot(table)
     for column in table.named(*_BY_UNIT):
         _settle_by_unit(table, column, log)
     settle_coefficients(table, log)
@@ -97,6 +98,15 @@ def _settle_twin_limits(table: Table, log: Log) -> None:
         low, high = sorted(twins, key=lambda each: sum(each.numbers()))
         question = f"{table.origin}, columns {listed(twins)}: these may be the limits, the larger one p_max."
         table.ask(log, question, [(high, "p_max"), (low, "p_min")])
+
+
+def _settle_cold_beside_hot(table: Table) -> None:
+    """SC is a start-up cost, but beside SH it is the cold one."""
+    hot = table.get("hot_start_cost")
+    if hot and squashed(hot.header.stem) in ("sh", "shi") and not table.get("cold_start_cost"):
+        for column in table.named("start?"):
+            if squashed(column.header.stem) == "sc":
+                column.name = "cold_start_cost"
 
 
 def _settle_cost(table: Table, column: Column, log: Log) -> None:

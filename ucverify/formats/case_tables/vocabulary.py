@@ -37,9 +37,9 @@ _NAMES = {
     "units": {
         "unit": "(thermal|generating|generation|gen|generator|power)?"
         "(units?|gens?|generators?|plants?|machines?|unidade?s?|gerador|usina|dg|g|u){ID}?|{ID}|s[lr]?no|unnamed0|parameters?",
-        "p_max": "{POWER}?i?{MAX}{POWER}?i?|(rated|installed|nominal|unit)?(capacity|cap|size)|"
+        "p_max": "{POWER}?i?{MAX}{POWER}?[ij]?|(rated|installed|nominal|unit)?(capacity|cap|size)|"
         "(rated|nominal)power|pnom",
-        "p_min": "{POWER}?i?{MIN}{POWER}?i?",
+        "p_min": "{POWER}?i?{MIN}{POWER}?[ij]?",
         "cost_fixed": "noload{COST}?|(fixed|constant|const)(fuel|operating)?({COST}|term|{COEF})|nlc?|"
         "{COST}(noload|fixed|constant|const|fixo)|standbycost",
         "cost_linear": "(linear|lin|marginal|variable|var|incremental|inc)(fuel|operating)?"
@@ -52,22 +52,22 @@ _NAMES = {
         "{TIME}?i?(down|dn|off){TIME}?{MIN}i?|"
         "(mdt|md|mdown|dt|td|tdown|tdn|mdn|tmd|downtime)i?|tidown",
         "hot_start_cost": "hot{START}?{COST}i?|{START}?{COST}{START}?(hot|a?quente)|{START}hot{COST}|"
-        "(hsc|hsu|hsuc|hc|hcost|sh|sch|suh|sci?hot|suchot|chot)i?",
+        "(hsc|hsu|hsuc|hc|hcost|sh|sch|suh|sci?hot|suchot|chot|shot|hotsu?c|suhot)i?",
         "cold_start_cost": "cold{START}?{COST}i?|{START}?{COST}{START}?(cold|a?fri[oa])|{START}cold{COST}|"
-        "(csc|csu|csuc|cc|ccost|scc|sci?cold|succold|ccold)i?",
+        "(csc|csu|csuc|cc|ccost|scc|sci?cold|succold|ccold|scold|coldsu?c|sucold)i?",
         "cold_hours": "(cold|cs){START}?{TIME}i?|{TIME}i?(cold|frio){START}?i?|"
         "cs?(hours?|hrs?)|tc|cold{START}?threshold",
         "start_cost": "{START}{COST}i?|{COST}{START}|(suc|stc|cstart)i?",
         "stop_cost": "{STOP}{COST}i?|{COST}{STOP}|(sdc|csd|cstop)i?",
         "cooling_hours": "cooling(time)?constant",
         "ramp": "{RATE}{RAMP}{RATE}i?|rr|rampupdown{RATE}|rurd|urdr",
-        "ramp_up": "{RATE}({RAMP}{RATE}(up|subida)|up(ward)?{RAMP}){RATE}i?|(ru|ur|rup|rur|rul)i?",
+        "ramp_up": "{RATE}({RAMP}{RATE}(up|subida)|up(ward)?{RAMP}){RATE}i?|(ru|ur|rup|rur|rul)(max)?[ig]?",
         "ramp_down": "{RATE}({RAMP}{RATE}(down|dn|descida)|down(ward)?{RAMP}){RATE}i?|"
-        "(rd|dr|rdown|rdn|rdr|rdl)i?",
+        "(rd|dr|rdown|rdn|rdr|rdl)(max)?[ig]?",
         "start_limit": "{START}({RAMP}{RATE}|limit|capability)|{RAMP}{RATE}{START}{RATE}|sur|rsu",
         "stop_limit": "{STOP}({RAMP}{RATE}|limit|capability)|{RAMP}{RATE}{STOP}{RATE}|sdr|rsd",
         "initial?": "{INITIAL}(unit|onoff)?{STATE}i?|{STATE}({INITIAL}|t?0)|"
-        "ini|init|initial|is|istat(us|e)|[uvxti]i?0",
+        "ini|init|initial|isi?|istat(us|e)|[uvxti]i?0|[uv]i?(ini|init)",
         "initial_hours": "{INITIAL}{TIME}{TIME}?|{TIME}{INITIAL}|{TIME}in(current|initial)?{STATE}|"
         "{INITIAL}{STATE}(duration|time)|inih|hoursonoff",
         "initial_hours_on": "{INITIAL}({TIME}(on|up)|(on|up){TIME})|"
@@ -85,15 +85,15 @@ _NAMES = {
         "off_time?": "ti?offi?|offtime|timeoff",
         "start?": "{START}i?|sc",
         "stop?": "{STOP}i?",
-        "hot?": "hot{START}?|{START}hot",
-        "cold?": "cold{START}?|{START}cold",
+        "hot?": "hot{START}?|{START}hot|hsi?",
+        "cold?": "cold{START}?|{START}cold|csi?",
         "cost?": "(fuel|energy|generation|production|operating|gen)?{COST}|(incremental|inc)?heatrate",
         COEFFICIENT: "{COEF}(?P<letter>[a-f]|[abck][0-3]|(?<=[a-z])[0-2]|"
         "alpha|alfa|beta|gamm?a|[αβγ])[ig]?{COEF}",
         UNUSED: _REMARKS
         + "|(unit|gen|generator|plant|fuel)?(type|kind|technology|tech|category|class|group)|"
         "fuelname|carrier|owner|company|operator|location|site|station|area|region|country|colou?r|"
-        "lat|latitude|lon|longitude|year|qg?i?({MAX}|{MIN})|({MAX}|{MIN})q|vg|vset|voltage",
+        "lat|latitude|lon|longitude|year|qg?i?({MAX}|{MIN})g?i?|({MAX}|{MIN})q|vg|vset|voltage",
         "words?": "fuel|zone",
     },
     "demand": {

@@ -7,6 +7,7 @@ from ucverify.formats.files import origin_of
 from ucverify.formats.schedules.cells import read_layers
 from ucverify.formats.schedules.elements import Elements
 from ucverify.formats.schedules.matching import Match
+from ucverify.formats.schedules.plain import read_plain_sheet
 from ucverify.formats.schedules.reading import Reading
 from ucverify.formats.schedules.reconciling import reconcile
 from ucverify.formats.schedules.search import Attempt, match_sheet, search
@@ -44,8 +45,11 @@ def read_file(path: Path, elements: Elements, choice: str | int | None, may_be_s
     origin, sheets = origin_of(path), read_sheets(path)
     if not sheets:
         raise InputError(f"{origin}: holds no table")
-    if len(sheets) == 1 and choice is None and not (matches := match_sheet(sheets[0], elements))[0].problems:
-        return _read(matches, elements, may_be_states)
+    if len(sheets) == 1 and choice is None:
+        if plain := read_plain_sheet(sheets[0], elements, may_be_states):
+            return plain
+        if not (matches := match_sheet(sheets[0], elements))[0].problems:
+            return _read(matches, elements, may_be_states)
     split = [(sheet, split_tables(sheet)) for sheet in sheets]
     tables = [table for _, parts in split for table in parts]
     if choice is not None:

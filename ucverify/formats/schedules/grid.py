@@ -41,6 +41,9 @@ class Grid:
     notes: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
     is_long: bool = False  # its rows are known to be elements, and one that never runs need not be listed
+    beside: dict[str, list[list[Entry]]] = field(
+        default_factory=dict
+    )  # a long form's columns of costs and load
 
 
 @dataclass

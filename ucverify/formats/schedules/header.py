@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ucverify.formats.schedules.elements import Elements, element_number
 from ucverify.formats.schedules.hours import is_hour
 from ucverify.formats.schedules.vocabulary import heads_elements, heads_hours, is_extra
-from ucverify.formats.sheets.sheet import Cell, counts_up, is_value, key, label
+from ucverify.formats.sheets.sheet import Cell, counts_up, is_total, is_value, key, label
 
 Rows = list[tuple[int, list[Cell]]]
 _MOST_ROWS_ABOVE = 200
@@ -55,6 +55,18 @@ def find_header(rows: Rows, elements: Elements) -> int | None:
         return None
     # Words over every column are names that the case lacks. Fewer, as in `Unit, Hours (1-24)`, are a title.
     return wide if len(rows[wide][1]) + 1 >= max(len(cells) for _, cells in rows) else None
+
+
+def plain_header(rows: Rows, elements: Elements) -> int | None:
+    """The first row in which, after the corner, half the cells are hours, names or totals."""
+    for at, (_, cells) in enumerate(rows[:_MOST_ROWS_ABOVE]):
+        rest = filled(cells[1:])
+        known = sum(is_label(cell, elements) or is_total(cell) for cell in rest)
+        if 2 * known >= len(rest) and sum(is_label(cell, elements) for cell in rest) >= min(
+            elements.hours, elements.required
+        ):
+            return at
+    return None
 
 
 def _shorter_side(elements: Elements) -> int:

@@ -9,6 +9,7 @@ from ucverify.formats.schedules.choice import read_sheet
 from ucverify.formats.schedules.elements import Elements
 from ucverify.formats.schedules.header import is_label
 from ucverify.formats.schedules.hours import is_hour
+from ucverify.formats.schedules.plain import read_plain_frame
 from ucverify.formats.schedules.reading import Reading
 from ucverify.formats.schedules.states import is_commitment
 from ucverify.formats.schedules.vocabulary import heads_elements, heads_hours
@@ -22,6 +23,8 @@ _ORIGIN = "the table"
 
 def read_in_memory(source: Any, elements: Elements, may_be_states: bool) -> Reading:
     if hasattr(source, "columns") and all(source.shape) and not all(map(_counts_from_zero, source.axes)):
+        if plain := read_plain_frame(source, _ORIGIN, elements, may_be_states):
+            return plain
         sheet = make_sheet(_ORIGIN, enumerate(_frame_rows(source, elements), 1), ".")
         reading = read_sheet(sheet, elements, may_be_states)
         reading.rounding = None

@@ -12,6 +12,7 @@ from ucverify.formats.schedules.vocabulary import (
     heads_elements,
     heads_hours,
     is_extra,
+    stated_kind,
     words_of,
 )
 from ucverify.formats.sheets.numbers import is_number
@@ -25,6 +26,8 @@ def long_grids(sheet: Sheet, elements: Elements) -> list[Grid]:
     """A grid for the column of MW and one for that of states. None unless the header names both keys."""
     for at, (_, header) in enumerate(sheet.rows[:_MOST_ROWS_ABOVE]):
         if len(header) > 30 or any(is_label(cell, elements) for cell in header if cell != "0"):
+            continue
+        if any(words_of(cell)[-1] == "ii" for cell in header):  # then Unit I is a name
             continue
         hours = [column for column, cell in enumerate(header) if heads_hours(cell)]
         keys = [column for column, cell in enumerate(header) if heads_elements(cell)]
@@ -66,21 +69,27 @@ def _grids(
     remarks = sheet.rows[:header_at] + [each for each in body if _is_remark(each[1], elements)]
     body = [each for each in body if not _is_remark(each[1], elements)]
     lines = [" ".join(map(label, filled(cells))) for _, cells in remarks]
+    stated = [at for at in others if at not in power + state and stated_kind(label(header[at]))]
+    beside = {
+        label(header[at]): _pivot(sheet, body, (element_at, hour_at, at), "", len(header)).entries
+        for at in (stated if elements.kind == "unit" else ())
+    }
+    unread = [
+        label(header[at]) for at in others if at not in power + state and label(header[at]) not in beside
+    ]
     grids = []
     for at in power[:1] + state[:1] or others[:1] or [hour_at]:
         grid = _pivot(sheet, body, (element_at, hour_at, at), label(header[at]), len(header))
         grid.captions.extend(_captions(remarks, at))
         grid.notes.extend(skipped("row", lines))
-        grid.notes.extend(
-            skipped("column", [label(header[each]) for each in others if each not in power + state])
-        )
+        grid.notes.extend(skipped("column", unread))
         if len(power) > 1 or len(state) > 1 or not power + state:
             grid.problems.append(
                 f"{sheet.place(header_row)}: does not tell which column holds the {elements.kind}s' values; "
                 "keep one column of MW and head it 'mw'"
             )
         units = " ".join(f"({unit})" for unit in sorted(units_in(header[at])))
-        grids.append(replace(grid, corner=f"{elements.kind} {units}", is_long=True))
+        grids.append(replace(grid, corner=f"{elements.kind} {units}", is_long=True, beside=beside))
     return grids
 
 
@@ -132,6 +141,8 @@ def _pivot(sheet: Sheet, body: Rows, columns: tuple[int, int, int], name: str, w
             problems.append(
                 f"{sheet.place(row)}: repeats row {entries[pair].row}, for '{pair[0]}' and '{pair[1]}'"
             )
+    if len(problems) >= len(entries) > 1 and "repeats" in problems[0]:
+        problems = [f"{problems[0]}, and so do many more; keep the rows of one variable, scenario or day"]
     if len(sides[0]) * len(sides[1]) > 100 * len(entries) + 1000:
         return Grid(
             sheet.origin, "", [], [], [], problems=[f"{sheet.origin}: lists too few of its units' hours"]

@@ -10,6 +10,7 @@ from ucverify.formats.schedules.hours import match_hours
 from ucverify.formats.schedules.states import is_binary, is_near_demand
 from ucverify.formats.schedules.vocabulary import corner_says_hours
 from ucverify.formats.sheets.numbers import is_number
+from ucverify.formats.sheets.sheet import is_total
 from ucverify.model.arrays import Floats
 
 Series = tuple[Heading, list[Entry]]  # with an entry for each hour
@@ -27,6 +28,8 @@ class Match:
     hours: tuple[Heading, ...] = ()
     extras: tuple[Series, ...] = ()
     extras_are: str = "row"
+    totals: tuple[Entry | None, ...] = ()  # printed after the hours of each of the extras
+    beside: tuple[tuple[str, list[list[Entry]]], ...] = ()  # by element and hour, under their headers
     notes: tuple[str, ...] = ()
     assumes: bool = False
 
@@ -37,7 +40,7 @@ def match_grid(grid: Grid, elements: Elements) -> Match:
     if grid.is_long:
         return by_rows
     says_hours = corner_says_hours(grid.corner)
-    if not by_rows.problems and (says_hours is False or elements.hours == 1):
+    if not by_rows.problems and (says_hours is False or (elements.hours == 1 and not by_rows.assumes)):
         return by_rows
     by_columns = _oriented(grid, elements, hours_down=True)
     fitting = [each for each in (by_rows, by_columns) if not each.problems]
@@ -107,11 +110,13 @@ def _oriented(grid: Grid, elements: Elements, hours_down: bool) -> Match:
     if match.problems:
         return match
     order = [hours.found[hour] for hour in range(elements.hours)]
+    total_at = next((at for at in hours.extras if is_total(hour_side[at].text)), None)
+
+    def entry(at: int, hour: int) -> Entry:
+        return grid.entries[hour][at] if hours_down else grid.entries[at][hour]
 
     def series(at: int) -> Series:
-        return element_side[at], [
-            grid.entries[hour][at] if hours_down else grid.entries[at][hour] for hour in order
-        ]
+        return element_side[at], [entry(at, hour) for hour in order]
 
     layers = [
         {position: series(at) for position, at in each.items()}
@@ -131,6 +136,11 @@ def _oriented(grid: Grid, elements: Elements, hours_down: bool) -> Match:
         layers=tuple(layers),
         hours=tuple(hour_side[at] for at in order),
         extras=tuple(map(series, members.extras)),
+        totals=tuple(None if total_at is None else entry(at, total_at) for at in members.extras),
+        beside=tuple(
+            (header, [[rows[at][hour] for hour in order] for at in members.found.values()])
+            for header, rows in grid.beside.items()
+        ),
         extras_are="column" if hours_down else "row",
         notes=(
             *grid.notes,

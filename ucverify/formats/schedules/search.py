@@ -9,8 +9,8 @@ from ucverify.formats.schedules.grid import Grid
 from ucverify.formats.schedules.joining import joined, unfolded
 from ucverify.formats.schedules.long_form import indexed_grids, long_grids
 from ucverify.formats.schedules.matching import Match, match_grid
-from ucverify.formats.schedules.wide_form import wide_grid
-from ucverify.formats.sheets.sheet import Sheet
+from ucverify.formats.schedules.wide_form import plain_grid, wide_grid
+from ucverify.formats.sheets.sheet import Sheet, is_value
 
 _MOST_PARTS_BACK = 4
 
@@ -32,6 +32,8 @@ class Attempt:
 
 def match_sheet(sheet: Sheet, elements: Elements) -> list[Match]:
     """The sheet as one table, in the first form that fits, or else in the one that it looks most like."""
+    if (plain := plain_grid(sheet, elements)) and _is_sure(match := match_grid(plain, elements), sheet):
+        return [match]
     if grids := long_grids(sheet, elements):
         return [match_grid(grid, elements) for grid in grids]
     wide = match_grid(wide_grid(sheet, elements), elements)
@@ -39,6 +41,16 @@ def match_sheet(sheet: Sheet, elements: Elements) -> list[Match]:
         return [wide]
     others = [match_grid(grid, elements) for grid in (*bit_grids(sheet, elements), *indexed_grids(sheet))]
     return [max([*others, wide], key=lambda each: (not each.problems, each.share))]
+
+
+def _is_sure(match: Match, sheet: Sheet) -> bool:
+    """Whether it fits by its labels alone, and the rows above it are too few to be another table."""
+    if match.problems or match.assumes:
+        return False
+    first = match.grid.entries[0][0].row
+    above = [cells for row, cells in sheet.rows if row < first][:-1]
+    rows_of_values = sum(all(map(is_value, cells[1:3])) and len(cells) > 2 for cells in above)
+    return rows_of_values < min(len(match.layers[0]), len(match.hours)) or not rows_of_values
 
 
 def search(

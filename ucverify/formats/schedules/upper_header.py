@@ -16,6 +16,8 @@ def with_line_above(header: list[Cell], upper: list[Cell], body: Rows, elements:
         return None
     labels = filled(header)
     width = max((len(cells) for _, cells in body), default=0)
+    if len(upper) > max(width, len(header)) and not any(map(is_extra, upper[width:])):
+        return None
     is_pasted = "" not in upper and len(upper) < width and all(is_label(cell, elements) for cell in labels)
     if is_pasted and (whole := _around(labels, upper, width)):
         return whole

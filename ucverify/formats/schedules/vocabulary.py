@@ -34,7 +34,7 @@ _ELEMENT_WORDS = f"{UNIT_WORDS}|{LINE_WORDS}"
 _FILLERS = "id|no|nr|n|num|number|name|index|idx|of|the|day|date|ending|beginning|thermal|generating|mw|kw|gw"
 _SUMMARY = re.compile(r"(demand|load|reserve|demanda|carga|notes?|comments?|remarks?|(\w+_)?cost)(_\w*)?")
 _DESCRIPTIVE = re.compile(
-    r"demand|load|pd|pload|reserves?|reserva|sr|\w*costs?|custos?|fc|su?c|tc|fuel|start|startups?|starts|price|"
+    r"demand|load|pd|pload|reserves?|reserva|sr|\w*costs?|custos?|fc|su?c|s?tc|fuel|start|startups?|starts|price|"
     r"lambda|λ|loss|losses|emissions?|total|sum|mean|average|date|day|bus|type|name|status|state|commitment|"
     r"initial|init|p?min|p?max|limit|rating|capacity|margin|profit|revenue|index|no|unnamed|energy|mismatch"
 )
@@ -42,6 +42,7 @@ _DEMAND_WORDS = {"demand", "load", "pd", "pload", "demanda", "carga"}
 _TOTAL_WORDS = {"total", "totalcost", "tc"}
 _COST_WORDS = {"cost", "costs", "custo", "hourly", "system", "usd"}
 _RUNNING_WORDS = {"operating", "operation", "operational", "generation", "production", "gen", "running"}
+_START_WORDS = {"sc", "suc", "stc", "st", "su", "transition", "partida"}
 _SUPPLY = re.compile(r"wind|solar|pv|hydro|battery|storage|imports?|cell|grid")
 _RESTRICTED = re.compile(
     r"cumulative|accumulated|marginal|incremental|average|mean|emissions?|shut|shutdown|net|shed|shedding|"
@@ -52,7 +53,7 @@ _RESTRICTED = re.compile(
 def words_of(cell: Cell) -> list[str]:
     """The words before any bracket, with camelCase taken apart."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-zD])", " ", re.sub(r"(?<=.)[(\[].*", "", label(cell)))
-    return key(text).split("_")
+    return key(re.sub(r"\b(?:[A-Z]\.){2,}", lambda dotted: dotted[0].replace(".", ""), text)).split("_")
 
 
 def _names_axis(cell: Cell, pattern: str) -> bool:
@@ -91,6 +92,11 @@ def speaks_of_others(caption: str) -> bool:
     return bool(is_other) and not re.search("output|generat|dispatch|schedul|flow|values|results?|all_", text)
 
 
+def may_be_start_costs(text: str) -> bool:
+    """`Start-up` alone may as well head a count of starts."""
+    return key(text) in ("startup", "start_up")
+
+
 def stated_kind(text: str) -> str | None:
     """The kind of `StatedSeries` under this header, if it is plainly one of them."""
     words = set(words_of(text))
@@ -99,7 +105,11 @@ def stated_kind(text: str) -> str | None:
     if any(map(_RESTRICTED.fullmatch, words)) or {"no", "load"} <= words:
         return None
     is_reserve, is_demand = words & {"reserve", "reserves", "reserva", "sr"}, words & _DEMAND_WORDS
-    if "$" in text or words & {"fc", "sc", "suc", "tc"} or any(re.search("costs?$|^custo", w) for w in words):
+    if (
+        "$" in text
+        or words & {"fc", "sc", "suc", "stc", "tc"}
+        or any(re.search("costs?$|^custo", w) for w in words)
+    ):
         return None if is_reserve or is_demand else _cost_kind(words)
     if bool(is_reserve) == bool(is_demand):
         return None
@@ -107,7 +117,7 @@ def stated_kind(text: str) -> str | None:
 
 
 def _cost_kind(words: set[str]) -> str | None:
-    starts = any(word.startswith("start") for word in words) or words & {"sc", "suc", "transition", "partida"}
+    starts = any(word.startswith("start") for word in words) or words & _START_WORDS
     fuel = words & {"fuel", "fuelcost", "fc", "combustível"}
     if starts and fuel:
         return "total_cost"

@@ -2,7 +2,15 @@
 
 from ucverify.formats.schedules.elements import Elements
 from ucverify.formats.schedules.grid import Entry, Grid, Heading, skipped, titles_of
-from ucverify.formats.schedules.header import Rows, are_labels, filled, find_header, is_label, label_column
+from ucverify.formats.schedules.header import (
+    Rows,
+    are_labels,
+    filled,
+    find_header,
+    is_label,
+    label_column,
+    plain_header,
+)
 from ucverify.formats.schedules.power_units import units_in
 from ucverify.formats.schedules.upper_header import with_line_above
 from ucverify.formats.schedules.vocabulary import heads_elements, heads_hours, is_extra
@@ -13,6 +21,16 @@ def wide_grid(sheet: Sheet, elements: Elements) -> Grid:
     header_at = find_header(sheet.rows, elements)
     if header_at is None:
         return _without_header(sheet, elements)
+    return _under_header(sheet, header_at, elements, is_plain=False)
+
+
+def plain_grid(sheet: Sheet, elements: Elements) -> Grid | None:
+    """As our own format has it: labels in one row and in the first column, whatever stands above them."""
+    header_at = plain_header(sheet.rows, elements)
+    return None if header_at is None else _under_header(sheet, header_at, elements, is_plain=True)
+
+
+def _under_header(sheet: Sheet, header_at: int, elements: Elements, *, is_plain: bool) -> Grid:
     header_row, header = sheet.rows[header_at]
     above, rest = sheet.rows[:header_at], sheet.rows[header_at + 1 :]
     header = list(header)
@@ -25,24 +43,32 @@ def wide_grid(sheet: Sheet, elements: Elements) -> Grid:
     body = [(row, cells) for row, cells in rest if not _is_remark(sheet, row, cells, elements)]
     remarks = [each for each in rest if _is_remark(sheet, *each, elements)]
     over: list[str] = []
-    if above and (whole := with_line_above(header, above[-1][1], body, elements)):
+    is_complete = is_plain and all(is_label(cell, elements) for cell in header[1:])
+    if above and not is_complete and (whole := with_line_above(header, above[-1][1], body, elements)):
         (header, over), above = whole, above[:-1]
     indent = left_margin([header, *(cells for _, cells in body)])  # a title may stand further left
     header, second, body = header[indent:], second[indent:], [(row, cells[indent:]) for row, cells in body]
-    if _lacks_corner(header, body, elements):
+    if not is_plain and _lacks_corner(header, body, elements):
         header = ["", *header]
-    grid = _labelled(sheet, header_row, header, second, body, elements)
+    labels_at = 0 if is_plain else label_column(header, body, elements)
+    grid = _labelled(sheet, header_row, (header, second), body, labels_at, elements)
     lines = [_text(cells) for _, cells in above + remarks]
     figures = [at for at, (_, cells) in enumerate(above) if _is_figures(cells)]
     titles = above[figures[-1] :] if len(figures) > 1 else above  # what is further up heads another table
     texts = [cells for _, cells in titles + remarks if not _is_figures(cells)]
-    grid.captions.extend([*over, *(label(cell) for cells in texts for cell in filled(cells))])
+    grid.captions.extend([*over, *(caption for cells in texts for caption in _captions(cells))])
     grid.notes.extend(skipped("row", lines))
     return grid
 
 
 def _text(cells: list[Cell]) -> str:
     return " ".join(map(label, filled(cells)))
+
+
+def _captions(cells: list[Cell]) -> list[str]:
+    """One W among other words is no unit of the table."""
+    texts = [label(cell) for cell in filled(cells)]
+    return [text for text in texts if len(text) > 1 or len(set(texts[1:])) < 2]
 
 
 def _is_figures(cells: list[Cell]) -> bool:
@@ -76,9 +102,14 @@ def _lacks_corner(header: list[Cell], body: Rows, elements: Elements) -> bool:
 
 
 def _labelled(
-    sheet: Sheet, header_row: int, header: list[Cell], second: list[Cell], body: Rows, elements: Elements
+    sheet: Sheet,
+    header_row: int,
+    lines: tuple[list[Cell], list[Cell]],
+    body: Rows,
+    labels_at: int | None,
+    elements: Elements,
 ) -> Grid:
-    labels_at = label_column(header, body, elements)
+    header, second = lines
     columns = [[cells[at] if at < len(cells) else "" for _, cells in body] for at in range(len(header))]
     below = [label(cell) for cell in second] + [""] * len(header)
     across = {}

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
+from itertools import takewhile
 
 from ucverify.formats.sheets.listings import read_listing
 from ucverify.formats.sheets.numbers import is_number
@@ -64,4 +65,12 @@ def _is_spaced(lines: list[str], delimiter: str) -> bool:
     counts = Counter(line.count(delimiter) for line in lines)
     without = counts.pop(0, 0)  # a title or a footnote
     is_even = delimited and len(counts) == 1 and counts.total() > without
-    return spaced > delimited and not is_even
+    return spaced > delimited and not is_even and not _is_csv_under_titles(lines, delimiter)
+
+
+def _is_csv_under_titles(lines: list[str], delimiter: str) -> bool:
+    """`Unit 1,20` could hold a decimal comma, but not under a header such as `unit,1`."""
+    count = lines[-1].count(delimiter)
+    table = list(takewhile(lambda line: line.count(delimiter) == count, reversed(lines)))
+    headers = (re.fullmatch(r"([^\W\d][^\s,]*)?,(\S+|[^\W\d]+ \d+)", line.strip()) for line in table[1:])
+    return count == 1 and 2 * len(table) > len(lines) and any(headers)

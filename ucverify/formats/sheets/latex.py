@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ucverify.formats.sheets.sheet import Cell, Sheet, limit_cells, make_sheet, spanned
+from ucverify.formats.sheets.sheet import Cell, Sheet, limit_cells, make_sheet, spanned, with_bar
 
 _TABLES = r"tabular[x*y]?|longtable\*?|supertabular|tblr|longtblr|NiceTabular|array|[bp]matrix"
 _EDGE = re.compile(rf"\\(begin|end)\s*\{{({_TABLES})\}}")
@@ -26,7 +26,7 @@ _MACROS = {
         "{",
         True,
     ): "textbf textit textrm textsf texttt textsc textsubscript emph text mbox mathrm mathbf mathit "
-    "boldsymbol bm underline uline hl ensuremath textnormal",
+    "boldsymbol bm uline hl ensuremath textnormal",
     ("[{", True): "makecell thead shortstack num si unit tablenum",
     ("[{{", True): "textcolor colorbox rotatebox parbox",
     ("{{{", True): "multicolumn",
@@ -151,7 +151,16 @@ def _latex_reader() -> tuple[Any, Any]:
     def last_argument(node: Any, l2tobj: Any) -> str:
         return l2tobj.nodelist_to_text(node.nodeargd.argnlist[-1:]) if node.nodeargd else ""
 
+    def overlined(node: Any, l2tobj: Any) -> str:
+        return with_bar(last_argument(node, l2tobj), above=True)
+
+    def underlined(node: Any, l2tobj: Any) -> str:
+        return with_bar(last_argument(node, l2tobj), above=False)
+
+    bars = {"overline": overlined, "bar": overlined, "widebar": overlined}
+    bars |= dict.fromkeys(("underline", "underbar", "ubar"), underlined)
     macros = [(name, *form) for form, names in _MACROS.items() for name in names.split()]
+    macros += [(name, "{", True) for name in bars]
     styles = "bf it rm em sc bfseries itshape centering small footnotesize scriptsize tiny boldmath strut"
     words = dict.fromkeys(styles.split(), "") | {"checkmark": "✓", "mega": "M", "kilo": "k", "watt": "W"}
     parsing, printing = latexwalker.get_default_latex_context_db(), latex2text.get_default_latex_context_db()
@@ -160,7 +169,10 @@ def _latex_reader() -> tuple[Any, Any]:
     )
     printing.add_context_category(
         "tables",
-        [latex2text.MacroTextSpec(name, last_argument if shown else "") for name, _, shown in macros]
+        [
+            latex2text.MacroTextSpec(name, bars.get(name, last_argument) if shown else "")
+            for name, _, shown in macros
+        ]
         + [latex2text.MacroTextSpec(name, text) for name, text in words.items()],
         prepend=True,
     )

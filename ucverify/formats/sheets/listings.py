@@ -17,6 +17,15 @@ _PYOMO_ROW = re.compile(rf"\s*\({_INDEX},{_INDEX}\) :[^:]*:\s*(\S+) :")
 _BRACKETS = re.compile(
     r"""(?:([A-Za-z_]\w*)["']?\s*[=:]\s*)?(?:(?:np\.)?array\()?(?<!\w)\[([-+\d.eE\s,;\[\]]*)\]"""
 )
+_LINE_BREAK = r"[\r\n]"
+_ASSIGNED = re.compile(
+    r"\b([A-Za-z_]\w*) *(?:(?:\([^=\n]{0,80}\)|\[[^=\n]{0,80}\])? *[-+*/]?=(?!=)"
+    r"|\.(?:append|extend|insert)\()"
+)
+_OPERATOR = re.compile(r"\)?'?[ \t\r]*\.?[-+*/^]")
+_COMPUTED = re.compile(  # 100 * [1 2], and [1 2*3]
+    r"=[^=\[\n;]{0,80}[-+*/^][ (]*(?:(?:np\.)?array\()?\[[-+\d.\s\[]|= *\[[-+\d.eE\s,;(]*+[*/^]"
+)
 _CONSOLE_NAME = re.compile(r"^([A-Za-z_]\w*) =[ ]*$", re.MULTILINE)
 _CONSOLE_COLUMNS = re.compile(r"\s*Columns? \d+( (through|and) \d+)?:?\s*")
 _CONSOLE_FACTOR = re.compile(r"\s*1\.0+e([-+]\d{1,3}) \*\s*")
@@ -61,10 +70,12 @@ def _bracketed(text: str, origin: str) -> list[tuple[str, _Rows]]:
     if "[" not in text:
         return []
     code = re.sub(r"[%#].*", "", text)
-    matches = [match for match in _BRACKETS.finditer(re.sub(r"\.\.\. *\n", " ", code)) if match[2].strip()]
+    code = re.sub(r"\.\.\. *\n", "\r", code)  # a continued line, which still counts in messages
+    matches = [match for match in _BRACKETS.finditer(code) if match[2].strip()]
     inside = sum(len(re.findall(r"\d", match[2])) for match in matches)
     if 2 * inside <= len(re.findall(r"\d", code)):
         return []
+    _refuse_arithmetic(code, matches, origin)
     variables: list[tuple[str, _Rows]] = []
     for match in matches:
         lines = re.split(r"\]" if "[" in match[2] else r"[;\n]", match[2])
@@ -76,6 +87,28 @@ def _bracketed(text: str, origin: str) -> list[tuple[str, _Rows]]:
         named = [[name, *rows[0][1]] if name else rows[0][1] for name, rows in variables]
         return [("", list(enumerate(named, 1)))]
     return variables
+
+
+def _refuse_arithmetic(code: str, matches: list[re.Match[str]], origin: str) -> None:
+    """A script is not run, so the figures in its brackets must be the final ones."""
+    spans = {match.start(): match[1] for match in matches if match[1]}
+    names = set(spans.values())
+    places = [
+        *(
+            each.start()
+            for each in _ASSIGNED.finditer(code)
+            if each[1] in names and each.start() not in spans
+        ),
+        *(each.start() for each in _COMPUTED.finditer(code)),
+        *(each.end() for each in matches if _OPERATOR.match(code, each.end())),
+    ]
+    if places:
+        number = len(re.findall(_LINE_BREAK, code[: min(places)]))
+        line = re.split(_LINE_BREAK, code)[number].strip()
+        raise InputError(
+            f"{origin}, line {number + 1}: `{line[-60:]}` works on the figures, "
+            "and a script is not run; save its final values, as .mat, .npy or CSV"
+        )
 
 
 def _console(text: str, origin: str) -> list[tuple[str, _Rows]]:

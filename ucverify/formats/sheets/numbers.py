@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 _TYPOGRAPHY = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"}
+    | dict(zip("０１２３４５６７８９．＋－", "0123456789.+-"))
 )
 _OTHER_MARK = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}

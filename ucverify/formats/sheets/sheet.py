@@ -16,7 +16,16 @@ WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 MAX_CELLS = 30_000_000
 FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
 OFF_WORDS = frozenset({"off", "-", "--", "---", "–", "—", "−", "‐", "‒", "―"})
-TRUTH_WORDS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0, "✓": 1.0, "✔": 1.0}
+TRUTH_WORDS = (
+    {
+        "true": 1.0,
+        "false": 0.0,
+        "yes": 1.0,
+        "no": 0.0,
+    }
+    | dict.fromkeys("✓✔●■", 1.0)
+    | dict.fromkeys("✗✘○□", 0.0)
+)
 
 _TOTAL = re.compile(r"(grand_?)?(totals?|totais|sum|soma|suma|summe|gesamt|σ|∑)(_\w*)?")
 
@@ -82,6 +91,14 @@ def counts_up(cells: Sequence[Cell]) -> bool:
 def spanned(cell: Cell, count: int) -> list[Cell]:
     """The cells under a merged one. A value holds in each of them; a heading stands once."""
     return [cell] + [cell if is_value(cell) else ""] * (count - 1)
+
+
+def with_bar(text: str, *, above: bool) -> str:
+    """A bar on a symbol makes it a limit. Under a word or a number it only stresses that."""
+    symbol = re.fullmatch(
+        r"([^\W\d_]+)(.*)" if above else r"([PGQRTpgq])([Ggi]?(?:[_^]\w{1,2})*)", text.strip()
+    )
+    return symbol[1] + ("\u0305" if above else "\u0332") + symbol[2] if symbol else text
 
 
 def limit_cells(count: int, origin: str) -> None:

@@ -5,10 +5,15 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ucverify.formats.sheets.sheet import Cell, Sheet, limit_cells, make_sheet, spanned
+from ucverify.formats.sheets.sheet import Cell, Sheet, limit_cells, make_sheet, spanned, with_bar
 
 _CAPTION = re.compile(r"(?i)(table|tab\.|tabela|tabla|tabelle|quadro)\s*[\dIVXA-Z]")
 _TEXT = ".//w:t[not(ancestor::w:moveFrom)] | .//m:t | .//w:noBreakHyphen | .//w:br | .//w:sym"
+_OVERBAR = (
+    "*[self::m:bar[m:barPr/m:pos/@m:val='top'] or self::m:acc[contains('\u0304\u0305¯', m:accPr/m:chr/@m:val)"
+    " and m:accPr/m:chr]]"
+)
+_UNDERBAR = "m:bar[not(m:barPr/m:pos/@m:val='top')]"
 _STANDS_FOR = {"noBreakHyphen": "-", "br": " ", "sym": "(symbol)"}
 
 
@@ -61,7 +66,10 @@ def _rows(table: Any, origin: str) -> Iterator[list[Cell]]:
 def _text(paragraph: Any) -> str:
     """A superscript is set off by `^`, lest 10³ or a footnote mark pass for one more digit."""
     raised = paragraph.xpath(".//w:r[w:rPr/w:vertAlign/@w:val='superscript']/w:t")
-    return "".join(
-        _STANDS_FOR.get(node.tag.rpartition("}")[2]) or "^" * (node in raised) + (node.text or "")
-        for node in paragraph.xpath(_TEXT)
-    ).strip()
+    over, under = (paragraph.xpath(f".//{bar}/m:e//m:t") for bar in (_OVERBAR, _UNDERBAR))
+
+    def text_of(node: Any) -> str:
+        text = _STANDS_FOR.get(node.tag.rpartition("}")[2]) or "^" * (node in raised) + (node.text or "")
+        return with_bar(text, above=node in over) if node in over + under else text
+
+    return "".join(map(text_of, paragraph.xpath(_TEXT))).strip()

@@ -1,0 +1,70 @@
+"""A quick way for large tables in our own plain format. Anything else is left to the general search."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from ucverify.formats.schedules.cells import LARGEST_MW, ON_AT_ZERO
+from ucverify.formats.schedules.elements import Elements
+from ucverify.formats.schedules.precision import Printed, printed, rounding_of
+from ucverify.formats.schedules.reading import Reading
+from ucverify.formats.schedules.states import is_commitment
+from ucverify.formats.sheets.sheet import Sheet
+from ucverify.model.arrays import Bools, Floats
+
+_CELL = rf"(?:-?\d+(?:\.\d+)?(?:e[-+]\d+)?|{ON_AT_ZERO})"
+_ROW = re.compile(rf"{_CELL}(?:;{_CELL})*+", re.ASCII)
+_SHORT = 15  # characters, too few to hold binary noise
+
+
+def read_plain_sheet(sheet: Sheet, elements: Elements, may_be_states: bool) -> Reading | None:
+    (_, header), *body = sheet.rows
+    if sheet.title or sheet.usual_mark != "." or any(len(cells) != len(header) for _, cells in body):
+        return None
+    if header[0] != elements.kind or not _has_own_labels([row[0] for _, row in body], header[1:], elements):
+        return None
+    lines = [";".join(map(str, cells[1:])) for _, cells in body]
+    texts = [cell for _, cells in body for cell in cells[1:] if isinstance(cell, str) and ";" not in cell]
+    if len(texts) < len(body) * elements.hours or not all(map(_ROW.fullmatch, lines)):
+        return None
+    marked_on = np.array([text == ON_AT_ZERO for text in texts]).reshape(len(body), -1)
+    values = np.array([0.0 if text == ON_AT_ZERO else float(text) for text in texts]).reshape(len(body), -1)
+    if reading := _reading(sheet.origin, values, marked_on, elements, may_be_states):
+        reading.rounding = rounding_of(values, _one_of_each_shape(set(texts) - {ON_AT_ZERO}))
+    return reading
+
+
+def read_plain_frame(frame: Any, origin: str, elements: Elements, may_be_states: bool) -> Reading | None:
+    if frame.index.name not in (None, elements.kind) or frame.columns.name not in (None, "hour"):
+        return None
+    if not _has_own_labels(list(frame.index), list(frame.columns), elements):
+        return None
+    values = frame.to_numpy()
+    if values.dtype.kind not in "biuf":
+        return None
+    return _reading(origin, values.astype(float), np.zeros(values.shape, bool), elements, may_be_states)
+
+
+def _has_own_labels(names: list[Any], hours: list[Any], elements: Elements) -> bool:
+    counted = [str(hour) for hour in range(1, elements.hours + 1)]
+    return names == elements.names and list(map(str, hours)) == counted
+
+
+def _reading(
+    origin: str, values: Floats, marked_on: Bools, elements: Elements, may_be_states: bool
+) -> Reading | None:
+    if not (np.abs(values) < LARGEST_MW).all():
+        return None
+    return Reading(origin, values, marked_on, may_be_states and is_commitment(values, elements.case, origin))
+
+
+def _one_of_each_shape(texts: set[str]) -> list[Printed]:
+    """Numbers with their digits in the same places tell the same about the precision."""
+    by_shape = {
+        (len(text), text.find("."), len(text.lstrip("-0.")), text[0] == "-")
+        if len(text) <= _SHORT and "e" not in text
+        else text: text
+        for text in sorted(texts)
+    }
+    return [printed(text, ".") for text in by_shape.values()]
