@@ -125,3 +125,56 @@ def test_a_stray_line_above_our_own_header(tmp_path, above):
     files = {"units": above + units, "demand": above + "hour,demand_mw\n1,300\n2,400\n"}
     case = ucverify.load_case(folder_of(tmp_path, generators=None, profile=None, **files))
     assert (values(case, "p_max"), case.demand) == ([500], (300, 400))
+
+
+def markdown(text):
+    header, *rows = ["| " + line.replace(",", " | ") + " |" for line in text.splitlines()]
+    return "\n".join([header, "|---" * (header.count("|") - 1) + "|", *rows, "", ""])
+
+
+@pytest.mark.parametrize("cell", ["455<sup>1</sup>", "455<br>150"])
+def test_markup_does_not_join_two_numbers(tmp_path, cell):
+    paper = markdown(units_with({"Pmax": f"{cell},130"})) + markdown(DEMAND)
+    assert "is not a number" in refusal(written(tmp_path / "paper.md", paper))
+
+
+@pytest.mark.parametrize("cell", ["<s>400</s> 455", "~~400~~ 455", "4.55×10²", "4550 x 10^-1"])
+def test_typeset_numbers(tmp_path, cell):
+    paper = markdown(units_with({"Pmax": f"{cell},130", "Start cost": "$40,$50"})) + markdown(DEMAND)
+    case = ucverify.load_case(written(tmp_path / "paper.md", paper))
+    assert (values(case, "p_max"), values(case, "start_cost")) == ([455, 130], [40, 50])
+
+
+@pytest.mark.parametrize(
+    ("between", "flag"),
+    [("All powers are in kW.", "Pmax=p_max*0.001"), ("Table 2. Load (x100 MW)", "Load=demand_mw*100")],
+)
+def test_a_unit_in_the_text_around_a_table_is_asked_about(tmp_path, between, flag):
+    paper = f"{markdown(units_with({}))}{between}\n\n{markdown(DEMAND)}"
+    assert flag in refusal(written(tmp_path / "paper.md", paper))
+
+
+def test_a_unit_in_the_notes_of_a_latex_table_is_asked_about(tmp_path):
+    rows = units_with({}).replace("_", " ").replace(",", " & ").replace("\n", "\\\\\n")
+    notes = r"\begin{tablenotes}\item[*] Values are in kW.\end{tablenotes}"
+    folder = folder_of(tmp_path, generators=None)
+    written(
+        folder / "gen.tex", rf"\begin{{table}}\begin{{tabular}}{{c}}{rows}\end{{tabular}}{notes}\end{{table}}"
+    )
+    assert "Pmax=p_max*0.001" in refusal(folder)
+
+
+@pytest.mark.parametrize(
+    ("demand", "words"),
+    [
+        ("Period,Hours,Load\n1,4,300\n2,4,400\n", "column Hours: unknown"),
+        ("Interval,Time,Load\n1,00:00,300\n2,00:30,400\n", "one hour apart"),
+    ],
+)
+def test_periods_that_are_no_hours_are_refused(tmp_path, demand, words):
+    assert words in refusal(folder_of(tmp_path, profile=demand))
+
+
+def test_what_a_script_computes_is_named(tmp_path):
+    case = ucverify.load_case(written(tmp_path / "data.m", SCRIPT + "SR = 0.1*PD;\n"), columns=COLUMNS)
+    assert case.notes[-1].endswith("no part of the case: SR.")

@@ -51,3 +51,9 @@ def test_a_line_above_the_header_changes_nothing(tmp_path, above, names, hours):
     rows = [["unit", *range(1, hours + 1)], [names[0], *[20] * hours], [names[1], *[30] * hours]]
     text = above + "".join(",".join(map(str, row)) + "\n" for row in rows)
     assert read(tmp_path, text, case_named(names, hours)).output.tolist() == [[20] * hours, [30] * hours]
+
+
+@pytest.mark.parametrize("rows", ["a,1,1\nb,-1,1\n", "a,●,●\nb,○,●\n"])
+def test_other_signs_for_on_and_off(tmp_path, rows):
+    schedule = read(tmp_path, "unit,1,2\n" + rows, case_named("ab", 2))
+    assert (schedule.on.tolist(), schedule.output) == ([[True, True], [False, True]], None)

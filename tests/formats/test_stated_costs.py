@@ -64,3 +64,7 @@ def test_a_count_of_starts_is_no_cost(tmp_path):
 def test_a_total_that_is_not_the_sum_of_its_hours(tmp_path, total, is_noted):
     notes = verdict_on(tmp_path, "hour,A,B,Fuel cost", WIDE, [1500, 2800, 2600, total])[2]
     assert ("add up to 6,900" in notes) == is_noted
+
+
+def test_costs_in_lakhs_are_skipped(tmp_path):
+    assert verdict_on(tmp_path, "hour,A,B,Fuel cost (lakh Rs)", WIDE, [0.015, 0.028, 0.026])[:2] == (True, "")

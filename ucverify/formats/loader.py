@@ -2,6 +2,7 @@
 
 import os
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from ucverify.formats.bundled import BUNDLED, read_bundled
@@ -13,6 +14,7 @@ from ucverify.formats.matpower.reader import matpower_case
 from ucverify.formats.matpower.saved import saved_struct
 from ucverify.formats.pglib_uc import read_pglib_uc
 from ucverify.formats.sheets.containers import read_sheets, table_suffix
+from ucverify.formats.sheets.listings import computed_variables
 from ucverify.model.case import Case
 from ucverify.model.errors import FieldError, InputError, suggest
 
@@ -62,7 +64,11 @@ def _read_file(path: Path, options: TableOptions) -> Case:
     if struct := read_struct(path) if is_matpower else saved_struct(pages):
         _refuse_flags(options, f"{path} is a MATPOWER case")
         return matpower_case(path, name, struct)
-    return read_case_document(path, name, pages, options)
+    case = read_case_document(path, name, pages, options)
+    if suffix in (".m", ".py") and (unread := computed_variables(read_text(path))):
+        note = f"{path.name} was not run, so these are no part of the case: {', '.join(unread[:30])}."
+        return replace(case, notes=(*case.notes, note))
+    return case
 
 
 def _is_data_script(text: str) -> bool:

@@ -28,10 +28,13 @@ def settle_demand(table: Table, log: Log, *, is_chosen: bool) -> None:
     for column in table.named(RESULT):
         column.name = None
     if len(hours := table.named("hour")) > 1:
-        best = max(hours, key=lambda each: (bool(each.target), len(set(each.cells)), each.header.own))
+        best = max(
+            hours,
+            key=lambda each: (bool(each.target), _has_minutes(each), len(set(each.cells)), each.header.own),
+        )
         for column in hours:
             if column is not best and not column.target and not (column.header.own and best.header.own):
-                column.name = UNUSED
+                column.name = None if _may_be_duration(column) else UNUSED
     if (
         not table.named("demand_mw", BUS_LOAD)
         and len(unknown := table.named(None)) == 1
@@ -53,6 +56,17 @@ def settle_demand(table: Table, log: Log, *, is_chosen: bool) -> None:
         _refuse_shifted_hours(table, series, log)
     if (hour := table.get("hour")) and not all(is_figure(cell) or cell == "" for cell in hour.cells):
         _number_hours(table, hour, log)
+
+
+def _has_minutes(column: Column) -> bool:
+    """Whether its times are parts of an hour apart, which numbered periods beside them would hide."""
+    return len({found[1] for cell in column.cells if (found := re.search(r"\d:(\d\d)", label(cell)))}) > 1
+
+
+def _may_be_duration(column: Column) -> bool:
+    figures = column.numbers()
+    repeats = 2 * len(set(figures)) <= len(figures) < 24 or len(set(figures)) == 1
+    return "dat" not in column.header.text.casefold() and repeats and any(0 < each != 1 for each in figures)
 
 
 def _settle_thousands(table: Table, log: Log) -> None:

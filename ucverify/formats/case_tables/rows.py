@@ -98,6 +98,8 @@ def _read_cell(column: Column, index: int) -> Any:
             raise ValueError(f"'{label(cell)}' is neither 1 nor 0")
         return truth_of(cell)
     in_percent = column.name == "share_percent" or (column.header.measure and column.header.measure.percent)
+    if isinstance(cell, str) and "cost" in str(column.name) and not column.header.measure:
+        cell = cell.removeprefix("$").lstrip() or cell
     value = column.spots[index].sheet.number(
         cell.rstrip("% ") if in_percent and isinstance(cell, str) else cell
     )

@@ -9,6 +9,8 @@ from ucverify.formats.case_tables.headers import squashed
 from ucverify.formats.case_tables.log import Log
 from ucverify.formats.case_tables.table import Column, Table, listed
 
+_CAPTION_MULTIPLE = re.compile(r"(?:\bx|[×*]) ?(10+) ?MW\b")
+_STATED_UNIT = re.compile(r"(?i)(?:\bin |\()(kw|gw)(?![a-z])")
 _CAPTION_UNIT = re.compile(r"(?i)(?<![a-z])(kw|gw|p\.?u)h?(?![a-z])")
 
 
@@ -34,8 +36,10 @@ def _ask_about_other_scale(tables: dict[str, Table], log: Log) -> bool:
     ]
     asked = False
     for table in tables.values():
-        found = [] if table.is_own else _CAPTION_UNIT.findall(table.context)
+        found = (_STATED_UNIT if table.is_own else _CAPTION_UNIT).findall(table.context)
         captions = [(text, {"kw": 1e-3, "gw": 1e3}.get(text.casefold(), USUAL_BASE)) for text in found]
+        multiples = [] if table.is_own else _CAPTION_MULTIPLE.finditer(table.context)
+        captions += [(each[0].strip("()"), float(each[1])) for each in multiples]
         text, scale = next((each for each in captions + scales if each[1] != 1), ("", 1.0))
         columns = [
             each for each in table.columns if DIMENSIONS.get(each.name, (0, 0))[1] and _is_unstated(each)

@@ -10,7 +10,7 @@ from ucverify.formats.schedules.matching import Match, Series
 from ucverify.formats.schedules.precision import Printed, printed, rounding_of
 from ucverify.formats.schedules.reading import Reading
 from ucverify.formats.schedules.stated import stated_series
-from ucverify.formats.schedules.states import is_commitment, is_near_demand
+from ucverify.formats.schedules.states import is_commitment, is_near_demand, is_signed_commitment
 from ucverify.formats.sheets.sheet import OFF_WORDS, TRUTH_WORDS, label
 from ucverify.model.arrays import Bools
 from ucverify.model.errors import InputError
@@ -31,6 +31,9 @@ def _read_layer(match: Match, layer: dict[int, Series], elements: Elements, may_
     reading.values[absent], is_empty[absent] = 0.0, True
     units, is_headed = units_of(match, layer, elements)
     may_be_states &= not is_headed or len(match.layers) > 1
+    if may_be_states and is_signed_commitment(reading.values, case):
+        reading.values = reading.values.clip(0)
+        reading.notes.append("-1 was read as off")
     reading.is_commitment = may_be_states and is_commitment(reading.values, case, grid.origin)
     reading.rounding = np.zeros(reading.values.shape)
     for unit in set(units.values()):

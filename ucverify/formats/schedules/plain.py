@@ -9,7 +9,7 @@ from ucverify.formats.schedules.cells import LARGEST_MW, ON_AT_ZERO
 from ucverify.formats.schedules.elements import Elements
 from ucverify.formats.schedules.precision import Printed, printed, rounding_of
 from ucverify.formats.schedules.reading import Reading
-from ucverify.formats.schedules.states import is_commitment
+from ucverify.formats.schedules.states import is_commitment, is_signed_commitment
 from ucverify.formats.sheets.sheet import Sheet
 from ucverify.model.arrays import Bools, Floats
 
@@ -54,7 +54,7 @@ def _has_own_labels(names: list[Any], hours: list[Any], elements: Elements) -> b
 def _reading(
     origin: str, values: Floats, marked_on: Bools, elements: Elements, may_be_states: bool
 ) -> Reading | None:
-    if not (np.abs(values) < LARGEST_MW).all():
+    if not (np.abs(values) < LARGEST_MW).all() or is_signed_commitment(values, elements.case):
         return None
     return Reading(origin, values, marked_on, may_be_states and is_commitment(values, elements.case, origin))
 

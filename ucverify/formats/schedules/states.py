@@ -47,6 +47,13 @@ def is_commitment(values: Floats, case: Case, origin: str) -> bool:
     return True
 
 
+def is_signed_commitment(values: Floats, case: Case) -> bool:
+    """1 for on and -1 for off, in a case where no unit can take power."""
+    on_or_off = values[: len(case.units)]
+    is_signed = bool((np.abs(on_or_off) == 1).all() and (on_or_off < 0).any())
+    return is_signed and all(unit.p_min >= 0 for unit in case.units)
+
+
 def running(values: Floats, rounding: Floats | None, case: Case, tolerance: float | None) -> Bools:
     """An output next to 0 means off, unless the unit can run there. Only files have a `rounding`."""
     outputs = np.abs(values[: len(case.units)])

@@ -100,7 +100,10 @@ def may_be_start_costs(text: str) -> bool:
 def stated_kind(text: str) -> str | None:
     """The kind of `StatedSeries` under this header, if it is plainly one of them."""
     words = set(words_of(text))
-    if re.search(r"[%+]|/\s*[kMG]W|\d{2}|\b[kKM]\$|\$[kKM]\b|(?i:thousand|million|\bmil\b)", text):
+    if re.search(
+        r"[%+]|/\s*[kMG]W|\d{2}|\b[kKM]\$|\$[kKM]\b|(?i:thousand|[mb]illion|lakh|crore|\b1e\d|\bk(?:usd|eur|€)|\bmil\b)",
+        text,
+    ):
         return None
     if any(map(_RESTRICTED.fullmatch, words)) or {"no", "load"} <= words:
         return None

@@ -5,7 +5,15 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ucverify.formats.sheets.sheet import Cell, Sheet, limit_cells, make_sheet, spanned, with_bar
+from ucverify.formats.sheets.sheet import (
+    Cell,
+    Sheet,
+    limit_cells,
+    make_sheet,
+    spanned,
+    with_bar,
+    with_footnote,
+)
 
 _TABLES = r"tabular[x*y]?|longtable\*?|supertabular|tblr|longtblr|NiceTabular|array|[bp]matrix"
 _EDGE = re.compile(rf"\\(begin|end)\s*\{{({_TABLES})\}}")
@@ -46,7 +54,7 @@ def read_latex(text: str, origin: str) -> list[Sheet]:
     """Rows are counted within their table, and the caption is its title."""
     text = _LEFT_OUT.sub("", re.sub(r"((?<!\\)(?:\\\\)*)%.*", r"\1", text))
     spans = list(_environments(text)) or ([(0, len(text))] if is_latex(text) else [])
-    return [
+    sheets = [
         make_sheet(
             f"{origin}, tabular {number}" if len(spans) > 1 else origin,
             enumerate(_rows(text[start:end], origin), 1),
@@ -55,6 +63,17 @@ def read_latex(text: str, origin: str) -> list[Sheet]:
         )
         for number, (start, end) in enumerate(spans, 1)
     ]
+    return [with_footnote(sheet, _text_below(text, end)) for sheet, (_, end) in zip(sheets, spans)]
+
+
+def _text_below(text: str, end: int) -> str:
+    """What follows a table inside its float, without the markup."""
+    below = text[end : end + 400]
+    edge = _FLOAT_EDGE.search(below)
+    if not edge or "begin" in edge[0]:
+        return ""
+    markup = r"\\(?:begin|end|[vh]space)\{[^}]*\}|\[[^]]*\]|\\[a-zA-Z]+|[\\{}~]"
+    return " ".join(re.sub(markup, " ", below[: edge.start()]).split())
 
 
 def _environments(text: str) -> Iterator[tuple[int, int]]:
@@ -135,6 +154,7 @@ def plain_text(source: str) -> str:
         return " ".join(source.split())
     source = re.sub(r"\^\s*(\{\s*)?(\*+|\\(ast|star|d?dagger))(?(1)\s*\})", "", source)  # footnote marks
     source = re.sub(r"\s*\\(?:times|cdot)\s*10\s*\^\s*\{?([-+]?\d+)\}?", r"e\1", source)
+    source = re.sub(r"(?<=\d)\s*\\\\\s*(?=\d)", " / ", source)  # two numbers, and not one in thousands
     source = re.sub(r"\\begin\{tabular\}(\[\w\])?\{(@\{\}|[^{}])*\}|\\end\{tabular\}|\\\\", " ", source)
     source = re.sub(r"\\(?:SI|qty)\s*\{([^}]*)\}\{(?:\\mega\\watt|MW)\}", r"\1", source)
     from pylatexenc.latexwalker import LatexWalker

@@ -111,6 +111,14 @@ def _refuse_arithmetic(code: str, matches: list[re.Match[str]], origin: str) -> 
         )
 
 
+def computed_variables(text: str) -> list[str]:
+    """Those of a script that are set at its top level to something else than figures in brackets."""
+    assigned = re.finditer(
+        r"(?m)(?:^|; *)(?:\w+\.)?([A-Za-z_]\w*) *=(?!=) *(.*?)(?=;|$)", re.sub(r"[%#].*", "", text)
+    )
+    return list(dict.fromkeys(each[1] for each in assigned if not re.match(r"((np\.)?array\()?\[", each[2])))
+
+
 def _console(text: str, origin: str) -> list[tuple[str, _Rows]]:
     """MATLAB and Octave print a wide matrix in runs of columns, and may take out a common factor."""
     lines = text.split("\n") if _CONSOLE_NAME.search(text) or "Column" in text or " *" in text else []

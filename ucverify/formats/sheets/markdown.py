@@ -7,8 +7,9 @@ from typing import Any
 
 from ucverify.formats.sheets.delimited import read_plain_text
 from ucverify.formats.sheets.latex import plain_text
-from ucverify.formats.sheets.sheet import Sheet, make_sheet
+from ucverify.formats.sheets.sheet import Sheet, joined_lines, make_sheet, with_footnote
 
+_STRUCK_OUT = re.compile(r"<(s|del|strike)>[^<]*</\1>|~~[^~]+~~")
 _UNDER_HEADER = re.compile(r"^ *\|? *:?-+:? *(\| *:?-+:? *)+\|? *$", re.MULTILINE)
 
 
@@ -25,7 +26,7 @@ def read_markdown(text: str, origin: str) -> list[Sheet]:
     parser = MarkdownIt("commonmark").enable("table")
     lines = text.split("\n")
     sheets: list[Sheet] = []
-    title, in_table = "", False
+    title, in_table, is_under_table = "", False, False
     for token in parser.parse(text):
         first, end = token.map or (0, 0)
         if token.type == "table_open":
@@ -34,12 +35,15 @@ def read_markdown(text: str, origin: str) -> list[Sheet]:
             sheets.append(make_sheet(origin, rows, ".", title))
             title, in_table = "", True
         elif token.type == "table_close":
-            in_table = False
+            in_table, is_under_table = False, True
         elif token.type in ("fence", "code_block"):
             code = "\n" * (first + (token.type == "fence")) + token.content
             sheets += [replace(each, title=each.title or title) for each in read_plain_text(code, origin)]
         elif token.type == "inline" and not in_table and len(token.content) < 200:
             title = _text(token.content, parser)
+            if is_under_table and (noted := with_footnote(sheets[-1], title)) is not sheets[-1]:
+                sheets[-1], title = noted, ""
+            is_under_table = False
     return sheets
 
 
@@ -52,10 +56,12 @@ def _text(source: str, parser: Any) -> str:
     if re.fullmatch(r"[-\w.,: ]*", source) and not source.startswith("_"):
         return source
     source = re.sub(r"\$([^$\s][^$]*)\$", lambda math: plain_text(math[0]), source)
+    source = _STRUCK_OUT.sub("", source)
+    source = re.sub(r"<sup>", "^", source)  # lest 10³ or a footnote mark pass for one more digit
     parts = parser.parseInline(source)[0].children
     texts = (
-        " " if part.type == "softbreak" or part.content.startswith("<br") else part.content
+        "\n" if part.type == "softbreak" or part.content.startswith("<br") else part.content
         for part in parts
         if part.type != "html_inline" or part.content.startswith("<br")
     )
-    return html.unescape("".join(texts))
+    return joined_lines(html.unescape("".join(texts)))

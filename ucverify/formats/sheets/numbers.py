@@ -7,7 +7,10 @@ from collections.abc import Iterable
 _TYPOGRAPHY = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"}
     | dict(zip("０１２３４５６７８９．＋－", "0123456789.+-"))
+    | {"∞": "inf"}
 )
+_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+_POWER_OF_TEN = re.compile(r"(?<=\d) ?[×x] ?10 ?(?:\^([-+]?\d+)|(-\d)|(⁻?[⁰¹²³⁴-⁹]+))$")
 _OTHER_MARK = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}
 
@@ -34,11 +37,19 @@ def formatted(value: float, decimals: int) -> float:
     return number
 
 
+def _typed(cell: str) -> str:
+    """As on a keyboard, with 4.8×10⁻⁴ as 4.8e-4."""
+    text = cell.translate(_TYPOGRAPHY)
+    if "×" in text or "x" in text:
+        return _POWER_OF_TEN.sub(lambda power: "e" + "".join(power.groups("")).translate(_RAISED), text)
+    return text
+
+
 def is_number(cell: object) -> bool:
     """With either decimal mark."""
     if not isinstance(cell, str):
         return isinstance(cell, float | int)
-    text = cell.translate(_TYPOGRAPHY)
+    text = _typed(cell)
     return any(pattern.fullmatch(text) for pattern in _PATTERNS.values())
 
 
@@ -52,7 +63,7 @@ def decimal_mark(cells: Iterable[object], usual: str | None) -> str | None:
     doubtful: set[str] = set()
     for cell in set(cells):
         if isinstance(cell, str) and ("." in cell or "," in cell):
-            text = cell.translate(_TYPOGRAPHY)
+            text = _typed(cell)
             readings = [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(text)]
             if len(readings) == 1:
                 evidence[readings[0]] += 1
@@ -74,7 +85,7 @@ def parse_number(cell: object, mark: str | None) -> float:
 
 def plain_digits(cell: str, mark: str | None) -> str:
     """The number as Python spells it, with every printed digit kept."""
-    text = cell.translate(_TYPOGRAPHY)
+    text = _typed(cell)
     if not text:
         raise ValueError("the cell is empty")
     if text.lower().lstrip("+-") in ("inf", "infinity"):

@@ -4,7 +4,7 @@ import datetime
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -27,6 +27,7 @@ TRUTH_WORDS = (
     | dict.fromkeys("✗✘○□", 0.0)
 )
 
+_NOTE_ON_UNITS = re.compile(r"(?i)\W*(notes?|all|values|figures)\b.{0,120}\bin (kW|GW|p\.?u)\b")
 _TOTAL = re.compile(r"(grand_?)?(totals?|totais|sum|soma|suma|summe|gesamt|σ|∑)(_\w*)?")
 
 
@@ -99,6 +100,19 @@ def with_bar(text: str, *, above: bool) -> str:
         r"([^\W\d_]+)(.*)" if above else r"([PGQRTpgq])([Ggi]?(?:[_^]\w{1,2})*)", text.strip()
     )
     return symbol[1] + ("\u0305" if above else "\u0332") + symbol[2] if symbol else text
+
+
+def joined_lines(text: str) -> str:
+    """The lines of one cell. With just a space between them, 455 and 150 would pass for 455,150."""
+    return " ".join(re.sub(r"(?<=\d)\s*\n\s*(?=\d)", " / ", text).split("\n"))
+
+
+def with_footnote(sheet: Sheet, text: str) -> Sheet:
+    """The text under a table becomes its last row, if it is a note that changes the unit of power."""
+    if not sheet.rows or not _NOTE_ON_UNITS.match(text):
+        return sheet
+    note = "Note: " + re.sub(r"(?i)^\W*(notes?\W+)?", "", text)
+    return replace(sheet, rows=[*sheet.rows, (sheet.rows[-1][0] + 1, [note])])
 
 
 def limit_cells(count: int, origin: str) -> None:

@@ -5,7 +5,16 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ucverify.formats.sheets.sheet import Cell, Sheet, limit_cells, make_sheet, spanned, with_bar
+from ucverify.formats.sheets.sheet import (
+    Cell,
+    Sheet,
+    joined_lines,
+    limit_cells,
+    make_sheet,
+    spanned,
+    with_bar,
+    with_footnote,
+)
 
 _CAPTION = re.compile(r"(?i)(table|tab\.|tabela|tabla|tabelle|quadro)\s*[\dIVXA-Z]")
 _TEXT = ".//w:t[not(ancestor::w:moveFrom)] | .//m:t | .//w:noBreakHyphen | .//w:br | .//w:sym"
@@ -14,7 +23,7 @@ _OVERBAR = (
     " and m:accPr/m:chr]]"
 )
 _UNDERBAR = "m:bar[not(m:barPr/m:pos/@m:val='top')]"
-_STANDS_FOR = {"noBreakHyphen": "-", "br": " ", "sym": "(symbol)"}
+_STANDS_FOR = {"noBreakHyphen": "-", "br": "\n", "sym": "(symbol)"}
 
 
 def read_docx(data: bytes, origin: str) -> list[Sheet]:
@@ -23,7 +32,7 @@ def read_docx(data: bytes, origin: str) -> list[Sheet]:
 
     tables = docx.Document(io.BytesIO(data)).element.body.xpath(".//w:tbl")
     captions_below = bool(tables) and _is_caption(tables[0].getnext()) and not _is_caption(_above(tables[0]))
-    return [
+    sheets = [
         make_sheet(
             f"{origin}, Word table {number}" if len(tables) > 1 else origin,
             enumerate(_rows(table, origin), 1),
@@ -32,6 +41,7 @@ def read_docx(data: bytes, origin: str) -> list[Sheet]:
         )
         for number, table in enumerate(tables, 1)
     ]
+    return [with_footnote(sheet, _title(table.getnext())) for sheet, table in zip(sheets, tables)]
 
 
 def _above(table: Any) -> Any:
@@ -42,7 +52,7 @@ def _above(table: Any) -> Any:
 
 def _title(element: Any) -> str:
     text = _text(element) if element is not None and element.tag.endswith("}p") else ""
-    return text if len(text) < 200 else ""
+    return joined_lines(text) if len(text) < 200 else ""
 
 
 def _is_caption(element: Any) -> bool:
@@ -55,7 +65,7 @@ def _rows(table: Any, origin: str) -> Iterator[list[Cell]]:
         limit_cells(row.grid_before, origin)
         cells: list[Cell] = [""] * row.grid_before
         for cell in row.xpath("./w:tc | ./w:sdt/w:sdtContent/w:tc"):
-            text: Cell = " ".join(filter(None, map(_text, cell.xpath("./w:p | ./w:sdt//w:p"))))
+            text: Cell = joined_lines("\n".join(filter(None, map(_text, cell.xpath("./w:p | ./w:sdt//w:p")))))
             if cell.vMerge == "continue" and len(cells) < len(above):
                 text = spanned(above[len(cells)], 2)[1]
             limit_cells(len(cells) + cell.grid_span, origin)
