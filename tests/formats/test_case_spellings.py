@@ -118,7 +118,7 @@ def test_full_width_digits(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "above", ["x,y,z,w,v,q,r\n", "unit data,,MW,,,,\n", "hour,load,reserve\n", "Pmax,Pmin,a,b,c\n"]
+    "above", ["W,h\n", "x,y,z,w,v,q,r\n", "unit data,,MW,,,,\n", "hour,load,reserve\n", "Pmax,Pmin,a,b,c\n"]
 )
 def test_a_stray_line_above_our_own_header(tmp_path, above):
     units = "unit,p_min,p_max,cost_linear,initial_hours\nA,10,500,12,3\n"

@@ -58,6 +58,9 @@ def _is_unit(cell: Cell) -> bool:
 
 def _are_units_of(above: list[Cell], names: list[Cell]) -> bool:
     """A line that juts out, or in which just one word among many could be a unit, is no part of a header."""
+    first = parse_measure(label(above[0]))
+    if first and first.power and key(names[0]) in ("unit", "hour", "line", "bus"):
+        return False
     words = [label(cell) for cell in above if cell != ""]
     is_plain = 2 * sum(map(_is_unit, words)) >= len(words) or any(
         len(word) > 1 and _is_unit(word) for word in words
