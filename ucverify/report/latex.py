@@ -32,12 +32,16 @@ def _text(text: str) -> str:
     return "".join(_ESCAPES.get(character, character) for character in text)
 
 
+def _is_prose(cell: str) -> bool:
+    return len(cell) > _LONGEST_UNBROKEN and " " in cell
+
+
 def _tabular(table: Table, rows: list[list[str]]) -> list[str]:
     def line(cells: list[str]) -> str:
         return " & ".join(map(_text, cells)) + r" \\"
 
     alignment = "".join(
-        "r" if number_format else "p{7cm}" if any(len(row[at]) > _LONGEST_UNBROKEN for row in rows) else "l"
+        "r" if number_format else "p{7cm}" if any(_is_prose(row[at]) for row in rows) else "l"
         for at, number_format in enumerate(table.columns.values())
     )
     body = [line(list(table.columns)), r"\midrule", *map(line, rows)]
@@ -58,6 +62,7 @@ def latex_document(tables: list[Table]) -> str:
         r"\usepackage{booktabs,graphicx}",
         r"\setlength{\parindent}{0pt}",
         r"\begin{document}",
+        r"\sloppy",
     ]
     for table in tables:
         rows = formatted_rows(table)
