@@ -1,5 +1,7 @@
 """A printed table stands for every schedule that rounds to it."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -178,3 +180,42 @@ def test_printed_flows_are_rounded_too(printed):
 
 def test_a_table_in_memory_is_exact():
     assert not ucverify.check(pair([120]), np.array([[100], [19.99]]), bound=False).passed
+
+
+def test_an_idle_shedding_unit_widens_no_claim(printed):
+    units = [unit(p_max=900), unit("B", p_min=0, cost_linear=1e5, must_run=True)]
+    case, path = case_of(units, [850.08]), printed("850.000", "0")
+    claims = [
+        ucverify.check(case, path, claimed_cost=cost, bound=False).claim for cost in (8500.8, 8502, 9000)
+    ]
+    assert claims == ["confirmed", "wrong", "wrong"]
+
+
+def test_the_optimum_of_ieee30_passes_at_three_significant_digits(tmp_path):
+    ucverify.solve("ieee30").schedule.to_csv(tmp_path / "schedule.csv", float_format="%.3g")
+    assert ucverify.check("ieee30", tmp_path / "schedule.csv", claimed_cost=141_988.17, bound=False).passed
+
+
+def test_one_decimal_in_a_table_of_whole_numbers_holds_for_all(printed):
+    case = case_of([unit(p_max=455), unit("B")], [425, 440, 460])
+    assert not ucverify.check(case, printed("400,415,435", "25,24.6,25"), bound=False).passed
+
+
+@pytest.mark.parametrize("hours", [3, 14])
+def test_a_zero_may_be_a_unit_that_idles(printed, hours):
+    """B must idle for the reserve in hour 2 and saves a start by idling on; it is off in the last hour."""
+    case = case_of(
+        [unit(), unit("B", p_min=0, cost_linear=40, cost_fixed=5, start_cost=900)], [120] + [50] * hours
+    )
+    case = replace(case, reserve=(0, 60, *[0] * (hours - 3), 60, 0))
+    best = ucverify.solve(case, "exact")
+    rows = ("100" + ",50" * hours, "20" + ",0" * hours)
+    verdict = ucverify.assert_schedule(case, printed(*rows), claimed_cost=best.cost, max_gap=1e-6)
+    assert f"running idle in {hours - 1} unit-hours" in verdict.notes[0]
+    assert not ucverify.check(case, printed(rows[0], rows[1].replace(",0", ",off")), bound=False).passed
+
+
+def test_a_claim_on_a_table_that_is_too_coarse_is_told_so(printed):
+    case = case_of([unit(p_max=60.4), unit("B", cost_linear=20)], [100])
+    verdict = ucverify.check(case, printed("60", "40"), claimed_cost=1396, bound=False)
+    assert (verdict.claim, "needs more decimals" in verdict.notes[0]) == ("wrong", True)

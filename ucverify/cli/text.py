@@ -18,7 +18,7 @@ from ucverify.results.stored_statistics import CaseStatistics
 from ucverify.results.validation import Validation
 from ucverify.results.verdict import Verdict
 
-_MOST_VIOLATIONS = 6
+_MOST_VIOLATIONS = _MOST_PAIRS = 6
 _STYLES = {"PASS": "bold green", "FAIL": "bold red", "UNDECIDED": "bold yellow", "": ""}
 
 
@@ -137,6 +137,8 @@ def _statistics(statistics: CaseStatistics | None) -> Iterator[str]:
         if each.runs + each.undecided > 1 or each.remark.startswith("too few"):
             interval = "" if each.low is None else f"95% interval {each.low:.4%} to {each.high:.4%}"
             yield f"Mean gap of {each.solver}: {'; '.join(filter(None, [interval, each.remark]))}"
-    for pair in statistics.pairs:
+    for pair in sorted(statistics.pairs, key=lambda each: each.p_holm is None)[:_MOST_PAIRS]:
         figures = "" if pair.p_holm is None else f" (A = {pair.effect:.2f}, Holm's p = {pair.p_holm:.2g})"
         yield f"{pair.first} against {pair.second}{figures}: {pair.finding}"
+    if len(statistics.pairs) > _MOST_PAIRS:
+        yield f"The report has all {len(statistics.pairs)} pairs."

@@ -24,6 +24,7 @@ class Schedule:
     rounding: Floats | None = None  # of a printed table: the most MW that printing can have moved each output
     notes: tuple[str, ...] = ()  # how the table was read
     stated: tuple[StatedSeries, ...] = ()
+    may_idle: Bools | None = None  # read as off, though the unit could be running at what prints as 0
 
 
 @dataclass(frozen=True)

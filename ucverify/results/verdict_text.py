@@ -63,7 +63,10 @@ def _reliance(verdict: Verdict) -> Iterator[Check]:
     if not (verdict.rests_on and verdict.audited and cost is not None) or verdict.audited.audit.feasible:
         return
     if real is None:
-        yield Check(verdict.rests_on, None, "no schedule with this commitment is known to be really feasible")
+        words = "no schedule with this commitment is known to be really feasible"
+        if verdict.bound is not None and verdict.bound > cost:
+            words += f"; a really feasible one costs at least {money(verdict.bound - cost, cost)} more"
+        yield Check(verdict.rests_on, None, words)
         return
     which = "a feasible schedule that rounds to the table"
     if verdict.rests_on == "tolerance":

@@ -7,7 +7,7 @@ from ucverify.formats.schedules.elements import Elements
 from ucverify.formats.schedules.empty_cells import settle_empty_cells
 from ucverify.formats.schedules.grid import Entry
 from ucverify.formats.schedules.matching import Match, Series
-from ucverify.formats.schedules.precision import Printed, printed, rounding_of
+from ucverify.formats.schedules.precision import Printed, limits_of, printed, rounding_of
 from ucverify.formats.schedules.reading import Reading
 from ucverify.formats.schedules.stated import stated_series
 from ucverify.formats.schedules.states import is_commitment, is_near_demand, is_signed_commitment
@@ -38,7 +38,8 @@ def _read_layer(match: Match, layer: dict[int, Series], elements: Elements, may_
     reading.rounding = np.zeros(reading.values.shape)
     for unit in set(units.values()):
         rows = [at for at in layer if units[at] == unit]
-        reading.rounding[rows] = rounding_of(reading.values[rows], set().union(*(numbers[at] for at in rows)))
+        digits = set().union(*(numbers[at] for at in rows))
+        reading.rounding[rows] = rounding_of(reading.values[rows], digits, limits_of(case))
     factor: float | None = 1.0
     if not reading.is_commitment:
         factors, notes = convert(reading.values, units, is_headed, grid, elements)
@@ -95,6 +96,7 @@ def _parse(
             if word in ("", ON_AT_ZERO) or word in OFF_WORDS or word in TRUTH_WORDS:
                 reading.values[at, hour] = TRUTH_WORDS.get(word or "", 0.0)
                 reading.marked_on[at, hour], is_empty[at, hour] = word == ON_AT_ZERO, word == ""
+                reading.says_off |= word != ON_AT_ZERO
                 continue
             seen = (entry.cell, getattr(entry.cell, "decimals", 0), entry.sheet.mark)
             try:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ucverify.formats.schedules.cells import LARGEST_MW, ON_AT_ZERO
 from ucverify.formats.schedules.elements import Elements
-from ucverify.formats.schedules.precision import Printed, printed, rounding_of
+from ucverify.formats.schedules.precision import Printed, limits_of, printed, rounding_of
 from ucverify.formats.schedules.reading import Reading
 from ucverify.formats.schedules.states import is_commitment, is_signed_commitment
 from ucverify.formats.sheets.sheet import Sheet
@@ -31,7 +31,9 @@ def read_plain_sheet(sheet: Sheet, elements: Elements, may_be_states: bool) -> R
     marked_on = np.array([text == ON_AT_ZERO for text in texts]).reshape(len(body), -1)
     values = np.array([0.0 if text == ON_AT_ZERO else float(text) for text in texts]).reshape(len(body), -1)
     if reading := _reading(sheet.origin, values, marked_on, elements, may_be_states):
-        reading.rounding = rounding_of(values, _one_of_each_shape(set(texts) - {ON_AT_ZERO}))
+        reading.rounding = rounding_of(
+            values, _one_of_each_shape(set(texts) - {ON_AT_ZERO}), limits_of(elements.case)
+        )
     return reading
 
 

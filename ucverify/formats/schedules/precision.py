@@ -1,7 +1,7 @@
 """How far printing can have moved the numbers of a table."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +9,10 @@ import numpy as np
 from ucverify.formats.sheets.numbers import Formatted, format_number, plain_digits
 from ucverify.formats.sheets.sheet import Cell
 from ucverify.model.arrays import Floats
+from ucverify.model.case import Case
 
 _FINEST_PLACE = -300
+_TELLING_COUNT = 3  # of distinct numbers, each of which ends in 0 one time in ten
 _BINARY_NOISE = 1e-14  # of the largest number
 
 
@@ -50,7 +52,12 @@ def _digits(text: str) -> tuple[str, int]:
     return (whole + fraction).lstrip("+-0") or "0", max(place, _FINEST_PLACE)
 
 
-def rounding_of(values: Floats, numbers: Iterable[Printed]) -> Floats:
+def limits_of(case: Case) -> list[float]:
+    """Outputs that are round numbers at any precision."""
+    return [limit for unit in case.units for limit in (unit.p_min, unit.p_max)]
+
+
+def rounding_of(values: Floats, numbers: Iterable[Printed], limits: Sequence[float] = ()) -> Floats:
     """Half a unit of the last digit, for each value.
 
     Writers drop trailing zeros, so the finest number speaks for all, unless the table is plainly
@@ -61,13 +68,15 @@ def rounding_of(values: Floats, numbers: Iterable[Printed]) -> Floats:
     telling = [each for each in numbers if abs(each.value) > noise or not (each.value or each.has_exponent)]
     finest = min((each.last_place for each in telling), default=0)
     places = np.full(values.shape, float(finest))
-    if digits := _significant_digits([each for each in telling if each.value]):
+    free = np.setdiff1d(sizes[sizes > noise], limits)
+    if digits := _significant_digits([each for each in telling if each.value], free):
         shown = sizes > noise
         places[shown] = np.floor(np.log10(sizes[shown]) + 1e-15) - digits + 1
     return 0.5 * 10.0**places
 
 
-def _significant_digits(numbers: list[Printed]) -> int | None:
+def _significant_digits(numbers: list[Printed], free: Floats) -> int | None:
+    """`free` holds the distinct sizes that are no unit's limit."""
     most = max((each.digits for each in numbers), default=0)
     decades = {
         each.first_place
@@ -75,4 +84,17 @@ def _significant_digits(numbers: list[Printed]) -> int | None:
         if each.digits == most and (each.last_place < 0 or each.has_exponent)
     }
     plainly = len(decades) > 1 or all(each.has_exponent for each in numbers)
-    return most if most > 1 and plainly else None
+    return most if most > 1 and (plainly or _large_ones_lack_digits(numbers, free, most)) else None
+
+
+def _large_ones_lack_digits(numbers: list[Printed], free: Floats, most: int) -> bool:
+    """As in 137, 96.3, 2.4: too many large numbers stop early for that to be dropped zeros."""
+    if any(each.has_exponent and each.last_place > 0 and each.digits == most for each in numbers):
+        return True
+    places = np.floor(np.log10(free) + 1e-15) - most + 1
+    tens = free / 10.0 ** (places + 1)
+    are_full = (np.abs(tens - np.rint(tens)) > 0.01)[places < 0]
+    are_short = places > min(each.last_place for each in numbers)
+    return bool(
+        are_short.sum() >= _TELLING_COUNT and are_full.sum() >= max(_TELLING_COUNT, len(are_full) / 3)
+    )

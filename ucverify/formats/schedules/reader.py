@@ -61,7 +61,12 @@ def _read(source: Any, elements: Elements, table: str | int | None, *, may_be_st
 def _with_states(reading: Reading, case: Case, tolerance: float | None) -> Schedule:
     if absent := [each.name for each, row in zip(case.generators, reading.values) if np.isnan(row[0])]:
         raise InputError(*(f"{reading.origin}: renewable {name} is missing" for name in absent))
-    on = reading.states
+    on, may_idle = reading.states, None
     if on is None:
         on = running(reading.values, reading.rounding, case, tolerance) | reading.marked_on[: len(case.units)]
-    return Schedule(on, reading.values, reading.rounding, tuple(reading.notes), tuple(reading.stated))
+        if reading.rounding is not None and not (reading.says_off or reading.marked_on.any()):
+            p_min = np.array([[unit.p_min] for unit in case.units])
+            may_idle = ~on & (p_min <= reading.rounding[: len(on)])
+    return Schedule(
+        on, reading.values, reading.rounding, tuple(reading.notes), tuple(reading.stated), may_idle
+    )

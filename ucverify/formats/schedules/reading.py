@@ -16,6 +16,7 @@ class Reading:
     is_commitment: bool = False
     rounding: Floats | None = None
     states: Bools | None = None  # of the units, where the file gives them beside the MW
+    says_off: bool = False  # in words, or by empty cells
     states_from: "Reading | None" = None
     notes: list[str] = field(default_factory=list)
     stated: list[StatedSeries] = field(default_factory=list)

@@ -93,6 +93,8 @@ def optimum_check(solutions: list[Solution], bound: float | None, optimum: float
     name = "optimum"
     if any(each.status == "infeasible" for each in solutions):
         return Check(name, False, "the case is infeasible")
+    if any(each.status == "unbounded" for each in solutions):
+        return Check(name, False, "there is none: the cost has no lower limit")
     if optimum is not None and bound is not None:
         return Check(name, True, f"{money(optimum)}, proven by a lower bound of {money(bound)}")
     if bound is not None:

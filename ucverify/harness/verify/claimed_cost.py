@@ -15,10 +15,11 @@ def exceeds(case: Case, larger: float, smaller: float) -> bool:
 def printed_digits(claimed: float) -> float:
     """Half a unit of the last digit, and at most half a dollar.
 
-    A number does not show its trailing zeros, so a small one, such as 4, is taken to be given in cents.
+    A number does not show its trailing zeros, so a small one, such as 4, is taken to be given in cents,
+    and to two digits at least.
     """
     exponent = int(Decimal(repr(float(claimed))).normalize().as_tuple().exponent)
-    return min(0.5 * 10.0 ** min(exponent, 0), max(0.005, 0.002 * abs(claimed)))
+    return min(0.5 * 10.0 ** min(exponent, 0), max(0.005, 0.002 * abs(claimed)), 0.05 * abs(claimed))
 
 
 def cents(figure: float) -> float:
@@ -48,6 +49,8 @@ def claim_without_schedule(case: Case, claimed: float, proof: Solution | None) -
     """Between the bound and the best schedule that is known, it may or may not be possible."""
     if is_impossible(case, claimed, proof):
         return "impossible"
+    if proof is not None and proof.status == "unbounded":
+        return "possible"
     if proof is None or proof.cost is None:
         return "undecided"
     return "possible" if proof.status == "optimal" or not is_below(case, claimed, proof.cost) else "undecided"

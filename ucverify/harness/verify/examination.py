@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from ucverify.audit.costs import marginal_costs
 from ucverify.audit.judge import audit, audit_commitment
 from ucverify.harness.verify.claimed_cost import exceeds, is_above, is_below, is_between
 from ucverify.harness.verify.dispatch import settled_dispatch
@@ -155,8 +154,8 @@ class Examination:
         if self.finding.doubt:
             return None
         if self.finding.rests_on != "rounding":
-            margin = self._worth_of_imbalance(self.schedule)
-            if is_between(case, claimed, cost - margin, cost + margin):
+            real = self.feasible_cost if self.finding.rests_on and self.feasible_cost is not None else cost
+            if is_between(case, claimed, min(cost, real), max(cost, real)):
                 return True
         if self.given.output is None and not self._is_certified:
             return None if is_between(case, claimed, self.redispatch.bound or -np.inf, cost) else False
@@ -172,10 +171,3 @@ class Examination:
         if is_below(case, claimed, cheapest) or is_above(case, claimed, at_most):
             return False
         return None if is_above(case, claimed, dearest) else True
-
-    def _worth_of_imbalance(self, schedule: AuditedSchedule) -> float:
-        """What the tolerance forgives of each hour's balance, at the dearest running unit's marginal cost."""
-        dearest = np.abs(marginal_costs(self.case, schedule.on, schedule.output)).max(axis=0)
-        return float(
-            np.minimum(np.abs(schedule.output.sum(axis=0) - self.case.demand), self.forgiven) @ dearest
-        )

@@ -3,10 +3,14 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
+import numpy as np
+
+from ucverify.audit.costs import marginal_costs
 from ucverify.harness.verify.case_notes import notes_on
 from ucverify.harness.verify.claimed_cost import claim_without_schedule, is_between, is_impossible
 from ucverify.harness.verify.examination import Examination, forgiven_for
 from ucverify.harness.verify.flows import judge_flows
+from ucverify.harness.verify.idling import with_idle_units
 from ucverify.harness.verify.infeasibility import explain
 from ucverify.harness.verify.rounding import ROUNDING_SHARE, Finding
 from ucverify.harness.verify.slips import name_the_slip, slips_of_a_bare_claim
@@ -35,7 +39,10 @@ def check_schedule(
 ) -> Verdict:
     """`printed` says that the schedule comes from a file."""
     require_auditable(case)
-    examination = None if given is None else Examination(case, given, tolerance, printed=printed)
+    examination = None
+    if given is not None:
+        examination = with_idle_units(Examination(case, given, tolerance, printed=printed), claimed)
+        given = examination.given
     proof = prove(examination.firm_cost if examination else None) if prove else None
     schedule = examination.schedule if examination else None
     finding, residual = (
@@ -106,37 +113,43 @@ def _notes(examination: Examination, claimed: float | None, claim: str | None) -
         yield "The table holds only 0 and 1, so it was read as a commitment" + (
             f" and dispatched by {examination.redispatch.solver}." if examination.schedule else "."
         )
-    idle = [unit.name for unit, row in zip(case.units, given.on) if unit.p_min <= 0 and not row.all()]
-    if (
-        idle
-        and given.output is not None
-        and any(each.kind not in ("balance", "output") for each in violations)
-    ):
-        yield f"0 MW was read as off. Unit {idle[0]} can run at 0 MW: write `on` in hours where it does."
-    if given.rounding is not None and examination.tolerance is None:
-        yield from _coarse_rounding(examination)
-    yield from notes_on_stated_loads(case, given, examination.schedule)
     unmatched = claimed if claimed is not None and examination.costs(claimed) is False else None
+    idle = [unit.name for unit, row in zip(case.units, given.on) if unit.p_min <= 0 and not row.all()]
+    may_matter = unmatched is not None or any(each.kind not in ("balance", "output") for each in violations)
+    if idle and given.output is not None and may_matter:
+        yield f"0 MW was read as off. Unit {idle[0]} can run at 0 MW: write `on` in hours where it does."
+    if _is_too_coarse(examination, unmatched):
+        yield (
+            f"Rounding may explain at most {ROUNDING_SHARE:.1%} of an hour's demand, "
+            "so a table this coarse needs more decimals."
+        )
+    yield from notes_on_stated_loads(case, given, examination.schedule)
     if examination.feasible is False or unmatched is not None:
         yield from name_the_slip(examination, unmatched)
     if claimed is not None and claim == "confirmed" and examination.schedule:
         cost = examination.schedule.audit.cost
-        if not is_between(case, claimed, cost, cost) and (span := examination.cost_range):
+        if is_between(case, claimed, cost, cost):
+            return
+        if examination.finding.rests_on == "tolerance":
+            yield "The claim rests on the tolerance: it is near the table's cost, but not that cost itself."
+        elif span := examination.cost_range:
             yield (
                 "The claim rests on the table's rounding: feasible schedules that round to it cost from "
                 f"{money(span[0])} to {money(span[1])}."
             )
 
 
-def _coarse_rounding(examination: Examination) -> Iterator[str]:
-    case, rounding = examination.case, examination.given.rounding
-    for each in examination.finding.violations:
-        hour = each.hour - 1
-        if rounding is not None and each.kind == "balance":
-            possible = rounding[: len(case.units), hour] @ examination.given.on[:, hour]
-            if ROUNDING_SHARE * abs(case.demand[hour]) < each.amount <= possible:
-                yield (
-                    f"Rounding may explain at most {ROUNDING_SHARE:.1%} of an hour's demand, "
-                    "so a table this coarse needs more decimals."
-                )
-                return
+def _is_too_coarse(examination: Examination, unmatched: float | None) -> bool:
+    """Whether a failure may come from rounding that is beyond what rounding may explain."""
+    case, rounding, schedule = examination.case, examination.given.rounding, examination.schedule
+    if rounding is None or schedule is None or examination.tolerance is not None:
+        return False
+    most, moves = ROUNDING_SHARE * np.abs(case.demand), rounding[: len(case.units)] * schedule.on
+    if unmatched is not None and (moves > most).any():
+        slopes = np.abs(marginal_costs(case, schedule.on, schedule.output))[: len(moves)]
+        if abs(unmatched - schedule.audit.cost) <= (slopes * moves).sum():
+            return True
+    return any(
+        each.kind == "balance" and most[each.hour - 1] < each.amount <= moves[:, each.hour - 1].sum()
+        for each in examination.finding.violations
+    )
