@@ -18,6 +18,7 @@ CALLABLES = {
     "compare": ("cases solvers", "seeds jobs out time_limit gap reference bound scheduler fresh on_progress"),
     "assert_schedule": ("case schedule", "max_gap claimed_cost tolerance time_limit"),
     "validate": ("cases solvers", "out on_progress"),
+    "Evaluator": ("case", ""),
     "solve_qp": ("P q G h A b lb ub", "method start max_iterations"),
     "Case": ("", "name units demand reserve renewables network rules title source"),
     "Unit": (
@@ -50,6 +51,7 @@ ATTRIBUTES = {
     "Verdict": f"{VERDICT_KEYS} checks flows to_dict",
     "Comparison": "passed undecided checks summary runs intervals pairwise to_dict",
     "Validation": "passed undecided table to_dict",
+    "Evaluator": "evaluate repair ucverify_features",
     "QPResult": "status x objective y z z_box iterations history",
     "Case": "hours with_rules features notes",
     "InputError": "args",
@@ -92,6 +94,14 @@ def test_parameters(name):
 def test_attributes(name):
     kind = getattr(ucverify, name)
     assert set(ATTRIBUTES[name].split()) <= {*dir(kind), *getattr(kind, "__dataclass_fields__", ())}
+
+
+def test_evaluator_and_its_result():
+    evaluator = ucverify.Evaluator(pair())
+    assert {"case", "evaluations", "infeasible_cost"} <= set(dir(evaluator))
+    result = evaluator.evaluate([])
+    assert list(map(id, result)) == list(map(id, (result.cost, result.feasible, result.violation)))
+    assert result.undecided.shape == (0,)
 
 
 def test_json_keys():

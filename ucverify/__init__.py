@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from ucverify.api.cases import load_case
     from ucverify.api.checking import check
     from ucverify.api.comparing import compare
+    from ucverify.api.evaluating import Evaluator
     from ucverify.api.solving import dispatch, solve
     from ucverify.api.validating import validate
     from ucverify.ipm.sparse.solver import QPResult, solve_qp
@@ -33,6 +34,7 @@ __all__ = [
     "Bus",
     "Case",
     "Comparison",
+    "Evaluator",
     "InputError",
     "Line",
     "Network",
@@ -58,6 +60,7 @@ _HOMES = {
     "api.asserting": ("assert_schedule",),
     "api.checking": ("check",),
     "api.comparing": ("compare",),
+    "api.evaluating": ("Evaluator",),
     "api.solving": ("dispatch", "solve"),
     "api.validating": ("validate",),
     "results.comparison": ("Comparison",),

@@ -10,7 +10,8 @@ import pytest
 from benchmarks.generated import random_case
 from tests.support import case_of, unit
 from ucverify.audit.judge import audit
-from ucverify.ga.memetic import hourly, merit, row_program, state
+from ucverify.ga import merit
+from ucverify.ga.memetic import hourly, row_program, state
 from ucverify.ga.memetic.state import TRIAL, Span, new_search
 from ucverify.ga.memetic.tables import FULL, OFF, REACH
 from ucverify.ga.problem import WorkingProblem

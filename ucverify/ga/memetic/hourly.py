@@ -3,9 +3,9 @@
 import numpy as np
 
 from ucverify.ga.hashing import slot_of
-from ucverify.ga.memetic.merit import dispatch_by_merit
 from ucverify.ga.memetic.state import TRIAL, Search
 from ucverify.ga.memetic.tables import Tables
+from ucverify.ga.merit import dispatch_by_merit
 from ucverify.ipm.compiled.assembly import Window
 from ucverify.ipm.compiled.evaluation import NEGLIGIBLE, evaluate_hour
 from ucverify.ipm.compiled.window import solve_window

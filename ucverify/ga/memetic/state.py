@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ucverify.ga.memetic.tables import FULL, LEVELS, Tables, build_tables
+from ucverify.ga.merit import EVENT
 from ucverify.ga.problem import WorkingProblem
 from ucverify.ipm.compiled.arrays import PowerSystem, Workspace
 from ucverify.jit.decorators import entry_kernel, kernel
@@ -82,7 +83,7 @@ def new_search(problem: WorkingProblem, stop: Ints) -> Search:
     scratch = Scratch(
         np.zeros((hours, LEVELS), CHOICE),
         np.zeros(hours + 1, STAGE),
-        np.zeros(2 * len(system.segments), [("price", "f8"), ("rate", "f8")]),
+        np.zeros(2 * len(system.segments), EVENT),
         np.zeros(1 << (8 * units).bit_length(), dtype=np.uint64),
         np.zeros(CACHE_SLOTS, [("key", "u8"), ("cost", "f8")]),
     )

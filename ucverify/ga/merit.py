@@ -1,8 +1,12 @@
 """Dispatch at equal incremental cost: exact for an hour in which no line binds, and faster than any IPM."""
 
+import numpy as np
+
 from ucverify.ipm.compiled.arrays import PowerSystem
 from ucverify.jit.decorators import kernel, small_kernel
 from ucverify.model.arrays import Ints, Records
+
+EVENT = np.dtype([("price", "f8"), ("rate", "f8")])
 
 
 @kernel

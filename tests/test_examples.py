@@ -1,0 +1,46 @@
+"""The solvers in examples/."""
+
+import runpy
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import ucverify
+from tests.support import ROOT, case_of, pair, slow, unit
+
+
+@pytest.fixture(params=["pymoo", "pygad"])
+def example(request):
+    pytest.importorskip(request.param)
+    return ROOT / "examples" / f"{request.param}_ga.py"
+
+
+def test_it_plugs_into_compare(example):
+    comparison = ucverify.compare(pair(), [f"{example}:solve"], seeds=1, jobs=1)
+    assert comparison.passed
+    assert comparison.runs["cost"].tolist() == pytest.approx([4160] * len(comparison.runs))
+
+
+def test_the_seed_and_the_time_limit_decide_the_answer(example):
+    solve, case = runpy.run_path(str(example))["solve"], ucverify.load_case("kazarlis10")
+    # With no time at all, it stops after its first generation.
+    one, again, other = (solve(case, seed=seed, time_limit=0) for seed in (1, 1, 2))
+    assert np.array_equal(one.commitment, again.commitment)
+    assert not np.array_equal(one.commitment, other.commitment)
+    assert one.cost == pytest.approx(ucverify.dispatch(case, one.commitment).cost, rel=1e-7)
+    assert one.cost > 1.01 * 563_937.69
+
+
+def test_it_returns_nothing_for_an_infeasible_case(example):
+    assert runpy.run_path(str(example))["solve"](case_of([unit()], [50, 150])) is None
+
+
+@slow
+def test_it_passes_the_suite_for_solvers(example, tmp_path):
+    options = ["-q", "--pyargs", "ucverify.testing", "--ucverify-solver", f"{example}:solve"]
+    result = subprocess.run(
+        [sys.executable, "-m", "pytest", *options], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert result.returncode == 0, result.stdout
