@@ -162,6 +162,7 @@ def disguised(case, rng, factor):
     )
 
 
+@slow
 @given(strategies.integers(0, 10**6), strategies.sampled_from([1e-2, 1, 1e3]))
 def test_a_disguise_changes_nothing(seed, factor):
     case = random_case(seed, 5, 3, buses=4, extended=seed % 2 == 1)

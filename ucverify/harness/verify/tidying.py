@@ -11,26 +11,29 @@ from ucverify.results.audited_schedule import AuditedSchedule
 
 
 def tidied_and_audited(case: Case, on: Bools, output: Floats) -> AuditedSchedule:
-    """The outputs stay as they were if tidying would leave a constraint noticeably worse."""
-    tidy = _tidied(case, output)
+    """Only digits far below the tolerance go, if more would leave a constraint noticeably worse."""
+    long = output.round(_decimals(case) + 4) + 0.0
+    tidy = _snapped(case, long)
     findings = audit(case, on, tidy)
-    if findings.largest_residual > 0.1 * case.scale.tolerance and not np.array_equal(tidy, output):
-        untouched = audit(case, on, output)
-        if len(untouched.violations) != len(findings.violations) or (
-            untouched.feasible and untouched.largest_residual < findings.largest_residual / 2
+    if findings.largest_residual > 0.1 * case.scale.tolerance and not np.array_equal(tidy, long):
+        unsnapped = audit(case, on, long)
+        if len(unsnapped.violations) != len(findings.violations) or (
+            unsnapped.feasible and unsnapped.largest_residual < findings.largest_residual / 2
         ):
-            return AuditedSchedule(on, output, untouched)
+            return AuditedSchedule(on, long, unsnapped)
     return AuditedSchedule(on, tidy, findings)
 
 
-def _tidied(case: Case, output: Floats) -> Floats:
+def _decimals(case: Case) -> int:
+    return -math.floor(math.log10(case.scale.tolerance) + 1e-9)
+
+
+def _snapped(case: Case, output: Floats) -> Floats:
     """An output within the tolerance of a short decimal becomes it, in each hour that still balances."""
-    tolerance = case.scale.tolerance
-    decimals = -math.floor(math.log10(tolerance) + 1e-9)
-    short, long = output.round(decimals - 1), output.round(decimals + 4)
-    imbalance = np.maximum(np.abs(long.sum(axis=0) - case.demand), tolerance / 100)
-    tidy = long
+    tolerance, short = case.scale.tolerance, output.round(_decimals(case) - 1)
+    imbalance = np.maximum(np.abs(output.sum(axis=0) - case.demand), tolerance / 100)
+    tidy = output
     for radius in (tolerance / 1000, tolerance / 100, tolerance / 10, tolerance):
-        snapped = np.where(np.abs(short - output) <= radius, short, long)
+        snapped = np.where(np.abs(short - output) <= radius, short, output)
         tidy = np.where(np.abs(snapped.sum(axis=0) - case.demand) <= imbalance, snapped, tidy)
     return tidy + 0.0
