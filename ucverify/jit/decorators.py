@@ -1,4 +1,4 @@
-"""The kinds of kernel. NUMBA_BOUNDSCHECK=1 checks every index; NUMBA_DISABLE_JIT=1 runs them as Python."""
+"""The kinds of kernel. NUMBA_BOUNDSCHECK=1 checks every index."""
 
 import sys
 import time

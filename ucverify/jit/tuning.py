@@ -44,8 +44,7 @@ def _closed_to_python(dispatcher_class: Any) -> type:
     def refuse(self: Any, *_: Any, **__: Any) -> NoReturn:
         name = self.py_func.__name__
         raise TypeError(
-            f"{name} is an inner kernel, which only other kernels can call. "
-            "Call it from an @entry_kernel, or set NUMBA_DISABLE_JIT=1 to run every kernel as Python"
+            f"{name} is an inner kernel, which only other kernels can call. Call it from an @entry_kernel"
         )
 
     return type("InnerKernel", (dispatcher_class,), {"__call__": refuse})

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ucverify.audit.costs import marginal_costs
 from ucverify.audit.judge import audit
 from ucverify.model.arrays import Bools, Floats
 from ucverify.model.case import Case
@@ -13,7 +14,7 @@ from ucverify.results.audited_schedule import AuditedSchedule
 def tidied_and_audited(case: Case, on: Bools, output: Floats) -> AuditedSchedule:
     """Only digits far below the tolerance go, if more would leave a constraint noticeably worse."""
     long = output.round(_decimals(case) + 4) + 0.0
-    tidy = _snapped(case, long)
+    tidy = _snapped(case, long, marginal_costs(case, on, long))
     findings = audit(case, on, tidy)
     if findings.largest_residual > 0.1 * case.scale.tolerance and not np.array_equal(tidy, long):
         unsnapped = audit(case, on, long)
@@ -28,12 +29,15 @@ def _decimals(case: Case) -> int:
     return -math.floor(math.log10(case.scale.tolerance) + 1e-9)
 
 
-def _snapped(case: Case, output: Floats) -> Floats:
-    """An output within the tolerance of a short decimal becomes it, in each hour that still balances."""
+def _snapped(case: Case, output: Floats, slopes: Floats) -> Floats:
+    """An output within the tolerance of a short decimal becomes it, if the hour keeps balance and cost."""
     tolerance, short = case.scale.tolerance, output.round(_decimals(case) - 1)
     imbalance = np.maximum(np.abs(output.sum(axis=0) - case.demand), tolerance / 100)
+    negligible_cost = 1e-8 * (np.abs(slopes * output).sum(axis=0) + case.scale.least_cost)
     tidy = output
     for radius in (tolerance / 1000, tolerance / 100, tolerance / 10, tolerance):
         snapped = np.where(np.abs(short - output) <= radius, short, output)
-        tidy = np.where(np.abs(snapped.sum(axis=0) - case.demand) <= imbalance, snapped, tidy)
+        balances = np.abs(snapped.sum(axis=0) - case.demand) <= imbalance
+        costs_the_same = np.abs((slopes * (snapped - output)).sum(axis=0)) <= negligible_cost
+        tidy = np.where(balances & costs_the_same, snapped, tidy)
     return tidy + 0.0
