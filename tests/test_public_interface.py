@@ -14,7 +14,8 @@ CALLABLES = {
     "load_case": ("case", "map columns reserve_percent initial table"),
     "solve": ("case solver", "seed time_limit gap"),
     "dispatch": ("case commitment solver", "loss_weight fuel_weight"),
-    "check": ("case schedule", "claimed_cost flows tolerance bound time_limit out"),
+    "check": ("case schedule", "claimed_cost flows tolerance bound proof time_limit out"),
+    "bound": ("case", "time_limit out"),
     "compare": ("cases solvers", "seeds jobs out time_limit gap reference bound scheduler fresh on_progress"),
     "assert_schedule": ("case schedule", "max_gap claimed_cost tolerance time_limit"),
     "validate": ("cases solvers", "out on_progress"),
@@ -41,7 +42,7 @@ SOLUTION_KEYS = (
 VERDICT_KEYS = (
     "case passed feasible cost fuel_cost start_cost redispatch_cost bound gap dispatch_loss commitment_loss "
     "claimed_cost claim tolerance largest_residual violations notes "
-    "undecided feasible_cost rounding rests_on"
+    "undecided feasible_cost rounding rests_on bound_by"
 )
 ATTRIBUTES = {
     "Solution": (
@@ -49,6 +50,7 @@ ATTRIBUTES = {
         "energy_prices congestion_prices unique_prices save to_dict"
     ),
     "Verdict": f"{VERDICT_KEYS} checks flows to_dict",
+    "Bound": "case bound seconds message violations notes save to_dict",
     "Comparison": "passed undecided checks summary runs intervals pairwise to_dict",
     "Validation": "passed undecided table to_dict",
     "Evaluator": "evaluate repair ucverify_features",
@@ -68,7 +70,8 @@ FLAGS = {
     "dispatch": (
         f"{RULES} --commitment --solver --loss-weight --alpha --fuel-weight --beta --out --prices --flows"
     ),
-    "check": f"{RULES} --claimed-cost --flows --tolerance --no-bound --time-limit --out",
+    "check": f"{RULES} --claimed-cost --flows --tolerance --no-bound --proof --time-limit --out",
+    "bound": f"{RULES} --time-limit --out",
     "validate": f"{RULES} --solver --out",
     "report": "--json",
     "thesis": "--out --seeds --jobs --fresh --json",

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ucverify.api.asserting import assert_schedule
+    from ucverify.api.bounding import bound
     from ucverify.api.cases import load_case
     from ucverify.api.checking import check
     from ucverify.api.comparing import compare
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from ucverify.model.network import Bus, Line, Network
     from ucverify.model.rules import Rules
     from ucverify.model.unit import Renewable, Unit
+    from ucverify.results.bound import Bound
     from ucverify.results.comparison import Comparison
     from ucverify.results.solution import Solution
     from ucverify.results.validation import Validation
@@ -31,6 +33,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Answer",
+    "Bound",
     "Bus",
     "Case",
     "Comparison",
@@ -46,6 +49,7 @@ __all__ = [
     "Validation",
     "Verdict",
     "assert_schedule",
+    "bound",
     "check",
     "compare",
     "dispatch",
@@ -58,11 +62,13 @@ __all__ = [
 _HOMES = {
     "api.cases": ("load_case",),
     "api.asserting": ("assert_schedule",),
+    "api.bounding": ("bound",),
     "api.checking": ("check",),
     "api.comparing": ("compare",),
     "api.evaluating": ("Evaluator",),
     "api.solving": ("dispatch", "solve"),
     "api.validating": ("validate",),
+    "results.bound": ("Bound",),
     "results.comparison": ("Comparison",),
     "results.solution": ("Solution",),
     "results.validation": ("Validation",),

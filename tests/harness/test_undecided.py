@@ -126,7 +126,7 @@ def test_the_tolerance_alone_disproves_no_bound():
 @pytest.mark.usefixtures("no_prover")
 def test_without_any_prover_nothing_is_possible_or_passed():
     assert ucverify.solve(pair(), "exact").status == "undecided"
-    verdict = ucverify.check(pair(), claimed_cost=1)
+    verdict = ucverify.check(pair(), claimed_cost=4100)
     assert (verdict.claim, verdict.passed, verdict.undecided) == ("undecided", False, True)
     verdict = ucverify.check(pair(), BEST)
     assert (verdict.feasible, verdict.passed, verdict.undecided) == (True, False, True)
@@ -150,7 +150,7 @@ def test_an_unconfirmed_infeasible_is_undecided(monkeypatch):
     [
         "solve --solver exact",
         "dispatch",
-        "check --claimed-cost 1",
+        "check --claimed-cost 4100",
         "compare --solver exact --seeds 1 --jobs 1",
     ],
 )
@@ -166,12 +166,12 @@ def test_undecided_exits_3(tmp_path, monkeypatch, capfd, command):
 
 
 def test_a_loss_against_an_unproven_bound_is_at_most(monkeypatch):
-    stopped = Answer(status="feasible", output=[[100, 60, 100], [20, 0, 50]], bound=4000, interrupted=True)
+    stopped = Answer(status="feasible", output=[[100, 60, 100], [20, 0, 50]], bound=4090, interrupted=True)
     monkeypatch.setattr(exact, "solve", lambda case, **_: stopped)
     verdict = ucverify.check(pair(), BEST)
     words = {each.name: each.detail for each in verdict.checks}
     assert verdict.passed
-    assert words["gap"].endswith("at most 160.00 by the commitment")
-    assert words["optimum"].startswith("not proven: at least 4,000.00 and at most 4,160.00")
+    assert words["gap"].endswith("at most 70.00 by the commitment")
+    assert words["optimum"].startswith("not proven: at least 4,090.00 (from exact) and at most 4,160.00")
     claims = [ucverify.check(pair(), claimed_cost=cost).claim for cost in (3900, 4100, 4600)]
     assert claims == ["impossible", "undecided", "possible"]

@@ -16,12 +16,17 @@ from ucverify.api.cases import load_beside_tables
 from ucverify.api.publishing import publish
 from ucverify.formats.files import require_writable
 from ucverify.formats.loader import CaseLike
+from ucverify.formats.proof_file import fingerprint, read_proof
 from ucverify.formats.schedules.reader import read_flows
 from ucverify.harness.study.provenance import command_line, provenance
 from ucverify.harness.study.record import shown_verdict
+from ucverify.harness.verify.priced_bound import audited_bound, first_bound
 from ucverify.harness.verify.schedule import check_schedule
-from ucverify.harness.verify.solve import prove_bound
+from ucverify.harness.verify.solve import prove_bound, require_auditable
 from ucverify.model.answers import DEFAULT_GAP, DEFAULT_TIME_LIMIT
+from ucverify.model.case import Case
+from ucverify.model.errors import InputError
+from ucverify.results.bound import Bound
 from ucverify.results.stored import Study
 from ucverify.results.verdict import Verdict
 
@@ -34,6 +39,7 @@ def check(
     flows: Any = None,
     tolerance: float | None = None,
     bound: bool = True,
+    proof: PathLike | Bound | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     out: PathLike | None = None,
     **rules: Any,
@@ -42,6 +48,7 @@ def check(
 
     `schedule` is a file, a DataFrame, an array or a Solution, in MW or as 0 and 1. A file stands for every
     schedule that rounds to it, unless a `tolerance` in MW is given. `time_limit` is for proving the bound.
+    `proof` is a file or result of `ucverify.bound`; the audit recomputes its bound, even if `bound` is false.
     `out` gets a report.
     """
     loaded, tables = load_beside_tables(case, rules, schedule=schedule is not None, flows=flows is not None)
@@ -53,6 +60,13 @@ def check(
     given_flows = None if flows is None else read_flows(flows, loaded, tables.flows)
     if out is not None:
         require_writable(Path(out), folder=True)
+    priced, remaining = None if proof is None else _given_bound(proof, loaded), time_limit
+    if bound and priced is None:
+        require_auditable(loaded)
+        priced = first_bound(loaded, time_limit)
+    if priced and time_limit is not None:
+        # A search that overruns, in the first call's imports for example, must not starve `exact`.
+        remaining = max(time_limit - priced.seconds, time_limit / 4)
     verdict = check_schedule(
         loaded,
         given,
@@ -60,7 +74,8 @@ def check(
         flows=given_flows,
         tolerance=tolerance,
         printed=isinstance(schedule, str | os.PathLike),
-        prove=partial(prove_bound, loaded, time_limit) if bound else None,
+        prove=partial(prove_bound, loaded, remaining) if bound else None,
+        priced=priced,
     )
     if out is not None:
         options = {
@@ -68,6 +83,7 @@ def check(
             "flows": flows,
             "tolerance": tolerance,
             "no-bound": not bound,
+            "proof": None if isinstance(proof, Bound) else proof,
             "time-limit": None if time_limit == DEFAULT_TIME_LIMIT else time_limit,
         }
         command = command_line("check", [case, *([] if schedule is None else [schedule])], options, rules)
@@ -82,3 +98,15 @@ def check(
             Path(out),
         )
     return verdict
+
+
+def _given_bound(proof: PathLike | Bound, case: Case) -> Bound:
+    if isinstance(proof, str | os.PathLike):
+        return audited_bound(case, *read_proof(Path(proof), case))
+    if not isinstance(proof, Bound):
+        raise InputError(f"proof: give a file or the result of `bound`, not a {type(proof).__name__}")
+    if proof.prices is None:
+        raise InputError(f"proof: it holds no prices: {proof.message}")
+    if (fingerprint(proof.case), proof.case.rules) != (fingerprint(case), case.rules):
+        raise InputError(f"proof: it is for other data or other rules than those of case {case.name}")
+    return audited_bound(case, proof.prices, proof.bound)

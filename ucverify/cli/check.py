@@ -33,6 +33,10 @@ def check(
         Option(metavar="MW", help="What a constraint may miss by, in place of the table's rounding."),
     ] = None,
     no_bound: Annotated[bool, Option("--no-bound", help="Skip the proof of the optimum.")] = False,
+    proof: Annotated[
+        Path | None,
+        Option(metavar="PROOF.json", help="Recompute the bound of this proof, also with --no-bound."),
+    ] = None,
     time_limit: Annotated[float, Option(help="Seconds for the proof of the optimum.")] = DEFAULT_TIME_LIMIT,
     out: Annotated[Path | None, Option(metavar="DIR", help="Write a report there.")] = None,
     json: Json = False,
@@ -50,6 +54,7 @@ def check(
             flows=flows,
             tolerance=tolerance,
             bound=not no_bound,
+            proof=proof,
             time_limit=time_limit,
             out=out,
             **case_options,

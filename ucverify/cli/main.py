@@ -7,6 +7,7 @@ import typer
 from typer import Option
 
 import ucverify
+from ucverify.cli.bound import bound
 from ucverify.cli.cases import cases
 from ucverify.cli.check import check
 from ucverify.cli.compare import compare, report
@@ -17,7 +18,7 @@ from ucverify.cli.validate import validate
 from ucverify.model.errors import InputError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for command in (compare, solve, dispatch, check, validate, thesis, report, cases):
+for command in (compare, solve, dispatch, check, bound, validate, thesis, report, cases):
     app.command()(command)
 
 

@@ -11,6 +11,7 @@ from ucverify.model.findings import Violation
 from ucverify.report.statistics_tables import AGAINST
 from ucverify.report.tables import formatted_rows, summary_table
 from ucverify.report.validation import agreement_table, remarks_on
+from ucverify.results.bound import Bound
 from ucverify.results.solution import Solution
 from ucverify.results.solution_text import lines_of, violations_by_kind
 from ucverify.results.stored import Check, Study, Table, outcome_of
@@ -66,6 +67,13 @@ def print_solution(solution: Solution, *, of_commitment: bool) -> None:
     _checks(lines_of(solution, of_commitment=of_commitment))
     _violations(solution.violations)
     _notes(solution.notes)
+
+
+def print_bound(found: Bound) -> None:
+    _heading(found.case.name, found.case.rules)
+    _checks([found.check])
+    _violations(found.violations)
+    _notes(found.notes)
 
 
 def print_verdict(verdict: Verdict) -> None:

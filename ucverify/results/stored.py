@@ -143,6 +143,7 @@ class CaseResult:
     ipm_histories: dict[str, list[Iteration]] = field(default_factory=dict)
     tables: list[Table] = field(default_factory=list)
     statistics: CaseStatistics | None = None
+    bound_by: str | None = None  # "lagrangian", or a solver's name
 
     @property
     def outcome(self) -> str:

@@ -3,8 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from ucverify.model.answers import DEFAULT_GAP
 from ucverify.model.findings import relative_gap
 from ucverify.results.audited_schedule import Result
+from ucverify.results.bound import LAGRANGIAN
 from ucverify.results.solution import Solution
 from ucverify.results.stored import Check, outcome_of
 
@@ -30,6 +32,7 @@ class Verdict(Result):
     # For the harness; no part of the public interface.
     redispatch: Solution | None = field(default=None, repr=False)
     proof: Solution | None = field(default=None, repr=False)
+    priced_bound: float | None = field(default=None, repr=False)
 
     @property
     def passed(self) -> bool:
@@ -55,11 +58,34 @@ class Verdict(Result):
     @property
     def bound(self) -> float | None:
         """A bound that passes a feasible cost by round-off is brought down to it."""
-        if self.proof is None or self.proof.bound is None:
+        if self.bound_by is None:
             return None
-        return min(
-            each for each in (self.proof.bound, self.redispatch_cost, self.feasible_cost) if each is not None
-        )
+        highest = self.proof.bound if self.proof and self.bound_by != LAGRANGIAN else self.priced_bound
+        return min(each for each in (highest, self.best_known_cost) if each is not None)
+
+    @property
+    def bound_by(self) -> str | None:
+        """Whose bound is the higher: `lagrangian`, or a solver's name."""
+        proof, priced = self.proof, self.priced_bound
+        if proof and proof.status == "infeasible":
+            return None
+        if proof and proof.bound is not None and (priced is None or proof.bound >= priced):
+            return proof.solver
+        return None if priced is None else LAGRANGIAN
+
+    @property
+    def best_known_cost(self) -> float | None:
+        found = self.proof.cost if self.proof and self.proof.feasible else None
+        costs = (found, self.redispatch_cost, self.feasible_cost)
+        return min((each for each in costs if each is not None), default=None)
+
+    @property
+    def optimum(self) -> float | None:
+        """None unless it is proven."""
+        if self.proof and self.proof.status == "optimal":
+            return self.proof.cost
+        gap = relative_gap(self.best_known_cost, self.priced_bound, self.case.scale.least_cost)
+        return self.best_known_cost if gap is not None and gap <= DEFAULT_GAP else None
 
     @property
     def gap(self) -> float | None:
@@ -78,7 +104,8 @@ class Verdict(Result):
     def to_dict(self) -> dict[str, Any]:
         """What --json prints."""
         costs = (
-            "cost fuel_cost start_cost feasible_cost redispatch_cost bound gap dispatch_loss commitment_loss"
+            "cost fuel_cost start_cost feasible_cost redispatch_cost bound bound_by gap "
+            "dispatch_loss commitment_loss"
         )
         margins = "tolerance rounding rests_on largest_residual"
         content = self._json(f"passed undecided feasible {costs} claimed_cost claim {margins}")

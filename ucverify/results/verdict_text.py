@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from ucverify.model.findings import relative_gap
 from ucverify.model.words import money, mw
 from ucverify.results.audited_schedule import Result
+from ucverify.results.bound import bound_words
 from ucverify.results.stored import Check
 from ucverify.results.verdict import Verdict
 
@@ -106,7 +107,7 @@ def _claim(verdict: Verdict) -> str:
 def _what_is_lacking(verdict: Verdict) -> str:
     if verdict.redispatch is not None:
         return "the schedule's cost could not be pinned down closely enough"
-    if verdict.proof is None:
+    if verdict.proof is None and verdict.bound is None:
         return "that takes a schedule or a bound"
     if verdict.bound is None:
         return "no bound was proven"
@@ -140,39 +141,38 @@ def _dispatch(verdict: Verdict) -> Iterator[Check]:
 
 def _optimum(verdict: Verdict) -> Iterator[Check]:
     proof, bound = verdict.proof, verdict.bound
-    if proof is None:
-        return
-    aside = f"; {proof.message}" if proof.message else ""
-    if proof.status == "infeasible":
+    aside = f"; {proof.message}" if proof and proof.message else ""
+    # A loose Lagrangian bound does not make up for a breakdown that left no other.
+    is_open = bool(proof and proof.broke_down and proof.bound is None)
+    if proof and proof.status == "infeasible":
         leniency = ", except within the tolerance" if verdict.feasible else ""
         yield Check("optimum", False, f"the case has no feasible schedule{leniency}")
-    elif proof.status == "unbounded":
+    elif proof and proof.status == "unbounded":
         yield Check("optimum", None, "there is none: the cost has no lower limit")
     elif bound is None:
-        reason = proof.message or "the time limit came first"
-        yield Check("optimum", None, f"no bound was proven: {reason}", undecided=proof.broke_down)
-    elif proof.status == "optimal":
-        yield Check(
-            "optimum", None, f"{money(proof.cost or 0.0)}, proven by a lower bound of {money(bound)}{aside}"
-        )
+        if proof:
+            reason = proof.message or "the time limit came first"
+            yield Check("optimum", None, f"no bound was proven: {reason}", undecided=is_open)
+    elif verdict.optimum is not None:
+        words = f"{money(verdict.optimum)}, proven by a lower bound of {bound_words(bound, verdict.bound_by)}"
+        yield Check("optimum", None, words + aside)
     else:
-        known = [each for each in (proof.cost, verdict.redispatch_cost) if each is not None]
-        found = f" and at most {money(min(known))}" if known else ""
-        yield Check(
-            "optimum", None, f"not proven: at least {money(bound)}{found}{aside or '; the gap is not closed'}"
-        )
+        found = "" if verdict.best_known_cost is None else f" and at most {money(verdict.best_known_cost)}"
+        words = f"not proven: at least {bound_words(bound, verdict.bound_by)}{found}"
+        words += aside or "; the gap is not closed"
+        yield Check("optimum", None, words, undecided=is_open and verdict.claim != "impossible")
 
 
 def _gap(verdict: Verdict) -> Iterator[Check]:
     gap, by_dispatch, by_commitment = verdict.gap, verdict.dispatch_loss, verdict.commitment_loss
-    if gap is None or verdict.proof is None or verdict.redispatch is None:
+    if gap is None or verdict.redispatch is None:
         return
     words = f"{gap:.4%} above the bound"
     if by_dispatch is not None and by_commitment is not None:
         is_best = verdict.redispatch.status == "optimal"
         words += (
             f": {'' if is_best else 'at least '}{money(by_dispatch, verdict.cost)} lost by the dispatch + "
-            f"{'' if is_best and verdict.proof.status == 'optimal' else 'at most '}"
+            f"{'' if is_best and verdict.optimum is not None else 'at most '}"
             f"{money(by_commitment, verdict.cost)} by the commitment"
         )
     yield Check("gap", None, words)

@@ -5,6 +5,7 @@ from collections import Counter
 from ucverify.harness.study.cross_check import COST_TOLERANCE
 from ucverify.model.answers import DEFAULT_GAP
 from ucverify.model.words import money
+from ucverify.results.bound import Bound, bound_words
 from ucverify.results.solution import Solution
 from ucverify.results.stored import Agreement, Check, Run, Summary
 
@@ -78,10 +79,12 @@ def _empty_handed(runs: list[Run]) -> str:
     )
 
 
-def soundness_check(runs: list[Run], misreadings: list[str]) -> Check:
+def soundness_check(runs: list[Run], misreadings: list[str], priced: Bound | None = None) -> Check:
     name = "runs sound"
     if misreadings:
         return Check(name, False, f"the solvers and the audit disagree on {misreadings[0]}")
+    if priced and priced.disproved:
+        return Check(name, False, f"the Lagrangian bound failed: {priced.message}")
     if failed := [run for run in runs if run.status == "failed"]:
         return Check(name, False, f"{len(failed)} of {len(runs)} runs failed; {_named(failed[0])}")
     if undecided := [run for run in runs if run.status == "undecided"]:
@@ -89,19 +92,24 @@ def soundness_check(runs: list[Run], misreadings: list[str]) -> Check:
     return Check(name, True, "no crash, no false claim, no cost below the bound")
 
 
-def optimum_check(solutions: list[Solution], bound: float | None, optimum: float | None) -> Check:
+def optimum_check(
+    solutions: list[Solution], bound: float | None, optimum: float | None, bound_by: str | None
+) -> Check:
     name = "optimum"
     if any(each.status == "infeasible" for each in solutions):
         return Check(name, False, "the case is infeasible")
-    if any(each.status == "unbounded" for each in solutions):
-        return Check(name, False, "there is none: the cost has no lower limit")
     if optimum is not None and bound is not None:
-        return Check(name, True, f"{money(optimum)}, proven by a lower bound of {money(bound)}")
-    if bound is not None:
         return Check(
-            name, None, f"not proven: at least {money(bound)}; gaps against this bound are upper limits"
+            name, True, f"{money(optimum)}, proven by a lower bound of {bound_words(bound, bound_by)}"
         )
-    if broken := [each for each in solutions if each.broke_down]:
-        words = f"no bound was proven: {broken[0].solver} broke down ({broken[0].message})"
+    words = "no bound was proven"
+    if bound is not None:
+        words = (
+            f"not proven: at least {bound_words(bound, bound_by)}; gaps against this bound are upper limits"
+        )
+    # A loose Lagrangian bound does not make up for a breakdown that left no other.
+    broken = [each for each in solutions if each.broke_down]
+    if broken and all(each.bound is None for each in solutions):
+        words += f"{':' if bound is None else ';'} {broken[0].solver} broke down ({broken[0].message})"
         return Check(name, None, words, undecided=True)
-    return Check(name, None, "no bound was proven")
+    return Check(name, None, words)

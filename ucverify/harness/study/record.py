@@ -77,9 +77,13 @@ def shown_verdict(verdict: Verdict) -> CaseResult:
     result = outline(
         verdict.case,
         verdict.bound,
-        exact.cost if exact and exact.status == "optimal" else None,
+        verdict.optimum,
         list(verdict.checks),
     )
     return replace(
-        result, notes=list(verdict.notes), schedules=schedules, tables=[violations] if violations.rows else []
+        result,
+        bound_by=verdict.bound_by,
+        notes=list(verdict.notes),
+        schedules=schedules,
+        tables=[violations] if violations.rows else [],
     )

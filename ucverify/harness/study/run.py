@@ -77,6 +77,8 @@ def run_study(plan: Plan, command: str) -> Study:
                 done[variant.key].solution if variant else None,
                 plan.gap,
                 plan.reference,
+                plan.bound,
+                plan.time_limit,
             )
             for case, runs, refusals, variant in zip(
                 cases, ([done[task.key] for task in each] for each in own), skipped, variants

@@ -15,10 +15,12 @@ from ucverify.harness.study.thesis_audit import audit_published
 from ucverify.harness.verify.case_notes import notes_on
 from ucverify.harness.verify.claimed_cost import exceeds
 from ucverify.harness.verify.dispatch import dispatch_commitment
+from ucverify.harness.verify.priced_bound import first_bound, held_against, notes_of
 from ucverify.harness.verify.solver_run import contradiction, failed
 from ucverify.ipm.sparse.steps import METHODS
 from ucverify.model.case import Case
 from ucverify.model.findings import relative_gap
+from ucverify.results.bound import LAGRANGIAN, Bound
 from ucverify.results.solution import Solution
 from ucverify.results.stored import CaseResult, Run, Summary
 
@@ -35,13 +37,19 @@ class CaseSummary:
     variant: Solution | None
     gap: float
     reference: str
+    wants_bound: bool = False
+    time_limit: float | None = None
 
     def run(self) -> CaseResult:
         case, rows = self.case, self._cross_examined()
         solutions = [solution for _, solution in rows]
         feasible = sorted((each for each in solutions if each.feasible), key=lambda each: each.cost or 0.0)
         proofs = [each for each in feasible if each.bound is not None]
-        bound, optimum = _bound_and_optimum(case, solutions, feasible)
+        priced = self._priced_bound(solutions)
+        bounds = [(each.bound, each.solver) for each in solutions if each.bound is not None]
+        bounds += [(priced.bound, LAGRANGIAN)] if priced and priced.bound is not None else []
+        highest, bound_by = max(bounds, key=lambda each: each[0], default=(None, None))
+        bound, optimum = _bound_and_optimum(case, highest, feasible)
         runs = [_run(seed, solution, bound) for seed, solution in rows]
         names = list(dict.fromkeys(run.solver for run in runs))
         summaries = [_summary(case, name, runs, bound, optimum) for name in names]
@@ -55,15 +63,17 @@ class CaseSummary:
         verdict = [
             checks.dispatch_check(agreements, summaries),
             checks.constraint_check(runs, unpriced),
-            checks.soundness_check(runs, list(misreadings(case))),
-            checks.optimum_check(solutions, bound, optimum),
+            checks.soundness_check(runs, list(misreadings(case)), priced),
+            checks.optimum_check(solutions, bound, optimum, bound_by),
         ]
         best = {each.solver: each for each in reversed(feasible)}
         reasons = next((each.violations for each in solutions if each.status == "infeasible"), ())
         return replace(
             outline(case, bound, optimum, verdict),
+            bound_by=bound_by,
             notes=[
                 *notes_on(case),
+                *notes_of(priced),
                 *(f"{solver} was skipped: {reason}" for solver, reason in self.skipped.items()),
                 *map(str, reasons[:_MOST_VIOLATIONS]),
             ],
@@ -84,6 +94,11 @@ class CaseSummary:
             },
             tables=audit_published(proofs[0], self.variant) if self.variant and proofs else [],
         )
+
+    def _priced_bound(self, solutions: list[Solution]) -> Bound | None:
+        if not self.wants_bound or any(each.status == "infeasible" for each in solutions):
+            return None
+        return held_against(first_bound(self.case, self.time_limit), *(each.firm_cost for each in solutions))
 
     def _cross_examined(self) -> list[tuple[int | None, Solution]]:
         """Each run with its seed. A schedule that beats a bound fails the prover, and stays."""
@@ -107,9 +122,8 @@ class CaseSummary:
 
 
 def _bound_and_optimum(
-    case: Case, solutions: list[Solution], feasible: list[Solution]
+    case: Case, bound: float | None, feasible: list[Solution]
 ) -> tuple[float | None, float | None]:
-    bound = max((each.bound for each in solutions if each.bound is not None), default=None)
     costs = [
         each.cost if each.firm_cost is None else max(each.firm_cost, each.cost or 0.0) for each in feasible
     ]

@@ -7,11 +7,12 @@ import numpy as np
 
 from ucverify.audit.costs import marginal_costs
 from ucverify.harness.verify.case_notes import notes_on
-from ucverify.harness.verify.claimed_cost import claim_without_schedule, is_between, is_impossible
+from ucverify.harness.verify.claimed_cost import claim_without_schedule, is_below, is_between, is_impossible
 from ucverify.harness.verify.examination import Examination, forgiven_for
 from ucverify.harness.verify.flows import judge_flows
 from ucverify.harness.verify.idling import with_idle_units
 from ucverify.harness.verify.infeasibility import explain
+from ucverify.harness.verify.priced_bound import held_against, notes_of
 from ucverify.harness.verify.rounding import ROUNDING_SHARE, Finding
 from ucverify.harness.verify.slips import name_the_slip, slips_of_a_bare_claim
 from ucverify.harness.verify.solve import require_auditable
@@ -19,6 +20,7 @@ from ucverify.harness.verify.stated_series import check_stated_costs, notes_on_s
 from ucverify.model.case import Case
 from ucverify.model.schedule import FlowTable, Schedule
 from ucverify.model.words import money
+from ucverify.results.bound import Bound
 from ucverify.results.solution import Solution
 from ucverify.results.verdict import Verdict
 from ucverify.results.verdict_text import checks_of
@@ -36,14 +38,21 @@ def check_schedule(
     tolerance: float | None = None,
     printed: bool = False,
     prove: Prover | None = None,
+    priced: Bound | None = None,
 ) -> Verdict:
-    """`printed` says that the schedule comes from a file."""
+    """`printed` says that the schedule comes from a file. `priced` is the Lagrangian bound."""
     require_auditable(case)
     examination = None
     if given is not None:
         examination = with_idle_units(Examination(case, given, tolerance, printed=printed), claimed)
         given = examination.given
     proof = prove(examination.firm_cost if examination else None) if prove else None
+    if priced:
+        priced = held_against(priced, *(each.firm_cost for each in (examination, proof) if each))
+    if priced and priced.bound is not None and proof and proof.status == "unbounded":
+        message = "it says unbounded, which the Lagrangian bound disproves"
+        proof = replace(proof, status="undecided", message=message, broke_down=True)
+    priced_bound = priced.bound if priced else None
     schedule = examination.schedule if examination else None
     finding, residual = (
         _finding(case, examination, proof),
@@ -53,13 +62,14 @@ def check_schedule(
         of_flows, flow_residual = judge_flows(case, flows, examination, tolerance)
         finding, residual = _together(finding, of_flows), max(residual or 0.0, flow_residual or 0.0)
     feasible = False if finding.violations else examination.feasible if examination else None
-    claim = None if claimed is None else _judge_claim(case, claimed, examination, proof)
+    claim = None if claimed is None else _judge_claim(case, claimed, examination, proof, priced_bound)
     roundings = [each.rounding.max() for each in (given, flows) if each and each.rounding is not None]
     notes = [*notes_on(case), *(note for each in (given, flows) if each for note in each.notes)]
     if examination:
         notes += _notes(examination, claimed, claim)
     elif proof and claimed is not None and claim == "impossible":
         notes += slips_of_a_bare_claim(case, claimed, proof)
+    notes += notes_of(priced)
     verdict = Verdict(
         case=case,
         feasible=None if feasible and finding.doubt else feasible,
@@ -75,6 +85,7 @@ def check_schedule(
         audited=schedule,
         redispatch=examination.redispatch if examination else None,
         proof=proof,
+        priced_bound=priced_bound,
     )
     stated = check_stated_costs(case, given, schedule) if given and schedule else ()
     return replace(verdict, checks=tuple(checks_of(verdict, finding.doubt, stated)))
@@ -99,7 +110,15 @@ def _together(one: Finding, other: Finding) -> Finding:
     )
 
 
-def _judge_claim(case: Case, claimed: float, examination: Examination | None, proof: Solution | None) -> str:
+def _judge_claim(
+    case: Case,
+    claimed: float,
+    examination: Examination | None,
+    proof: Solution | None,
+    priced_bound: float | None,
+) -> str:
+    if priced_bound is not None and is_below(case, claimed, priced_bound):
+        return "impossible"
     if examination is None:
         return claim_without_schedule(case, claimed, proof)
     if is_impossible(case, claimed, proof):

@@ -1,0 +1,106 @@
+"""Climbs the smoothed dual function with L-BFGS-B, and smooths it less from round to round."""
+
+import contextlib
+import math
+import time
+
+import numpy as np
+from scipy.optimize import Bounds, minimize
+
+from ucverify.lagrange.dual import Dual
+from ucverify.model.arrays import Floats
+from ucverify.model.case import Case
+from ucverify.model.features import FIRST_RELEASE, supports
+from ucverify.model.proof import ProofPrices
+
+# For each round: the blur as a share of a typical price, and the evaluations that it may take.
+_THOROUGH = [
+    (0.1, 25),
+    (0.05, 30),
+    (0.03, 40),
+    (0.02, 40),
+    (0.01, 60),
+    (0.005, 60),
+    (0.003, 70),
+    (0.001, 80),
+    (3e-4, 80),
+    (3e-5, 60),
+]
+_QUICK = [(0.05, 12), (0.01, 14), (0.002, 14)]
+_PATIENCE = 8  # evaluations, in which a round must gain
+_LEAST_GAIN = 0.002  # this many hours of `reach` at the price `blur`, for each hour
+_SHARP = 1e-8  # a blur that changes nothing that matters
+_DEAREST = 1e6  # typical prices; on an infeasible case the prices would rise for ever
+
+
+class _Spent(Exception):
+    """A round has stalled, or has used its evaluations or the time."""
+
+
+@supports(FIRST_RELEASE)
+def find_prices(case: Case, time_limit: float | None = None, *, quick: bool = False) -> ProofPrices:
+    """The best prices found. Unless the time limit cuts it short, the search is the same on every run."""
+    deadline = time.perf_counter() + (math.inf if time_limit is None else time_limit)
+    dual = Dual(case)
+    prices, typical = _merit_order_prices(dual, case)
+    best, (highest, breaches) = prices, dual(prices, _SHARP * typical)
+    for blur, evaluations in _QUICK if quick else _THOROUGH:
+        if time.perf_counter() > deadline:
+            break
+        # Most ramps and lines never bind, so only those that have been broken get a price.
+        priced = dual.can_bind & ((prices != 0) | (breaches > 0))
+        priced[: dual.islands + 1] = dual.can_bind[: dual.islands + 1]
+        climb = _Round(dual, prices, priced, blur * typical, _DEAREST * typical)
+        prices, smooth_breaches = climb.run(evaluations, deadline)
+        value, breaches = dual(prices, _SHARP * typical)
+        breaches = np.maximum(breaches, smooth_breaches - 1e-6 * dual.reach)
+        if value > highest:
+            best, highest = prices, value
+    return dual.proof_prices(best)
+
+
+def _merit_order_prices(dual: Dual, case: Case) -> tuple[Floats, float]:
+    """The full-load cost of the last unit that each hour needs, and a typical price."""
+    costs = dual.fleet.full_load_costs()
+    order = np.argsort(costs)
+    supply = np.cumsum(np.maximum(dual.fleet.high, 0)[order])
+    marginal = costs[order][np.minimum(np.searchsorted(supply, dual.net_demand()), len(costs) - 1)]
+    prices = np.zeros(dual.can_bind.shape)
+    prices[: dual.islands] = marginal
+    sizes = np.abs(marginal[marginal != 0])
+    return prices, float(np.median(sizes)) if len(sizes) else case.scale.money / case.scale.power
+
+
+class _Round:
+    """One climb at one blur, in variables along which the function bends by about 1."""
+
+    def __init__(self, dual: Dual, prices: Floats, priced: np.ndarray, blur: float, dearest: float) -> None:
+        self._dual, self._priced, self._blur = dual, priced, blur
+        self._money = blur * float(dual.reach[0, 0])
+        self._step = np.broadcast_to(blur * np.sqrt(dual.reach[0, 0] / dual.reach), priced.shape)[priced]
+        is_energy = np.nonzero(priced)[0] < dual.islands
+        self._bounds = Bounds(-dearest * is_energy / self._step, dearest / self._step)
+        self._record: list[float] = []
+        self._best: tuple[float, Floats, Floats] = -math.inf, prices, np.zeros_like(prices)
+
+    def run(self, evaluations: int, deadline: float) -> tuple[Floats, Floats]:
+        """The best prices met, and the gradient there."""
+        self._evaluations, self._deadline = evaluations, deadline
+        start = self._best[1][self._priced] / self._step
+        options = {"maxcor": 15, "ftol": 1e-13, "gtol": 1e-7}
+        with contextlib.suppress(_Spent):
+            minimize(self._loss, start, jac=True, method="L-BFGS-B", bounds=self._bounds, options=options)
+        return self._best[1:]
+
+    def _loss(self, point: Floats) -> tuple[float, Floats]:
+        prices = np.zeros(self._priced.shape)
+        prices[self._priced] = point * self._step
+        value, breaches = self._dual(prices, self._blur)
+        if value > self._best[0]:
+            self._best = value, prices, breaches
+        self._record.append(self._best[0])
+        gain = self._record[-1] - self._record[-_PATIENCE - 1] if len(self._record) > _PATIENCE else math.inf
+        has_stalled = gain < _LEAST_GAIN * self._money * self._dual.fleet.hours
+        if has_stalled or len(self._record) >= self._evaluations or time.perf_counter() > self._deadline:
+            raise _Spent
+        return -value / self._money, -breaches[self._priced] * self._step / self._money
