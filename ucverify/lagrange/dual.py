@@ -13,6 +13,7 @@ from ucverify.model.case import Case
 from ucverify.model.proof import ProofPrices
 
 _WARMTH = 0.5  # a unit's temperature is this many hours of its size, at the price `blur`
+_LINE_REACH = 0.05  # a line carries only a part of what a unit injects
 
 
 class Dual:
@@ -48,6 +49,7 @@ class Dual:
             self._cuts[2], max(0.1 * min(fleet.size.sum(), 2 * case.scale.power), fleet.size.min())
         )
         self.reach = np.concatenate([system, fleet.size, fleet.size])[:, None]
+        self.reach[self._cuts[1] : self._cuts[2]] *= _LINE_REACH
 
     def net_demand(self) -> Floats:
         return (self._loads - self._most).sum(axis=0)

@@ -27,6 +27,7 @@ _THOROUGH = [
     (3e-5, 60),
 ]
 _QUICK = [(0.05, 12), (0.01, 14), (0.002, 14)]
+_NETWORK_PASSES = 3  # relieving one line overloads others, which get their prices in the next pass
 _PATIENCE = 8  # evaluations, in which a round must gain
 _LEAST_GAIN = 0.002  # this many hours of `reach` at the price `blur`, for each hour
 _SHARP = 1e-8  # a blur that changes nothing that matters
@@ -44,14 +45,15 @@ def find_prices(case: Case, time_limit: float | None = None, *, quick: bool = Fa
     dual = Dual(case)
     prices, typical = _merit_order_prices(dual, case)
     best, (highest, breaches) = prices, dual(prices, _SHARP * typical)
-    for blur, evaluations in _QUICK if quick else _THOROUGH:
+    passes = _NETWORK_PASSES if case.lines else 1
+    for blur, evaluations in _QUICK if quick else [each for each in _THOROUGH for _ in range(passes)]:
         if time.perf_counter() > deadline:
             break
         # Most ramps and lines never bind, so only those that have been broken get a price.
         priced = dual.can_bind & ((prices != 0) | (breaches > 0))
         priced[: dual.islands + 1] = dual.can_bind[: dual.islands + 1]
         climb = _Round(dual, prices, priced, blur * typical, _DEAREST * typical)
-        prices, smooth_breaches = climb.run(evaluations, deadline)
+        prices, smooth_breaches = climb.run(evaluations, _LEAST_GAIN / passes**2, deadline)
         value, breaches = dual(prices, _SHARP * typical)
         breaches = np.maximum(breaches, smooth_breaches - 1e-6 * dual.reach)
         if value > highest:
@@ -83,9 +85,9 @@ class _Round:
         self._record: list[float] = []
         self._best: tuple[float, Floats, Floats] = -math.inf, prices, np.zeros_like(prices)
 
-    def run(self, evaluations: int, deadline: float) -> tuple[Floats, Floats]:
+    def run(self, evaluations: int, least_gain: float, deadline: float) -> tuple[Floats, Floats]:
         """The best prices met, and the gradient there."""
-        self._evaluations, self._deadline = evaluations, deadline
+        self._evaluations, self._least_gain, self._deadline = evaluations, least_gain, deadline
         start = self._best[1][self._priced] / self._step
         options = {"maxcor": 15, "ftol": 1e-13, "gtol": 1e-7}
         with contextlib.suppress(_Spent):
@@ -100,7 +102,7 @@ class _Round:
             self._best = value, prices, breaches
         self._record.append(self._best[0])
         gain = self._record[-1] - self._record[-_PATIENCE - 1] if len(self._record) > _PATIENCE else math.inf
-        has_stalled = gain < _LEAST_GAIN * self._money * self._dual.fleet.hours
+        has_stalled = gain < self._least_gain * self._money * self._dual.fleet.hours
         if has_stalled or len(self._record) >= self._evaluations or time.perf_counter() > self._deadline:
             raise _Spent
         return -value / self._money, -breaches[self._priced] * self._step / self._money
