@@ -30,9 +30,11 @@ def holds(loaded, stored):
 
 
 @pytest.mark.parametrize("name", ["compare-results.json", "check-results.json"])
-def test_results(tmp_path, name):
-    study = read_results(SAMPLES / name)
-    assert holds(msgspec.to_builtins(study), json.loads((SAMPLES / name).read_text()))
+@pytest.mark.parametrize("version", ["v1", "v2"])
+def test_results(tmp_path, version, name):
+    path = SAMPLES.parent / version / name
+    study = read_results(path)
+    assert holds(msgspec.to_builtins(study), json.loads(path.read_text()))
     write_report(study, tmp_path)
     assert "Four units with every feature" in (tmp_path / "index.html").read_text()
 
