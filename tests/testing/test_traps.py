@@ -31,6 +31,14 @@ def misreading(**changes):
     return solve
 
 
+def misreading_lines(**changes):
+    def solve(case):
+        lines = [replace(line, **changes) for line in case.network.lines]
+        return best(replace(case, network=replace(case.network, lines=lines)))
+
+    return solve
+
+
 def under(**rules):
     return lambda case: best(case.with_rules(**rules))
 
@@ -86,6 +94,19 @@ FLAWS = [
     ("ramp-above-minimum", under(ramp="strict"), DEAR),
     ("ramp-none", under(ramp="online"), DEAR),
     ("congestion", under(network=False), "line 1"),
+    ("angle-limit", misreading_lines(angle_max_deg=math.inf), "line 1"),
+    ("phase-shifter", misreading_lines(shift_deg=0), "line 1"),
+    ("tap", misreading_lines(tap=1), "line 1"),
+    ("admittance", under(dc_model="matpower"), "line 1"),
+    ("must-run", misreading(must_run=False), "must run"),
+    ("piecewise-cost", misreading(cost_points=lambda unit: unit.cost_points[:2]), DEAR),
+    ("renewables", lambda case: best(replace(case, renewables=())), DEAR),
+    ("start-categories", misreading(start_categories=lambda unit: unit.start_categories[:1]), DEAR),
+    ("start-categories", misreading(start_categories=lambda unit: unit.start_categories[1:]), DEAR),
+    ("stop-cost", misreading(stop_cost=0), DEAR),
+    ("ramp-limited-reserve", under(reserve="capacity"), "reserve"),
+    ("start-limit", misreading(start_limit=math.inf), "infeasible"),
+    ("stop-limit", misreading(stop_limit=math.inf), "infeasible"),
     ("infeasible-demand", all_on, "falls short"),
     ("infeasible-min-down", long_ago, "minimum down time"),
 ]
@@ -97,6 +118,11 @@ def judged(solver, case, max_gap=0.01):
 
 def test_every_trap_has_a_flawed_solver():
     assert {name for name, _, _ in FLAWS} == set(TRAPS)
+
+
+def test_only_two_features_have_no_trap():
+    trapped = {feature for trap in TRAPS.values() for feature in trap.case.features}
+    assert set(ucverify.Evaluator.ucverify_features) - trapped == {"negative-output", "unlimited-output"}
 
 
 @pytest.mark.parametrize(("name", "solver", "words"), FLAWS, ids=[each[0] for each in FLAWS])

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from ucverify.model.case import Case
 from ucverify.model.network import Bus, Line, Network
 from ucverify.model.rules import Rules
-from ucverify.model.unit import Unit
+from ucverify.model.unit import Renewable, Unit
 
 
 class Trap(NamedTuple):
@@ -23,14 +23,6 @@ PEAK = Unit(name="peak", p_min=20, p_max=100, cost_linear=30, cost_fixed=50, ini
 _RUNNING = {"initial_hours": 8}
 _HOT_FOR_TWO_HOURS = {"hot_start_cost": 100, "cold_start_cost": 3000, "cold_hours": 1}
 _SLOW_STARTER = {"initial_hours": -8, "ramp_up": 20}
-_TRIANGLE = Network(
-    buses=(Bus(name="1"), Bus(name="2"), Bus(name="3", load_share=1)),
-    lines=(
-        Line(name="1", from_bus="1", to_bus="3", x=0.1, limit_mw=50),
-        Line(name="2", from_bus="1", to_bus="2", x=0.1),
-        Line(name="3", from_bus="2", to_bus="3", x=0.1),
-    ),
-)
 
 TRAPS: dict[str, Trap] = {}
 
@@ -48,10 +40,34 @@ def _trap(
     TRAPS[name] = Trap(Case(name=name, units=units, demand=demand, **more), lesson)
 
 
+def _triangle(detour_r: float = 0, **direct: Any) -> dict[str, Any]:
+    """Unit base reaches the load by line 1, or by a detour past unit peak."""
+    lines = (
+        Line(name="1", from_bus="1", to_bus="3", x=0.1, **direct),
+        Line(name="2", from_bus="1", to_bus="2", x=0.1, r=detour_r),
+        Line(name="3", from_bus="2", to_bus="3", x=0.1, r=detour_r),
+    )
+    network = Network(buses=(Bus(name="1"), Bus(name="2"), Bus(name="3", load_share=1)), lines=lines)
+    return {"base": {"bus": "1"}, "peak": {"bus": "2"}, "network": network}
+
+
 _trap("minimum-output", "a running unit produces at least p_min", (80, 30, 80), base={"p_min": 50})
 _trap("fixed-cost", "a running unit pays cost_fixed in every hour", (30, 90), base={"cost_fixed": 1200})
 _trap("quadratic-cost", "fuel includes cost_quadratic·P²", (20, 90), base={"cost_quadratic": 0.3})
 _trap("reserve", "the committed p_max covers demand plus reserve", (60, 95, 60), reserve=(10, 10, 10))
+_trap("must-run", "a must-run unit is on in every hour", (60, 60), peak=_RUNNING | {"must_run": True})
+_trap(
+    "piecewise-cost",
+    "fuel follows cost_points, segment by segment",
+    (30, 90),
+    base={"cost_linear": 0, "cost_points": ((10, 100), (50, 500), (100, 4000))},
+)
+_trap(
+    "renewables",
+    "a renewable gives up to its hourly max_mw for nothing",
+    (150, 150),
+    renewables=(Renewable(name="wind", min_mw=(0, 0), max_mw=(0, 60)),),
+)
 
 _trap("min-up", "a started unit runs for min_up hours", (60, 150, 60, 60, 60), peak={"min_up": 3})
 _trap(
@@ -136,6 +152,13 @@ _trap(
     peak=_RUNNING | _HOT_FOR_TWO_HOURS,
     rules=Rules(cold_start="after-shutdown"),
 )
+_trap(
+    "start-categories",
+    "a start costs what the last category that its hours off reach says",
+    (150, 60, 60, 60, 150),
+    peak=_RUNNING | {"start_categories": ((1, 100), (3, 3000))},
+)
+_trap("stop-cost", "each shut-down pays stop_cost", (150, 60), peak=_RUNNING | {"stop_cost": 1500})
 
 _trap("ramp-online-up", "a running unit rises by at most ramp_up", (40, 90, 90), base={"ramp_up": 20})
 _trap("ramp-online-down", "a running unit falls by at most ramp_down", (90, 40, 40), base={"ramp_down": 20})
@@ -174,14 +197,51 @@ _trap(
     base={"ramp_up": 20, "ramp_down": 20},
     rules=Rules(ramp="none"),
 )
+_trap(
+    "ramp-limited-reserve",
+    "under the rule ramp-limited, output plus reserve rises by at most ramp_up",
+    (60, 70),
+    base={"ramp_up": 20},
+    reserve=(0, 20),
+    rules=Rules(reserve="ramp-limited"),
+)
+_trap(
+    "start-limit",
+    "a unit starts at no more than start_limit",
+    (90, 90),
+    base={"initial_hours": -8, "start_limit": 30},
+)
+_trap(
+    "stop-limit", "a unit stops from no more than stop_limit", (150, 60), peak=_RUNNING | {"stop_limit": 30}
+)
 
 _trap(
     "congestion",
     "power divides by reactance, so line 1 carries two thirds of what unit base produces",
     (60, 90),
-    base={"bus": "1"},
-    peak={"bus": "2"},
-    network=_TRIANGLE,
+    **_triangle(limit_mw=50),
+)
+_trap(
+    "angle-limit", "the angle across line 1 is at most angle_max_deg", (60, 90), **_triangle(angle_max_deg=3)
+)
+_trap(
+    "phase-shifter",
+    "a negative shift_deg draws more power onto line 1",
+    (30, 60),
+    **_triangle(limit_mw=50, shift_deg=-3),
+)
+_trap(
+    "tap",
+    "under the rule matpower, a susceptance is 1 / (x·tap)",
+    (30, 72),
+    **_triangle(limit_mw=50, tap=0.8),
+)
+_trap(
+    "admittance",
+    "under the rule admittance, a susceptance is x / (r² + x²)",
+    (30, 60),
+    **_triangle(detour_r=0.2, limit_mw=50),
+    rules=Rules(dc_model="admittance"),
 )
 
 _trap("infeasible-demand", "the demand exceeds all capacity, so the answer is None", (60, 250))
