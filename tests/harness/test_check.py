@@ -128,6 +128,7 @@ def test_the_assertion_helper():
         ([[90, 50, 100], [30, 10, 50]], {"max_gap": 0.01}, "the gap is 2.4"),
         (BEST, {"claimed_cost": 4000}, "does not match"),
         ([[1]], {}, "shape"),
+        (BEST, {"max_gap": "1%"}, "max_gap: '1%' is not a finite number"),
         (None, {}, "no schedule"),
     ):
         with pytest.raises(AssertionError, match=message):

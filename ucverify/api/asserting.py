@@ -37,7 +37,11 @@ def assert_schedule(
     __tracebackhide__ = True
     try:
         loaded, tables = load_beside_tables(case, rules, schedule=True)
-        for name, value, least in (("claimed cost", claimed_cost, -math.inf), ("tolerance", tolerance, 0)):
+        for name, value, least in (
+            ("claimed cost", claimed_cost, -math.inf),
+            ("tolerance", tolerance, 0),
+            ("max_gap", max_gap, 0),
+        ):
             if value is not None:
                 require_number(name, value, least)
         require_limits(time_limit, DEFAULT_GAP)

@@ -32,12 +32,11 @@ def cost_line(result: Result) -> Iterator[Check]:
 
 
 def _constraints(verdict: Verdict, doubt: str) -> Iterator[Check]:
-    margins = [
-        *([f"rounding ±{verdict.rounding:.2g} MW"] if verdict.rounding else []),
-        f"tolerance {verdict.tolerance:.3g} MW",
-        *([] if verdict.largest_residual is None else [f"largest residual {mw(verdict.largest_residual)}"]),
-    ]
-    margin = ", ".join(margins)
+    scale, margin = verdict.case.scale, f"tolerance {verdict.tolerance:.3g} MW"
+    if verdict.rounding and verdict.rounding > scale.tolerance:
+        margin = f"rounding ±{verdict.rounding:.2g} MW, {margin}"
+    if (residual := verdict.largest_residual) is not None:
+        margin += f", largest residual {mw(residual if residual > scale.round_off else 0.0)}"
     how = {None: "", "rounding": " within the rounding", "tolerance": " within the tolerance"}[
         verdict.rests_on
     ]

@@ -98,7 +98,10 @@ def _import_function(module: str, function: str) -> Any:
     if module.endswith(".py"):
         # Under its own name, a process pool of the solver's can import it again.
         name = Path(module).stem
-        return runpy.run_path(module, run_name=None if name in sys.modules else name)[function]
+        defined = runpy.run_path(module, run_name=None if name in sys.modules else name)
+        if function not in defined:
+            raise AttributeError(f"{module} defines no '{function}'")
+        return defined[function]
     return reduce(getattr, function.split("."), importlib.import_module(module))
 
 
