@@ -42,7 +42,7 @@ def assert_schedule(
             ("tolerance", tolerance, 0),
             ("max_gap", max_gap, 0),
         ):
-            if value is not None:
+            if value is not None and (name, value) != ("max_gap", math.inf):
                 require_number(name, value, least)
         require_limits(time_limit, DEFAULT_GAP)
         verdict = check_answer(
