@@ -113,6 +113,8 @@ def _judge(case: Case, on: Bools, answer: DispatchAnswer, weights: Weights) -> S
     if answer.multipliers is None:
         return solution
     certificate = certify(case, on, dispatch.output, answer.multipliers, weights)
+    if certificate.gap is not None and -DEFAULT_GAP < certificate.gap < 0:  # round-off
+        certificate = replace(certificate, gap=0.0)
     proven = certificate.gap is not None and certificate.gap <= DEFAULT_GAP
     bound = None
     if certificate.bound is not None and weights == FUEL_ONLY:
