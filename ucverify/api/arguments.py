@@ -33,6 +33,12 @@ def require_number(name: str, value: Any, least: float) -> None:
         )
 
 
+def require_claim_and_tolerance(claimed_cost: float | None, tolerance: float | None) -> None:
+    for name, value, least in (("claimed cost", claimed_cost, -math.inf), ("tolerance", tolerance, 0)):
+        if value is not None:
+            require_number(name, value, least)
+
+
 def require_count(name: str, value: Any, least: int) -> None:
     if not (isinstance(value, Integral) and int(value) >= least):
         raise InputError(f"{name}: {value!r} is not a whole number of at least {least}")

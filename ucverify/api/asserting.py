@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
-from ucverify.api.arguments import given_schedule, require_limits, require_number
+from ucverify.api.arguments import given_schedule, require_claim_and_tolerance, require_limits, require_number
 from ucverify.api.cases import load_beside_tables
 from ucverify.formats.loader import CaseLike
 from ucverify.harness.runner.solver_call import Attempt, attempt
@@ -37,13 +37,9 @@ def assert_schedule(
     __tracebackhide__ = True
     try:
         loaded, tables = load_beside_tables(case, rules, schedule=True)
-        for name, value, least in (
-            ("claimed cost", claimed_cost, -math.inf),
-            ("tolerance", tolerance, 0),
-            ("max_gap", max_gap, 0),
-        ):
-            if value is not None and (name, value) != ("max_gap", math.inf):
-                require_number(name, value, least)
+        require_claim_and_tolerance(claimed_cost, tolerance)
+        if max_gap is not None and max_gap != math.inf:
+            require_number("max_gap", max_gap, 0)
         require_limits(time_limit, DEFAULT_GAP)
         verdict = check_answer(
             loaded,

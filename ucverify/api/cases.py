@@ -1,10 +1,12 @@
 """load_case."""
 
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ucverify.api.arguments import require_number
+from ucverify.formats.bundled import THESIS_SYSTEMS
 from ucverify.formats.case_tables.layout import LAYOUTS
 from ucverify.formats.case_tables.options import (
     TableOptions,
@@ -60,6 +62,11 @@ def load_case(
     )
     loaded = read_case(case, options).with_rules(**rules)
     return loaded if reserve_percent is None else _with_reserve(loaded, float(reserve_percent))
+
+
+def case_sources(cases: CaseLike | Iterable[CaseLike] | None) -> list[CaseLike]:
+    """One case or several as a list; the thesis's three systems if there is none."""
+    return [cases] if isinstance(cases, Case | str | os.PathLike) else list(cases or THESIS_SYSTEMS)
 
 
 def load_beside_tables(

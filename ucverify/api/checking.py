@@ -1,6 +1,5 @@
 """check."""
 
-import math
 import os
 from functools import partial
 from pathlib import Path
@@ -9,8 +8,8 @@ from typing import Any
 from ucverify.api.arguments import (
     PathLike,
     given_schedule,
+    require_claim_and_tolerance,
     require_limits,
-    require_number,
 )
 from ucverify.api.cases import load_beside_tables
 from ucverify.api.publishing import publish
@@ -52,9 +51,7 @@ def check(
     `out` gets a report.
     """
     loaded, tables = load_beside_tables(case, rules, schedule=schedule is not None, flows=flows is not None)
-    for name, value, least in (("claimed cost", claimed_cost, -math.inf), ("tolerance", tolerance, 0)):
-        if value is not None:
-            require_number(name, value, least)
+    require_claim_and_tolerance(claimed_cost, tolerance)
     require_limits(time_limit, DEFAULT_GAP)
     given = None if schedule is None else given_schedule(schedule, loaded, tolerance, tables.schedule)
     given_flows = None if flows is None else read_flows(flows, loaded, tables.flows)

@@ -1,6 +1,5 @@
 """compare."""
 
-import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -10,16 +9,14 @@ from ucverify.api.arguments import (
     require_count,
     require_limits,
 )
-from ucverify.api.cases import load_case
+from ucverify.api.cases import case_sources, load_case
 from ucverify.api.publishing import publish
-from ucverify.formats.bundled import THESIS_SYSTEMS
 from ucverify.formats.files import require_writable
 from ucverify.formats.loader import CaseLike
 from ucverify.harness.runner.registry import find_solver
 from ucverify.harness.study.provenance import command_line
 from ucverify.harness.study.run import OnProgress, Plan, run_study
 from ucverify.model.answers import DEFAULT_GAP, DEFAULT_SEEDS, DEFAULT_TIME_LIMIT, Solver
-from ucverify.model.case import Case
 from ucverify.results.comparison import Comparison
 
 
@@ -47,9 +44,7 @@ def compare(
     require_count("seeds", seeds, 1)
     require_count("jobs", 1 if jobs is None else jobs, 1)
     require_limits(time_limit, gap)
-    sources: list[Any] = (
-        [cases] if isinstance(cases, Case | str | os.PathLike) else list(cases or THESIS_SYSTEMS)
-    )
+    sources = case_sources(cases)
     chosen: Any = (
         [solvers] if isinstance(solvers, str) or callable(solvers) else solvers or ("ga", "thesis-ga")
     )

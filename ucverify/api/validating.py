@@ -1,13 +1,11 @@
 """validate."""
 
-import os
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from ucverify.api.arguments import PathLike
-from ucverify.api.cases import load_case
-from ucverify.formats.bundled import THESIS_SYSTEMS
+from ucverify.api.cases import case_sources, load_case
 from ucverify.formats.files import require_writable
 from ucverify.formats.loader import CaseLike
 from ucverify.harness.study.cross_check import COST_TOLERANCE, OUTPUT_TOLERANCE, PRICE_TOLERANCE
@@ -15,7 +13,6 @@ from ucverify.harness.study.provenance import command_line, provenance
 from ucverify.harness.study.run import OnProgress
 from ucverify.harness.study.validation import chosen_solvers, validate_case
 from ucverify.harness.verify.solve import require_auditable
-from ucverify.model.case import Case
 from ucverify.report.validation import write_validation
 from ucverify.results.validation import Validation
 
@@ -32,9 +29,7 @@ def validate(
 
     `out` gets the agreement table.
     """
-    sources: list[Any] = (
-        [cases] if isinstance(cases, Case | str | os.PathLike) else list(cases or THESIS_SYSTEMS)
-    )
+    sources = case_sources(cases)
     loaded = [load_case(source, **rules) for source in sources]
     for case in loaded:
         require_auditable(case)

@@ -1,6 +1,5 @@
 """The compare and report commands."""
 
-import sys
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -14,9 +13,8 @@ from ucverify.cli.options import (
     Json,
     takes_case,
 )
-from ucverify.cli.terminal import EXIT_STATUS, INTERRUPTED, print_json, working
+from ucverify.cli.terminal import EXIT_STATUS, print_json, resumable, working
 from ucverify.model.answers import DEFAULT_GAP, DEFAULT_SEEDS, DEFAULT_TIME_LIMIT
-from ucverify.model.errors import WorkerLostError
 
 
 @takes_case
@@ -46,26 +44,22 @@ def compare(
     from ucverify.cli.text import print_study
 
     resume = f"Finished runs are saved in {out}; the same command resumes."
-    try:
-        with working("Comparing") as advance:
-            comparison = ucverify.compare(
-                cases,
-                solver,
-                seeds=seeds,
-                jobs=jobs,
-                out=out,
-                time_limit=time_limit,
-                gap=gap,
-                reference=reference,
-                bound=not no_bound,
-                scheduler=scheduler,
-                fresh=fresh,
-                on_progress=advance,
-                **case_options,
-            )
-    except (KeyboardInterrupt, WorkerLostError) as error:
-        print(f"{str(error) or 'Interrupted'}. {resume}", file=sys.stderr)
-        raise typer.Exit(EXIT_STATUS["FAIL"] if isinstance(error, WorkerLostError) else INTERRUPTED) from None
+    with resumable(resume), working("Comparing") as advance:
+        comparison = ucverify.compare(
+            cases,
+            solver,
+            seeds=seeds,
+            jobs=jobs,
+            out=out,
+            time_limit=time_limit,
+            gap=gap,
+            reference=reference,
+            bound=not no_bound,
+            scheduler=scheduler,
+            fresh=fresh,
+            on_progress=advance,
+            **case_options,
+        )
     if json:
         print_json(comparison.to_dict())
     else:

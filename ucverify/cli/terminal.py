@@ -7,7 +7,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 from typing import Any
 
+import typer
 from rich.console import Console
+
+from ucverify.model.errors import WorkerLostError
 
 EXIT_STATUS = {"PASS": 0, "FAIL": 1, "UNDECIDED": 3}
 BAD_INPUT, INTERRUPTED = 2, 130
@@ -64,3 +67,13 @@ def working(title: str, *, clock: bool = True) -> Iterator[Callable[[int, int, s
                 errors.print(f"[{done}/{total}] {line}", style="dim", soft_wrap=True)
 
         yield advance
+
+
+@contextmanager
+def resumable(advice: str) -> Iterator[None]:
+    """Ends a study that was interrupted or lost its workers with `advice` on how to resume it."""
+    try:
+        yield
+    except (KeyboardInterrupt, WorkerLostError) as error:
+        print(f"{str(error) or 'Interrupted'}. {advice}", file=sys.stderr)
+        raise typer.Exit(EXIT_STATUS["FAIL"] if isinstance(error, WorkerLostError) else INTERRUPTED) from None

@@ -1,6 +1,5 @@
 """The thesis command."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -8,8 +7,7 @@ import typer
 from typer import Option
 
 from ucverify.cli.options import Json
-from ucverify.cli.terminal import EXIT_STATUS, INTERRUPTED, print_json, working
-from ucverify.model.errors import WorkerLostError
+from ucverify.cli.terminal import EXIT_STATUS, print_json, resumable, working
 
 
 def thesis(
@@ -27,12 +25,8 @@ def thesis(
     from ucverify.api.thesis import rerun_thesis
     from ucverify.cli.text import print_sections
 
-    try:
-        with working("Running chapter 7") as advance:
-            comparison = rerun_thesis(out, seeds=seeds, jobs=jobs, fresh=fresh, on_progress=advance)
-    except (KeyboardInterrupt, WorkerLostError) as error:
-        print(f"{str(error) or 'Interrupted'}. The same command resumes from {out}.", file=sys.stderr)
-        raise typer.Exit(EXIT_STATUS["FAIL"] if isinstance(error, WorkerLostError) else INTERRUPTED) from None
+    with resumable(f"The same command resumes from {out}."), working("Running chapter 7") as advance:
+        comparison = rerun_thesis(out, seeds=seeds, jobs=jobs, fresh=fresh, on_progress=advance)
     if json:
         print_json(comparison.to_dict())
     else:
