@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -56,6 +57,19 @@ def with_dents_bridged(case: Case) -> Case:
     )
 
 
+def cut_to_hours(case: Case, hours: slice, **changes: Any) -> Case:
+    """Every hourly series cut down to these hours. The units' initial states are for the caller to change."""
+    renewables = tuple(
+        replace(each, min_mw=each.min_mw[hours], max_mw=each.max_mw[hours]) for each in case.renewables
+    )
+    series: dict[str, Any] = {
+        "renewables": renewables,
+        "demand": case.demand[hours],
+        "reserve": case.reserve[hours],
+    }
+    return replace(case, **series | changes)
+
+
 def random_hours(case: Case, count: int, rng: np.random.Generator) -> Iterator[tuple[Case, Bools]]:
     """Single hours with random sets of running units, many of them infeasible or congested."""
     units = tuple(
@@ -65,17 +79,8 @@ def random_hours(case: Case, count: int, rng: np.random.Generator) -> Iterator[t
     hours: dict[int, Case] = {}
     for hour in rng.integers(case.hours, size=count).tolist():
         if hour not in hours:
-            renewables = tuple(
-                replace(each, min_mw=each.min_mw[hour : hour + 1], max_mw=each.max_mw[hour : hour + 1])
-                for each in case.renewables
-            )
-            hours[hour] = replace(
-                case,
-                name=f"hour {hour + 1}",
-                units=units,
-                renewables=renewables,
-                demand=(case.demand[hour],),
-                reserve=(),
+            hours[hour] = cut_to_hours(
+                case, slice(hour, hour + 1), name=f"hour {hour + 1}", units=units, reserve=()
             )
         yield hours[hour], rng.random((len(units), 1)) < rng.uniform(0.6, 1.0)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ucverify.audit.states import may_be_on
-from ucverify.harness.study.cross_check import random_horizons, random_hours, with_dents_bridged
+from ucverify.harness.study.cross_check import cut_to_hours, random_horizons, random_hours, with_dents_bridged
 from ucverify.harness.verify.solve import solve_with_any
 from ucverify.model.arrays import Bools
 from ucverify.model.case import Case
@@ -59,10 +59,5 @@ def _window(case: Case, on: Bools, first: int) -> Problem:
         replace(unit, initial_hours=1 if running else -1, initial_mw=None, min_up=1, min_down=1)
         for unit, running in zip(case.units, on[:, first])
     )
-    renewables = tuple(
-        replace(each, min_mw=each.min_mw[hours], max_mw=each.max_mw[hours]) for each in case.renewables
-    )
-    window = replace(
-        case, units=units, renewables=renewables, demand=case.demand[hours], reserve=case.reserve[hours]
-    )
+    window = cut_to_hours(case, hours, units=units)
     return Problem(f"hours {first + 1} to {first + _WINDOW_HOURS}", window, on[:, hours])
