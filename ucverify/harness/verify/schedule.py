@@ -1,25 +1,22 @@
 """Judges a schedule, a table of flows and a claimed cost."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
-
-from ucverify.audit.costs import marginal_costs
 from ucverify.harness.verify.case_notes import notes_on
-from ucverify.harness.verify.claimed_cost import claim_without_schedule, is_below, is_between, is_impossible
+from ucverify.harness.verify.claimed_cost import claim_without_schedule, is_below, is_impossible
 from ucverify.harness.verify.examination import Examination, forgiven_for
 from ucverify.harness.verify.flows import judge_flows
 from ucverify.harness.verify.idling import with_idle_units
 from ucverify.harness.verify.infeasibility import explain
 from ucverify.harness.verify.priced_bound import held_against, notes_of
-from ucverify.harness.verify.rounding import ROUNDING_SHARE, Finding
-from ucverify.harness.verify.slips import name_the_slip, slips_of_a_bare_claim
+from ucverify.harness.verify.rounding import Finding
+from ucverify.harness.verify.schedule_notes import notes_on_schedule
+from ucverify.harness.verify.slips import slips_of_a_bare_claim
 from ucverify.harness.verify.solve import require_auditable
-from ucverify.harness.verify.stated_series import check_stated_costs, notes_on_stated_loads
+from ucverify.harness.verify.stated_series import check_stated_costs
 from ucverify.model.case import Case
 from ucverify.model.schedule import FlowTable, Schedule
-from ucverify.model.words import money
 from ucverify.results.bound import Bound
 from ucverify.results.solution import Solution
 from ucverify.results.verdict import Verdict
@@ -66,7 +63,7 @@ def check_schedule(
     roundings = [each.rounding.max() for each in (given, flows) if each and each.rounding is not None]
     notes = [*notes_on(case), *(note for each in (given, flows) if each for note in each.notes)]
     if examination:
-        notes += _notes(examination, claimed, claim)
+        notes += notes_on_schedule(examination, claimed, claim)
     elif proof and claimed is not None and claim == "impossible":
         notes += slips_of_a_bare_claim(case, claimed, proof)
     notes += notes_of(priced)
@@ -124,51 +121,3 @@ def _judge_claim(
     if is_impossible(case, claimed, proof):
         return "impossible"
     return {True: "confirmed", False: "wrong", None: "undecided"}[examination.costs(claimed)]
-
-
-def _notes(examination: Examination, claimed: float | None, claim: str | None) -> Iterator[str]:
-    case, given, violations = examination.case, examination.given, examination.finding.violations
-    if given.output is None:
-        yield "The table holds only 0 and 1, so it was read as a commitment" + (
-            f" and dispatched by {examination.redispatch.solver}." if examination.schedule else "."
-        )
-    unmatched = claimed if claimed is not None and examination.costs(claimed) is False else None
-    idle = [unit.name for unit, row in zip(case.units, given.on) if unit.p_min <= 0 and not row.all()]
-    may_matter = unmatched is not None or any(each.kind not in ("balance", "output") for each in violations)
-    if idle and given.output is not None and may_matter:
-        yield f"0 MW was read as off. Unit {idle[0]} can run at 0 MW: write `on` in hours where it does."
-    if _is_too_coarse(examination, unmatched):
-        yield (
-            f"Rounding may explain at most {ROUNDING_SHARE:.1%} of an hour's demand, "
-            "so a table this coarse needs more decimals."
-        )
-    yield from notes_on_stated_loads(case, given, examination.schedule)
-    if examination.feasible is False or unmatched is not None:
-        yield from name_the_slip(examination, unmatched)
-    if claimed is not None and claim == "confirmed" and examination.schedule:
-        cost = examination.schedule.audit.cost
-        if is_between(case, claimed, cost, cost):
-            return
-        if examination.finding.rests_on == "tolerance":
-            yield "The claim rests on the tolerance: it is near the table's cost, but not that cost itself."
-        elif span := examination.cost_range:
-            yield (
-                "The claim rests on the table's rounding: feasible schedules that round to it cost from "
-                f"{money(span[0])} to {money(span[1])}."
-            )
-
-
-def _is_too_coarse(examination: Examination, unmatched: float | None) -> bool:
-    """Whether a failure may come from rounding that is beyond what rounding may explain."""
-    case, rounding, schedule = examination.case, examination.given.rounding, examination.schedule
-    if rounding is None or schedule is None or examination.tolerance is not None:
-        return False
-    most, moves = ROUNDING_SHARE * np.abs(case.demand), rounding[: len(case.units)] * schedule.on
-    if unmatched is not None and (moves > most).any():
-        slopes = np.abs(marginal_costs(case, schedule.on, schedule.output))[: len(moves)]
-        if abs(unmatched - schedule.audit.cost) <= (slopes * moves).sum():
-            return True
-    return any(
-        each.kind == "balance" and most[each.hour - 1] < each.amount <= moves[:, each.hour - 1].sum()
-        for each in examination.finding.violations
-    )
