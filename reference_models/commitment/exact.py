@@ -1,5 +1,7 @@
 """The `exact` solver."""
 
+from functools import partial
+
 from reference_models.commitment.deadline import Deadline
 from reference_models.commitment.incumbent import Bound, Incumbent
 from reference_models.commitment.miqp import solve_miqp
@@ -7,22 +9,35 @@ from reference_models.commitment.outer_approximation import OuterApproximation
 from reference_models.commitment.proof import prove
 from reference_models.working.problem import Problem
 from ucverify.model.answers import DEFAULT_GAP, Answer
+from ucverify.model.arrays import Bools
 from ucverify.model.case import Case
 from ucverify.model.features import FIRST_RELEASE, supports
+from ucverify.model.narrowing import Narrowing
 
 
 @supports(FIRST_RELEASE)
 def solve(
-    case: Case, *, time_limit: float | None = None, gap: float = DEFAULT_GAP, variant: str | None = None
+    case: Case,
+    *,
+    time_limit: float | None = None,
+    gap: float = DEFAULT_GAP,
+    variant: str | None = None,
+    start: Bools | None = None,
+    narrowing: Narrowing | None = None,
 ) -> Answer:
-    """Outer approximation on HiGHS or, with a `variant` such as scip, the MIQP itself on that solver."""
+    """Outer approximation on HiGHS or, with a `variant` such as scip, the MIQP itself on that solver.
+
+    `start` is a commitment to try first. It is only a hint, and any search may ignore it and `narrowing`.
+    """
     deadline = Deadline(time_limit)
     if variant is not None:
         return solve_miqp(case, variant.lower(), gap, deadline)
     # KeyboardInterrupt cannot pass through HiGHS, and would lose the best schedule so far.
     with deadline.hearing_ctrl_c(raises=False):
-        return prove(case, _search, gap, deadline)
+        return prove(case, partial(_search, start, narrowing), gap, deadline)
 
 
-def _search(problem: Problem, incumbent: Incumbent, gap: float) -> Bound:
-    return OuterApproximation(problem, incumbent, gap).solve()
+def _search(
+    start: Bools | None, narrowing: Narrowing | None, problem: Problem, incumbent: Incumbent, gap: float
+) -> Bound:
+    return OuterApproximation(problem, incumbent, gap, narrowing).solve(start)

@@ -99,17 +99,28 @@ class Milp:
 
         HiGHS would do that itself, but counts all its earlier solves against the time left for it.
         """
-        fixed, values = highspy.Highs(), np.rint(solution[self.integers])
+        completed = self.completed(self.integers, np.rint(solution[self.integers]), deadline)
+        if completed is not None:
+            start = highspy.HighsSolution()
+            start.col_value = completed.tolist()
+            self.highs.setSolution(start)
+
+    def completed(self, columns: Ints, values: Floats, deadline: Deadline) -> Floats | None:
+        """The best solution of the LP that has these values, if one is found."""
+        fixed, lp = highspy.Highs(), self.highs.getLp()
+        if (values < np.array(lp.col_lower_)[columns]).any() or (
+            values > np.array(lp.col_upper_)[columns]
+        ).any():
+            return None
         fixed.silent()
-        fixed.passModel(self.highs.getLp())
-        fixed.changeColsIntegrality(len(values), self.integers, np.zeros(len(values), dtype=np.uint8))
-        fixed.changeColsBounds(len(values), self.integers, values, values)
+        fixed.passModel(lp)
+        fixed.changeColsIntegrality(
+            len(self.integers), self.integers, np.zeros(len(self.integers), dtype=np.uint8)
+        )
+        fixed.changeColsBounds(len(values), columns.astype(np.int32), values, values)
         fixed.setOptionValue("time_limit", max(deadline.seconds_left, _LEAST_SECONDS))
         fixed.run()
-        if fixed.getModelStatus() == Status.kOptimal:
-            start = highspy.HighsSolution()
-            start.col_value = fixed.getSolution().col_value
-            self.highs.setSolution(start)
+        return np.array(fixed.getSolution().col_value) if fixed.getModelStatus() == Status.kOptimal else None
 
     def maximise_within_cost(self, columns: Ints, most: float) -> None:
         """The objective becomes the row cost ≤ `most`, and minus the sum of `columns` takes its place."""

@@ -17,7 +17,7 @@ from reference_models.commitment.grouping import Group, ungroup
 from reference_models.commitment.system import System
 from reference_models.dispatch.constraints.states import Segments
 from reference_models.working.problem import Problem
-from ucverify.model.arrays import Bools
+from ucverify.model.arrays import Bools, Floats
 
 
 class CommitmentModel:
@@ -60,6 +60,21 @@ class CommitmentModel:
                     block.require(block.unit.fuel.quadratic * extra**2 <= square)
                     cost = cost + square
         self.model.cost.set_value(cost)
+
+    def counts(self, on: Bools) -> tuple[list[Any], Floats]:
+        """The variables `on`, `start` and `stop`, and their values in this commitment."""
+        change = np.diff(1 * on, prepend=[[1 * unit.initially_on] for unit in self.problem.case.units])
+        tables = {"on": on, "start": change > 0, "stop": change < 0}
+        variables = [each for name in tables for block in self.blocks for each in getattr(block, name)]
+        values = [table[group.members].sum(axis=0) for table in tables.values() for group in self.groups]
+        return variables, np.ravel(values).astype(float)
+
+    def hold_between(self, must_be_on: Bools, may_be_on: Bools) -> None:
+        """Limits how many units of each group run."""
+        for block, (_, members) in zip(self.blocks, self.groups):
+            limits = (table[members].sum(axis=0).tolist() for table in (must_be_on, may_be_on))
+            for on, least, most in zip(block.on, *limits):
+                on.bounds = max(on.lb, least), min(on.ub, most)
 
     def commitment(self, value: Any = pyo.value) -> Bools:
         """`value` reads a variable's value."""

@@ -17,7 +17,8 @@ from reference_models.commitment.milp import Milp, Status
 from reference_models.commitment.model import CommitmentModel
 from reference_models.commitment.pricing import Priced
 from reference_models.working.problem import Problem
-from ucverify.model.arrays import Floats
+from ucverify.model.arrays import Bools, Floats
+from ucverify.model.narrowing import Narrowing
 
 _FIRST_GAP = 1e-3
 _RELAXED_ROUNDS = 8
@@ -27,7 +28,9 @@ _PRICED_EACH_ROUND = 3
 class OuterApproximation:
     """`_bound` is in dollars, and the MILP in working units."""
 
-    def __init__(self, problem: Problem, incumbent: Incumbent, gap: float) -> None:
+    def __init__(
+        self, problem: Problem, incumbent: Incumbent, gap: float, narrowing: Narrowing | None = None
+    ) -> None:
         self._problem, self._incumbent, self._gap, self._deadline = (
             problem,
             incumbent,
@@ -36,6 +39,9 @@ class OuterApproximation:
         )
         started = self._deadline.seconds_used
         self._model = CommitmentModel(problem, identical_units(problem))
+        self._known_bound = narrowing.known_bound if narrowing else -math.inf
+        if narrowing:
+            self._model.hold_between(narrowing.must_be_on, narrowing.may_be_on)
         # Lines may be all that ends a trade between wide units, so then none is withheld.
         self._is_wide = any(is_wide(unit, near_reach(problem)) for unit in problem.units)
         withheld = {} if self._is_wide else self._model.line_of_row
@@ -45,13 +51,16 @@ class OuterApproximation:
         self._deadline.keep_back((self._deadline.seconds_used - started) / 3)
         self._bound = -math.inf
         self._start: Floats | None = None
+        self._given: Floats | None = None
         self._found: list[Floats] = []
         self._milp.highs.cbMipImprovingSolution += self._on_solution
         self._milp.highs.cbMipInterrupt += self._on_poll
         if incumbent.best is not None:
             self._cut_at(incumbent.best)
 
-    def solve(self) -> Bound:
+    def solve(self, start: Bools | None = None) -> Bound:
+        if start is not None:
+            self._try(start)
         milp, in_rounds = self._milp, bool(len(self._cuts) or self._model.line_of_row)
         if in_rounds or self._is_wide:
             status = self._cut_the_relaxation()
@@ -91,13 +100,21 @@ class OuterApproximation:
         solved = milp.run(self._deadline, relaxed=True) == Status.kOptimal
         return -milp.highs.getObjectiveValue() if solved else math.inf
 
+    def _try(self, on: Bools) -> None:
+        """It counts only as a solution of the MILP, so it meets every row that HiGHS's own solutions do."""
+        variables, values = self._model.counts(on)
+        self._given = self._milp.completed(self._milp.columns(variables), values, self._deadline)
+        if self._given is not None:
+            self._learn_from([self._given])
+
     def _run_round(self, gap: float) -> Any:
         milp, least_cost = self._milp, self._at_least_least_cost(0.0) / self._problem.money
         milp.set_options(mip_rel_gap=0.9 * gap, mip_abs_gap=0.9 * gap * least_cost)
         if self._start is not None:
             # With a good start in hand, the sub-MIP heuristics cost more time than they save.
+            is_poor = self._start is self._given and not self._is_within(_FIRST_GAP)
             milp.set_options(
-                **{f"mip_heuristic_run_{each}": False for each in ("rins", "rens", "root_reduced_cost")}
+                **{f"mip_heuristic_run_{each}": is_poor for each in ("rins", "rens", "root_reduced_cost")}
             )
             milp.start_from(self._start, self._deadline)
         return milp.run(self._deadline)
@@ -146,8 +163,11 @@ class OuterApproximation:
     def _learn_from_round(self) -> bool:
         """Prices the round's last commitments and cuts at their dispatch. True if the MILP changed."""
         final = self._milp.solution()
-        solutions = [*self._found, *([] if final is None else [final])][::-1]
-        self._found, refined = [], False
+        solutions, self._found = [*self._found, *([] if final is None else [final])][::-1], []
+        return self._learn_from(solutions)
+
+    def _learn_from(self, solutions: list[Floats]) -> bool:
+        refined = False
         for rank, solution in enumerate(solutions[: _PRICED_EACH_ROUND + 1]):
             if rank and self._incumbent.best is not None and (self._is_proven() or self._deadline.passed):
                 break
@@ -163,4 +183,7 @@ class OuterApproximation:
         return refined
 
     def _is_proven(self) -> bool:
-        return self._incumbent.is_within(self._gap, self._bound)
+        return self._is_within(self._gap)
+
+    def _is_within(self, gap: float) -> bool:
+        return self._incumbent.is_within(gap, max(self._bound, self._known_bound))

@@ -13,6 +13,7 @@ from ucverify.harness.runner.isolation import Packed, attempt_apart
 from ucverify.harness.runner.registry import FoundSolver, find_solver
 from ucverify.harness.runner.solver_call import Attempt, attempt
 from ucverify.harness.runner.user_code import pack
+from ucverify.model.arrays import Bools
 from ucverify.model.case import Case
 from ucverify.model.errors import InputError
 from ucverify.model.features import require_support
@@ -43,9 +44,17 @@ class Task:
 
 
 def plan_tasks(
-    case: Case, solver: FoundSolver, seeds: list[int], time_limit: float | None, gap: float
+    case: Case,
+    solver: FoundSolver,
+    seeds: list[int],
+    time_limit: float | None,
+    gap: float,
+    start: Bools | None = None,
 ) -> list[Task]:
-    """One for each seed, or a single one if the solver takes no seed. Refuses features that it lacks."""
+    """One for each seed, or a single one if the solver takes no seed. Refuses features that it lacks.
+
+    `start` is a commitment to try first, which only our own solvers get.
+    """
     require_support(case, solver.name, solver.features)
     packed, shared = None, _digest(_release(), repr(case), solver.name, time_limit)
     if not solver.ours:
@@ -56,6 +65,8 @@ def plan_tasks(
     for seed in seeds if solver.accepts("seed") else [None]:
         arguments = solver.arguments(seed=seed, time_limit=time_limit, gap=gap)
         key = _digest(shared, arguments)
+        if start is not None and solver.ours and solver.accepts("start"):
+            arguments, key = arguments | {"start": start}, _digest(key, start.tobytes())
         tasks.append(
             Task(case, solver.name, solver.proves, seed, time_limit, arguments, packed, _release(), key)
         )

@@ -5,7 +5,7 @@ import threading
 from typing import NamedTuple
 
 from ucverify.harness.verify.claimed_cost import exceeds
-from ucverify.harness.verify.solve import prove_bound
+from ucverify.harness.verify.solve import AtHand, prove_bound
 from ucverify.model.case import Case
 from ucverify.results.solution import Solution
 
@@ -21,11 +21,11 @@ _KNOWN: dict[Case, _Known] = {}  # the least recently used first
 _LOCK = threading.Lock()
 
 
-def known_bound(case: Case, time_limit: float | None, at_hand: float | None) -> Solution:
-    """As `prove_bound`. A proof that the feasible cost `at_hand` contradicts is dropped and made again."""
+def known_bound(case: Case, time_limit: float | None, at_hand: AtHand | None) -> Solution:
+    """As `prove_bound`. A proof that the feasible cost at hand contradicts is dropped and made again."""
     with _LOCK:
         known = _KNOWN.pop(case, None)
-        if known and not _is_disproved(known.proof, at_hand):
+        if known and not _is_disproved(known.proof, at_hand.cost if at_hand else None):
             _KNOWN[case] = known
             if (time_limit or math.inf) <= known.good_for:
                 return known.proof

@@ -13,7 +13,7 @@ from ucverify.harness.verify.priced_bound import held_against, notes_of
 from ucverify.harness.verify.rounding import Finding
 from ucverify.harness.verify.schedule_notes import notes_on_schedule
 from ucverify.harness.verify.slips import slips_of_a_bare_claim
-from ucverify.harness.verify.solve import require_auditable
+from ucverify.harness.verify.solve import AtHand, require_auditable
 from ucverify.harness.verify.stated_series import check_stated_costs
 from ucverify.model.case import Case
 from ucverify.model.schedule import FlowTable, Schedule
@@ -22,8 +22,7 @@ from ucverify.results.solution import Solution
 from ucverify.results.verdict import Verdict
 from ucverify.results.verdict_text import checks_of
 
-# Takes the cost of a feasible schedule at hand, which the bound must respect.
-Prover = Callable[[float | None], Solution]
+Prover = Callable[[AtHand | None], Solution]
 
 
 def check_schedule(
@@ -43,7 +42,8 @@ def check_schedule(
     if given is not None:
         examination = with_idle_units(Examination(case, given, tolerance, printed=printed), claimed)
         given = examination.given
-    proof = prove(examination.firm_cost if examination else None) if prove else None
+    at_hand = AtHand(examination.firm_cost, examination.given.on) if examination else None
+    proof = prove(at_hand) if prove else None
     if priced:
         priced = held_against(priced, *(each.firm_cost for each in (examination, proof) if each))
     if priced and priced.bound is not None and proof and proof.status == "unbounded":

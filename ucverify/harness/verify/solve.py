@@ -1,6 +1,7 @@
 """One solver on one case."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 from ucverify.audit.judge import FEATURES
 from ucverify.audit.reading import reading_of
@@ -10,12 +11,20 @@ from ucverify.harness.verify.infeasibility import explain
 from ucverify.harness.verify.second_witness import corroborated
 from ucverify.harness.verify.solver_run import judge
 from ucverify.model.answers import DEFAULT_GAP, Solver
+from ucverify.model.arrays import Bools
 from ucverify.model.case import Case
 from ucverify.model.errors import UnsupportedError
 from ucverify.model.features import require_support
 from ucverify.results.solution import Solution
 
 _PREFERRED = ("ga", "exact")
+
+
+class AtHand(NamedTuple):
+    """What a prover is told of the schedule that is being judged."""
+
+    cost: float | None = None  # if it is feasible; any bound must respect it
+    on: Bools | None = None  # a commitment to try first
 
 
 def require_auditable(case: Case) -> None:
@@ -43,15 +52,15 @@ def solve_case(
     seed: int,
     time_limit: float | None,
     gap: float,
-    at_hand: float | None = None,
+    at_hand: AtHand | None = None,
 ) -> Solution:
-    """`at_hand` is the cost of a feasible schedule, which any bound must respect."""
     require_auditable(case)
-    (task,) = plan_tasks(case, find_solver(solver), [seed], time_limit, gap)
+    feasible_cost, start = at_hand or AtHand()
+    (task,) = plan_tasks(case, find_solver(solver), [seed], time_limit, gap, start)
     claim = task.run()
     if claim.status == "unsupported":
         raise UnsupportedError(claim.message)
-    solution, *others = corroborated(task, claim, judge(task, claim), at_hand)
+    solution, *others = corroborated(task, claim, judge(task, claim), feasible_cost)
     if solution.broke_down:
         return _salvaged(solution, others, gap)
     if solution.status == "no_solution":
@@ -88,7 +97,7 @@ def _salvaged(broken: Solution, others: list[Solution], gap: float) -> Solution:
     return solution
 
 
-def prove_bound(case: Case, time_limit: float | None, at_hand: float | None) -> Solution:
+def prove_bound(case: Case, time_limit: float | None, at_hand: AtHand | None) -> Solution:
     try:
         return solve_case(case, "exact", 0, time_limit, DEFAULT_GAP, at_hand)
     except UnsupportedError as error:
