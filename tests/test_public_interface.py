@@ -21,16 +21,17 @@ CALLABLES = {
     "validate": ("cases solvers", "out on_progress"),
     "Evaluator": ("case", ""),
     "solve_qp": ("P q G h A b lb ub", "method start max_iterations"),
-    "Case": ("", "name units demand reserve renewables network rules title source"),
+    "Case": ("", "name units demand reserve renewables network losses rules title source"),
     "Unit": (
         "",
         "name p_min p_max initial_hours initial_mw cost_quadratic cost_linear cost_fixed cost_points min_up "
         "min_down start_cost cooling_cost cooling_hours hot_start_cost cold_start_cost cold_hours "
-        "start_categories stop_cost ramp_up ramp_down start_limit stop_limit must_run bus",
+        "start_categories stop_cost ramp_up ramp_down start_limit stop_limit must_run bus valve_e valve_f zones",
     ),
     "Renewable": ("", "name min_mw max_mw bus"),
     "Network": ("", "buses lines base_mva"),
     "Bus": ("", "name load_share load_mw"),
+    "Losses": ("", "b b0 b00"),
     "Line": ("", "name from_bus to_bus x r limit_mw tap shift_deg angle_min_deg angle_max_deg"),
     "Rules": ("", "ramp cold_start reserve network dc_model"),
     "Answer": ("", "commitment output status cost bound message"),

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from ucverify.model.answers import Answer
     from ucverify.model.case import Case
     from ucverify.model.errors import InputError
+    from ucverify.model.losses import Losses
     from ucverify.model.network import Bus, Line, Network
     from ucverify.model.rules import Rules
     from ucverify.model.unit import Renewable, Unit
@@ -40,6 +41,7 @@ __all__ = [
     "Evaluator",
     "InputError",
     "Line",
+    "Losses",
     "Network",
     "QPResult",
     "Renewable",
@@ -77,6 +79,7 @@ _HOMES = {
     "model.answers": ("Answer",),
     "model.case": ("Case",),
     "model.errors": ("InputError",),
+    "model.losses": ("Losses",),
     "model.network": ("Bus", "Line", "Network"),
     "model.rules": ("Rules",),
     "model.unit": ("Renewable", "Unit"),

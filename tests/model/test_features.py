@@ -6,7 +6,7 @@ import pytest
 
 import ucverify
 from tests.support import case_of, network_of, pair, triangle, unit
-from ucverify import Bus, Case, Line, Network, Renewable, Rules, Unit
+from ucverify import Bus, Case, Line, Losses, Network, Renewable, Rules, Unit
 from ucverify.audit import certificate, judge
 from ucverify.ga.memetic import solver as ga
 from ucverify.model.features import CORE, FEATURES, FIRST_RELEASE, Feature
@@ -14,7 +14,7 @@ from ucverify.model.rules import CHOICES
 
 
 def test_every_field_and_every_choice_of_a_rule_belongs_to_one_feature():
-    kinds = (Case, Unit, Renewable, Network, Bus, Line, Rules)
+    kinds = (Case, Unit, Renewable, Network, Bus, Line, Losses, Rules)
     model = [f"{kind.__name__}.{field.name}" for kind in kinds for field in fields(kind)]
     model += [f"Rules.{rule}={choice}" for rule, choices in CHOICES.items() for choice in choices]
     assert sorted(model) == sorted(" ".join([CORE, *(each.fields for each in FEATURES.values())]).split())

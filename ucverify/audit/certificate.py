@@ -1,8 +1,9 @@
 """An optimality certificate for a dispatch, from anybody's multipliers and with no solver.
 
 Balance, line, ramp and reserve constraints go into the Lagrangian. What remains falls apart into one
-convex problem in one variable for each generator and hour, with a closed-form minimum. Their sum is a
-lower bound whatever the multipliers are: poor ones give a weak bound, never a wrong one.
+problem in one variable for each generator and hour, with a closed-form minimum. Their sum is a
+lower bound whatever the multipliers are: poor ones give a weak bound, never a wrong one. Valve points and
+zones can leave a gap that no multipliers close.
 """
 
 import numpy as np
@@ -15,12 +16,12 @@ from ucverify.audit.reading import Operation, Reading, reading_of
 from ucverify.audit.reserve import reserve_ceiling
 from ucverify.model.arrays import Bools, Floats, Ints
 from ucverify.model.case import Case
-from ucverify.model.features import FIRST_RELEASE, require_support
+from ucverify.model.features import FIRST_RELEASE, NON_CONVEX, require_support
 from ucverify.model.findings import Certificate, relative_gap
 from ucverify.model.schedule import FUEL_ONLY, Multipliers, Weights
 from ucverify.model.unit import Unit
 
-FEATURES = FIRST_RELEASE
+FEATURES = FIRST_RELEASE | NON_CONVEX
 
 _FAR = 100  # times the peak demand and the largest output
 
@@ -33,14 +34,15 @@ def certify(
     operation, far = Operation(reading, on, output), _FAR * max(case.scale.power, np.abs(output).max())
     priced = PricedConstraints(far)
     prices, losses = _network_terms(priced, operation, multipliers, weights)
-    stated = _unit_problems(priced, operation, prices, multipliers, weights)
-    least, most = _implied_limits(reading, on)
+    prices, sag = _loss_terms(operation, prices)
+    stated = _unit_problems(priced, operation, prices, sag, multipliers, weights)
+    least, most = output_range(case, on, on) if case.losses else _implied_limits(reading, on)
     problems = [
         each._replace(low=np.clip(low, each.low, each.high), high=np.clip(high, each.low, each.high))
         for each, low, high in zip(stated, least, most)
     ]
     islands = reading.grid.island[reading.bus_of]
-    nudge = _nudge(problems, on, islands, reading.grid.island.max() + 1, far)
+    nudge = _nudge([] if case.losses else problems, on, islands, reading.grid.island.max() + 1, far)
     priced.add(-nudge, reading.grid.island_sums(operation.injections), 0.0, 0.0)
 
     objective, descent = losses, 0.0
@@ -80,10 +82,26 @@ def proves_infeasible(case: Case, on: Bools, ray: Multipliers) -> bool:
     return bound is not None and bound > size * case.scale.round_off + 1e-9 * np.abs(ray.angles).sum()
 
 
+def _loss_terms(operation: Operation, prices: Floats) -> tuple[Floats, Floats]:
+    """The price of what each generator delivers, and by hour the sag that makes the loss's tangent a bound.
+
+    The loss is its tangent plus ΔᵀBΔ. Priced, that rest is at least −sag·|Δ|², and the sag is 0 when B is
+    convex and the price is positive.
+    """
+    formula, sag = operation.reading.losses, np.zeros(operation.reading.hours)
+    if not operation.case.losses:
+        return prices, sag
+    for hour, running in enumerate(operation.on.T):
+        eigenvalues = np.linalg.eigvalsh(prices[0, hour] * formula.b[np.ix_(running, running)])
+        sag[hour] = -eigenvalues.min(initial=0.0)
+    return prices * (1 - formula.slopes(operation.output)), sag
+
+
 def _unit_problems(
     priced: PricedConstraints,
     operation: Operation,
     prices: Floats,
+    sag: Floats,
     multipliers: Multipliers,
     weights: Weights,
 ) -> list[UnitProblem]:
@@ -121,6 +139,8 @@ def _unit_problems(
                 next_price * ~always,
                 low,
                 high,
+                sag,
+                mw,
             )
         )
     return problems

@@ -20,6 +20,8 @@ FEATURES = {
     "hot-and-cold-starts",
     "start-categories",
     "stop-costs",
+    "valve-points",
+    "non-convex-costs",
 }
 
 
@@ -42,20 +44,51 @@ def _segments(points: tuple[tuple[float, float], ...]) -> _Segments:
 
 
 def knots(unit: Unit) -> Floats:
-    """The outputs at which the slope of the fuel cost jumps."""
+    """The outputs at which the slope of a piecewise cost jumps."""
     return _segments(unit.cost_points).mw[1:] if unit.cost_points else np.zeros(0)
 
 
 def fuel_cost(unit: Unit, mw: Floats) -> Floats:
-    """Dollars per hour when on. A curve runs through its points as stated, and straight on beyond them."""
+    """Dollars per hour when on."""
+    base = cost_without_ripple(unit, mw)
+    return base + np.abs(unit.valve_e * np.sin(_valve_angle(unit, mw))) if _ripples(unit) else base
+
+
+def marginal_cost(unit: Unit, mw: Floats) -> Floats:
+    """The slope of the fuel cost, from the left at a knot."""
+    base = slope_without_ripple(unit, mw)
+    if not _ripples(unit):
+        return base
+    past_valve_point = np.pi - np.mod(-_valve_angle(unit, mw), np.pi)
+    return base + abs(unit.valve_e * unit.valve_f) * np.cos(past_valve_point)
+
+
+def _ripples(unit: Unit) -> bool:
+    return unit.valve_e != 0 and unit.valve_f != 0
+
+
+def _valve_angle(unit: Unit, mw: Floats) -> Floats:
+    return abs(unit.valve_f) * (mw - unit.p_min)
+
+
+def valve_points(unit: Unit, low: float, high: float) -> Floats:
+    """The outputs between these two at which the ripple is 0."""
+    if not _ripples(unit):
+        return np.zeros(0)
+    period = np.pi / abs(unit.valve_f)
+    first, last = math.ceil((low - unit.p_min) / period), math.floor((high - unit.p_min) / period)
+    return unit.p_min + period * np.arange(first, last + 1)
+
+
+def cost_without_ripple(unit: Unit, mw: Floats) -> Floats:
+    """A curve runs through its points as stated, and straight on beyond them."""
     if not unit.cost_points:
         return (unit.cost_quadratic * mw + unit.cost_linear) * mw + unit.cost_fixed
     segments, piece = _segments(unit.cost_points), np.searchsorted(knots(unit), mw)
     return segments.cost[piece] + segments.slope[piece] * (mw - segments.mw[piece])
 
 
-def marginal_cost(unit: Unit, mw: Floats) -> Floats:
-    """The slope of the fuel cost, from the left at a knot."""
+def slope_without_ripple(unit: Unit, mw: Floats) -> Floats:
     if not unit.cost_points:
         return 2 * unit.cost_quadratic * mw + unit.cost_linear
     return _segments(unit.cost_points).slope[np.searchsorted(knots(unit), mw)]

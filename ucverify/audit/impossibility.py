@@ -7,7 +7,7 @@ import numpy as np
 from ucverify.audit.judge import audit_commitment
 from ucverify.audit.output import output_range
 from ucverify.audit.ramps import ramp_limits
-from ucverify.audit.reading import reading_of
+from ucverify.audit.reading import Reading, reading_of
 from ucverify.audit.states import may_be_on, must_be_on, switches
 from ucverify.model.arrays import Bools, Floats
 from ucverify.model.case import Case
@@ -63,11 +63,22 @@ def _switching_faults(case: Case, on: Bools) -> Iterator[Violation]:
                 yield Violation("ramp", unit.name, hour + 1, lowest - limit, message)
 
 
+def _less_losses(
+    reading: Reading, least: Floats, most: Floats, low: Floats, high: Floats
+) -> tuple[Floats, Floats]:
+    """The extreme outputs deliver the least and the most only while no further MW is lost whole."""
+    rises = reading.losses.steepest(low, high) <= 1
+    at_low, at_high = (reading.losses.loss(np.where(rises, each, 0.0)) for each in (low, high))
+    return np.where(rises, least - at_low, -np.inf), np.where(rises, most - at_high, np.inf)
+
+
 def _balance_faults(case: Case, low: Floats, high: Floats) -> Iterator[Violation]:
     """Too little or too much generation on an island, or at a bus behind its lines."""
     reading = reading_of(case)
     grid, least, most = reading.grid, reading.injections(low), reading.injections(high)
-    ratings = reading.ratings_at_buses()
+    if case.losses:
+        least, most = _less_losses(reading, least, most, low, high)
+    ratings, demand = reading.ratings_at_buses(), "the demand and its loss" if case.losses else "the demand"
     at_buses = [(bus, f" at bus {bus}, with its lines at their limits,") for bus in reading.buses]
     with np.errstate(invalid="ignore"):  # unlimited output behind unlimited lines
         areas = (
@@ -78,8 +89,8 @@ def _balance_faults(case: Case, low: Floats, high: Floats) -> Iterator[Violation
     for places, missing, surplus in areas:
         unexplained = ~np.isin(np.arange(reading.hours), list(failing))
         for amounts, text in (
-            (missing, "the most generation{} falls short of the demand"),
-            (surplus, "the least generation{} exceeds the demand"),
+            (missing, "the most generation{} falls short of " + demand),
+            (surplus, "the least generation{} exceeds " + demand),
         ):
             for at, hour in np.argwhere((amounts > case.scale.tolerance) & unexplained).tolist():
                 failing.add(hour)

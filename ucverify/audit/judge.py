@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ucverify.audit import costs, network, output, ramps, reserve, states
+from ucverify.audit import costs, losses, network, output, ramps, reserve, states, zones
 from ucverify.audit.ledger import Ledger
 from ucverify.audit.reading import Operation, reading_of
 from ucverify.model.arrays import Bools, Floats
@@ -14,7 +14,7 @@ from ucverify.model.features import require_support
 from ucverify.model.findings import Audit, Violation
 
 FEATURES = frozenset[str]().union(
-    *(family.FEATURES for family in (states, output, ramps, network, reserve, costs))
+    *(family.FEATURES for family in (states, output, zones, ramps, network, losses, reserve, costs))
 )
 
 
@@ -26,7 +26,7 @@ def new_ledger(case: Case, tolerance: float | None = None, near: float | None = 
 
 def check_constraints(ledger: Ledger, operation: Operation) -> Floats:
     """Returns the available reserve."""
-    for family in (states, output, ramps, network):
+    for family in (states, output, zones, ramps, network):
         family.check(ledger, operation)
     return reserve.check(ledger, operation)
 
@@ -50,6 +50,7 @@ def audit(case: Case, on: Bools, outputs: Floats, tolerance: float | None = None
         stop_cost=stops,
         flows=operation.flows_and_angles[0],
         reserve=available,
+        losses=operation.losses,
     )
 
 

@@ -1,14 +1,19 @@
 """A dispatch's Lagrangian: priced constraints, and a problem in one variable for each unit and hour."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from ucverify.audit.costs import fuel_cost, knots, marginal_cost
+from ucverify.audit.costs import cost_without_ripple, fuel_cost, knots, marginal_cost, slope_without_ripple
+from ucverify.audit.zones import depth_in_zones
 from ucverify.model.arrays import Bools, Floats
 from ucverify.model.unit import Unit
 
 _PROBES = np.logspace(-9, 0, 10)[:, None]  # MW
+_ZONE_ROUND_OFF = 1e-11  # relative; a limit from a ramp may meet the end of a zone only in decimals
+
+Curve = Callable[[Unit, Floats], Floats]
 
 
 class PricedConstraints:
@@ -39,7 +44,10 @@ class PricedConstraints:
 
 
 class UnitProblem(NamedTuple):
-    """min weight·fuel(P) − price·P + kink_price·max(0, kink − P) over low ≤ P ≤ high, by hour."""
+    """min weight·fuel(P) − price·P + kink_price·max(0, kink − P) − sag·(P − centre)², by hour.
+
+    P lies between `low` and `high`, and in no prohibited zone.
+    """
 
     unit: Unit
     weight: float
@@ -48,46 +56,63 @@ class UnitProblem(NamedTuple):
     kink_price: Floats
     low: Floats
     high: Floats
+    sag: Floats
+    centre: Floats
 
     def during(self, hours: Bools) -> "UnitProblem":
         return UnitProblem(self.unit, self.weight, *(each[hours] for each in self[2:]))
 
-    def value(self, mw: Floats) -> Floats:
+    def value(self, mw: Floats, fuel: Curve = fuel_cost) -> Floats:
         return (
-            self.weight * fuel_cost(self.unit, mw)
+            self.weight * fuel(self.unit, mw)
             - self.price * mw
             + self.kink_price * np.maximum(0, self.kink - mw)
+            - self.sag * (mw - self.centre) ** 2
         )
 
-    def slope(self, mw: Floats) -> Floats:
-        return self.weight * marginal_cost(self.unit, mw) - self.price - self.kink_price * (mw < self.kink)
+    def slope(self, mw: Floats, marginal: Curve = marginal_cost) -> Floats:
+        priced = self.price + self.kink_price * (mw < self.kink) + 2 * self.sag * (mw - self.centre)
+        return self.weight * marginal(self.unit, mw) - priced
 
     def minimum(self) -> Floats:
-        unit, curvature = self.unit, 2 * self.weight * self.unit.cost_quadratic
+        """A lower limit where there are valve points, since their ripple is left out."""
+        unit, curvature = self.unit, 2 * (self.weight * self.unit.cost_quadratic - self.sag)
         points = [
             self.low,
             self.high,
             self.kink,
             np.zeros_like(self.low),
-            *(np.full_like(self.low, mw) for mw in knots(unit)),
+            *(np.full_like(self.low, mw) for mw in (*knots(unit), *np.ravel(unit.zones))),
         ]
-        if curvature:
+        if (curvature > 0).any():
+            linear = self.weight * unit.cost_linear + 2 * self.sag * self.centre
             points += [
-                (price - self.weight * unit.cost_linear) / curvature
+                (price - linear) / np.where(curvature > 0, curvature, np.inf)
                 for price in (self.price, self.price + self.kink_price)
             ]
         candidates = np.clip(points, self.low, self.high)
-        finite = np.isfinite(candidates)
-        lowest = np.where(finite, self.value(np.where(finite, candidates, 0.0)), np.inf).min(axis=0)
+        counts = np.isfinite(candidates)
+        candidates = np.where(counts, candidates, 0.0)
+        if unit.zones:
+            outside = counts & (depth_in_zones(unit, candidates) <= _ZONE_ROUND_OFF * np.abs(candidates))
+            counts = np.where(outside.any(axis=0), outside, counts)
+        lowest = np.where(counts, self.value(candidates, cost_without_ripple), np.inf).min(axis=0)
         far = np.full_like(self.low, 1e18)
         flat = 1e-14 * np.abs(self.price)  # round-off
-        falls_forever = (np.isinf(self.high) & (self.slope(far) < -flat)) | (
-            np.isinf(self.low) & (self.slope(-far) > flat)
+        falls_forever = (np.isinf(self.high) & (self.slope(far, slope_without_ripple) < -flat)) | (
+            np.isinf(self.low) & (self.slope(-far, slope_without_ripple) > flat)
         )
         return np.where(falls_forever, -np.inf, lowest)
 
     def stationarity(self, mw: Floats) -> float:
         """The least ε such that, ε MW to either side, a limit is reached or the descent is under ε $/MWh."""
-        upward = np.where(mw + _PROBES < self.high, -self.slope(mw + _PROBES), 0.0)
-        downward = np.where(mw - _PROBES > self.low, self.slope(mw - _PROBES), 0.0)
+        above, below = mw + _PROBES, mw - _PROBES
+        may_rise, may_fall = above < self.high, below > self.low
+        if self.unit.zones:
+            may_rise &= depth_in_zones(self.unit, above) <= 0
+            may_fall &= depth_in_zones(self.unit, below) <= 0
+        upward, downward = (
+            np.where(may_rise, -self.slope(above), 0.0),
+            np.where(may_fall, self.slope(below), 0.0),
+        )
         return float(np.maximum(np.maximum(upward, downward), _PROBES).min(axis=0).max(initial=0.0))

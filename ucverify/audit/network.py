@@ -38,16 +38,17 @@ def _check_balance(ledger: Ledger, operation: Operation) -> None:
 
     def describe(island: int, where: str, hour: int) -> str:
         verb = "exceeds" if surplus[island, hour] > 0 else "falls short of"
+        loss = f" and the loss of {mw(operation.losses[hour])}" if reading.case.losses else ""
         return (
-            f"generation{where} {verb} the demand of {mw(load[island, hour])} "
+            f"generation{where} {verb} the demand of {mw(load[island, hour])}{loss} "
             f"by {mw(abs(surplus[island, hour]))}"
         )
 
     def tangents(island: int, hour: int) -> tuple[Tangent, Tangent]:
         members = grid.island == island
-        cells = np.flatnonzero(members[reading.bus_of]) * reading.hours + hour
-        excess = surplus[island, hour]
-        return both_ways(excess, -excess, cells, np.ones(len(cells)), -1.0 * members)
+        generators, excess = np.flatnonzero(members[reading.bus_of]), surplus[island, hour]
+        delivered = 1 - reading.losses.slopes(operation.output[:, [hour]])[generators, 0]
+        return both_ways(excess, -excess, generators * reading.hours + hour, delivered, -1.0 * members)
 
     for island, (element, where) in enumerate(reading.island_names()):
         excess = np.abs(surplus[island])

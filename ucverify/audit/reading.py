@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ucverify.audit.losses import LossFormula
 from ucverify.audit.power_flow import PowerFlow
 from ucverify.model.arrays import Bools, Floats
 from ucverify.model.case import Case
@@ -22,6 +23,7 @@ class Reading:
         self.bus_of = np.array([position[str(each.bus)] if network else 0 for each in generators])
         self.base_mva = network.base_mva if network else 100.0
         self.grid = grid or PowerFlow(case, position, self.lines, self.base_mva)
+        self.losses = LossFormula(case)
         self.loads = np.array([case.demand])
         if network:
             shared = np.array(case.demand) - math.fsum(bus.load_mw for bus in network.buses)
@@ -75,8 +77,13 @@ class Operation:
         return self.reading.case
 
     @cached_property
+    def losses(self) -> Floats:
+        return self.reading.losses.loss(self.output)
+
+    @cached_property
     def injections(self) -> Floats:
-        return self.reading.injections(self.output)
+        """A case with losses has a single bus, where they count as load."""
+        return self.reading.injections(self.output) - self.losses
 
     @cached_property
     def flows_and_angles(self) -> tuple[Floats, Floats]:

@@ -56,6 +56,7 @@ class DispatchAnswer:
     output: Floats | None = None
     flows: Floats | None = None
     multipliers: Multipliers | None = None
+    bound: float | None = None  # on the fuel cost of every dispatch, from a global search
     ray: Multipliers | None = None  # with `infeasible`: a Farkas ray, for the audit to check
     message: str = ""
     history: tuple[Iteration, ...] = ()
@@ -83,4 +84,6 @@ Solver = Callable[..., Any]
 
 
 class Dispatcher(Protocol):
+    """One for non-convex cases may also name `start`, outputs in MW, and `time_limit` as keywords."""
+
     def __call__(self, case: Case, on: Bools, variant: str | None, weights: Weights) -> DispatchAnswer: ...

@@ -12,6 +12,7 @@ import numpy as np
 from ucverify.model.arrays import Floats, Ints
 from ucverify.model.errors import refuse_faults
 from ucverify.model.features import features_of
+from ucverify.model.losses import Losses
 from ucverify.model.network import Line, Network
 from ucverify.model.rules import Rules, changed_rules, fitted_rules
 from ucverify.model.scale import Scale, scale_of
@@ -35,7 +36,7 @@ def size_fault(generators: int, hours: int) -> str | None:
 
 @dataclass(frozen=True, kw_only=True)
 class Case:
-    """Units, hourly demand and reserve in MW, and optionally renewables and a network."""
+    """Units, hourly demand and reserve in MW, and optionally renewables, and a network or losses."""
 
     name: str = "case"
     units: tuple[Unit, ...]
@@ -43,6 +44,7 @@ class Case:
     reserve: tuple[float, ...] = ()
     renewables: tuple[Renewable, ...] = ()
     network: Network | None = None
+    losses: Losses | None = None
     rules: Rules = field(default_factory=Rules)
     title: str = ""
     source: str = ""
@@ -135,10 +137,14 @@ class Case:
         for renewable in self.renewables:
             if not len(renewable.min_mw) == len(renewable.max_mw) == self.hours:
                 yield "renewables", f"{renewable.name} needs limits for exactly {self.hours} hours"
+        if self.losses and len(self.losses.b) != len(self.units):
+            yield "losses", f"B has {len(self.losses.b)} rows, but there are {len(self.units)} units"
 
     def _network_faults(self) -> Iterator[tuple[str, str]]:
         if not (self.network and self.rules.network):
             return
+        if self.losses:
+            yield "losses", "a loss matrix stands for the network; drop one of them, or give --no-network"
         for each in self.generators:
             if each.bus not in self.bus_index:
                 yield "units", f"{each.name} stands at unknown bus {each.bus}"

@@ -45,14 +45,23 @@ def _along(one: tuple[float, float], other: tuple[float, float], mw: float) -> t
 
 
 def curve_fault(points: Points) -> str | None:
-    """Why these points are no convex cost curve, if they are not."""
+    """Why these points are no cost curve, if they are not."""
     if not np.isfinite(points).all():
         return "every point must be a finite number"
     if any(right[0] < left[0] for left, right in pairwise(points)):
         return "the points must be in order of increasing MW"
+    largest_mw, largest_cost = np.abs(points).max(axis=0)
+    for (mw, cost), (next_mw, next_cost) in pairwise(points):
+        if next_mw - mw <= 1e-11 * largest_mw and abs(next_cost - cost) > ROUNDING_ALLOWANCE * largest_cost:
+            return f"the curve has two costs at {mw:g} MW; it may bend, but not jump"
+    return None
+
+
+def is_convex(points: Points) -> bool:
+    """Apart from dents that rounding can leave."""
+    if len(points) < 3:
+        return True
     mw, cost = np.transpose(points)
     hull_mw, hull_cost = np.transpose(lower_hull(points))
     excess = np.abs(cost - np.interp(mw, hull_mw, hull_cost))
-    if excess.max() > ROUNDING_ALLOWANCE * np.abs(cost).max():
-        return f"the curve is not convex: its slope falls at {mw[excess.argmax()]:g} MW"
-    return None
+    return bool(excess.max() <= ROUNDING_ALLOWANCE * np.abs(cost).max())

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
+from ucverify.model.curves import is_convex
 from ucverify.model.errors import InputError, UnsupportedError, suggest
 
 if TYPE_CHECKING:
@@ -78,7 +79,16 @@ FEATURES = {
     ),
     "phase-shifters": Feature("Line.shift_deg", in_force=_has_network),
     "angle-limits": Feature("Line.angle_min_deg Line.angle_max_deg", in_force=_has_network),
+    "valve-points": Feature(
+        "Unit.valve_e Unit.valve_f", lambda case: any(unit.has_valve_points for unit in case.units)
+    ),
+    "non-convex-costs": Feature("", lambda case: not all(is_convex(unit.cost_points) for unit in case.units)),
+    "prohibited-zones": Feature("Unit.zones"),
+    "losses": Feature("Case.losses Losses.b Losses.b0 Losses.b00", lambda case: case.losses is not None),
 }
+
+# With one of these, even the dispatch of a fixed commitment can have several local optima.
+NON_CONVEX = frozenset({"valve-points", "non-convex-costs", "prohibited-zones", "losses"})
 
 # Written out, and never added to: it is what a user's solver that declares nothing is taken to know.
 FIRST_RELEASE = frozenset(

@@ -32,6 +32,7 @@ class Audit:
     stop_cost: float
     flows: Floats  # line by hour
     reserve: Floats  # available, by hour
+    losses: Floats  # MW, by hour
 
     @property
     def feasible(self) -> bool:

@@ -9,7 +9,7 @@ from ucverify.model.arrays import Bools, Floats
 class StatedSeries:
     """Hourly figures printed beside a schedule. Values are NaN where a cell is empty."""
 
-    kind: str  # fuel_cost, start_cost, total_cost, cost (which of them is not said), demand or reserve
+    kind: str  # fuel_cost, start_cost, total_cost, cost (which is not said), demand, reserve or loss
     header: str
     values: Floats
     rounding: float  # half a unit of the last printed digit

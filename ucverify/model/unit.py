@@ -53,15 +53,23 @@ class Unit:
     stop_limit: float = math.inf
     must_run: bool = False
     bus: str | None = None
+    valve_e: float = 0.0
+    valve_f: float = 0.0
+    zones: Points = ()  # the ends, in MW, of each prohibited zone
 
     def __post_init__(self) -> None:
         make_plain(self)
         object.__setattr__(self, "must_run", bool(self.must_run))
-        for field in ("cost_points", "start_categories"):
+        for field in ("cost_points", "start_categories", "zones"):
             object.__setattr__(self, field, tuple((float(x), float(y)) for x, y in getattr(self, field)))
         refuse_faults(
-            f"unit {self.name}", [*self._number_faults(), *self._cost_faults(), *self._state_faults()]
+            f"unit {self.name}",
+            [*self._number_faults(), *self._cost_faults(), *self._zone_faults(), *self._state_faults()],
         )
+
+    @property
+    def has_valve_points(self) -> bool:
+        return bool(self.valve_e and self.valve_f)
 
     @property
     def initially_on(self) -> bool:
@@ -79,7 +87,7 @@ class Unit:
 
     @cached_property
     def cost_curve(self) -> Points:
-        """What the solvers optimise: the stated curve, with any dent that rounding left in it bridged."""
+        """What the convex solvers optimise: the stated curve, with any dent in it bridged."""
         return convex_curve(self.cost_points, self.p_min, self.p_max)
 
     def _number_faults(self) -> Iterator[tuple[str, str]]:
@@ -106,6 +114,8 @@ class Unit:
                 yield "cost_points", fault
             elif len(self.cost_curve) == 1 and self.p_max - self.p_min > 1e-6:
                 yield "cost_points", "one point is enough only when p_min equals p_max"
+        if self.has_valve_points and math.isinf(self.p_min):
+            yield "valve_e", "valve points are counted from p_min, which must be finite"
         forms = (
             self.start_cost or self.cooling_cost,
             self.hot_start_cost or self.cold_start_cost,
@@ -119,6 +129,11 @@ class Unit:
             yield "start_categories", "hours off and costs must be finite and not negative"
         elif any(later[0] <= earlier[0] for earlier, later in pairwise(self.start_categories)):
             yield "start_categories", "the hours off must increase from one category to the next"
+
+    def _zone_faults(self) -> Iterator[tuple[str, str]]:
+        for low, high in self.zones:
+            if not -math.inf < low < high < math.inf:
+                yield "zones", f"{low:g} to {high:g} is no zone: give two finite ends, the lower one first"
 
     def _state_faults(self) -> Iterator[tuple[str, str]]:
         if self.initial_hours == 0:
