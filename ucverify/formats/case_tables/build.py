@@ -16,7 +16,11 @@ from ucverify.model.unit import Renewable, Unit
 Element = TypeVar("Element")
 Tables = dict[str, list[Row]]
 
-_POINT_TABLES = {"cost_points": ("cost_curves", "mw"), "start_categories": ("start_costs", "hours_off")}
+_POINT_TABLES = {
+    "cost_points": ("cost_curves", "mw", "cost"),
+    "start_categories": ("start_costs", "hours_off", "cost"),
+    "zones": ("zones", "low_mw", "high_mw"),
+}
 
 
 def build_case(name: str, tables: Tables, settings: Settings, log: Log) -> Case:
@@ -92,7 +96,7 @@ def _in_hour_order(rows: list[Row], problems: list[str]) -> list[Row]:
 
 def _units(tables: Tables, problems: list[str]) -> list[Unit]:
     names = _group(tables["units"], "unit")
-    points = {field: _group(tables[table], "unit") for field, (table, _) in _POINT_TABLES.items()}
+    points = {field: _group(tables[table], "unit") for field, (table, *_) in _POINT_TABLES.items()}
     for groups in points.values():
         problems.extend(
             f"{rows[0].place('unit')}: unknown unit {name}"
@@ -120,9 +124,8 @@ def _unit(row: Row, points: dict[str, list[Row]], polynomial: list[str], problem
     values = dict(row.values)
     values["name"] = values.pop("unit")
     for field, rows in points.items():
-        values[field] = sorted(
-            (each.values[_POINT_TABLES[field][1]], each.values["cost"]) for each in rows if each.sound
-        )
+        _, first, second = _POINT_TABLES[field]
+        values[field] = sorted((each.values[first], each.values[second]) for each in rows if each.sound)
     if not points["cost_points"]:
         problems.extend(
             f"{row.place(each)}: is missing, and the unit has no cost curve"
@@ -144,7 +147,7 @@ def _unit(row: Row, points: dict[str, list[Row]], polynomial: list[str], problem
 
     def place(field: str) -> str:
         if points.get(field):
-            return points[field][0].place("cost")
+            return points[field][0].place(_POINT_TABLES[field][2])
         return row.place("ramp" if field.startswith("ramp") and "ramp" in row.values else field)
 
     return _create(Unit, values, place, problems)

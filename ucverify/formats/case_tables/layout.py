@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 FORMAT_VERSION = 1
 POLYNOMIAL = ("cost_quadratic", "cost_linear", "cost_fixed")
+VALVE = ("valve_e", "valve_f")
 # Columns that mean nothing without their partners, which would silently be 0.
-TOGETHER = (("hot_start_cost", "cold_start_cost", "cold_hours"), ("cooling_cost", "cooling_hours"))
+TOGETHER = (("hot_start_cost", "cold_start_cost", "cold_hours"), ("cooling_cost", "cooling_hours"), VALVE)
 NAME_COLUMNS = ("unit", "bus", "line", "from_bus", "to_bus")
 
 
@@ -47,6 +48,7 @@ LAYOUTS = {
                 "must_run",
                 "bus",
             ),
+            *VALVE,
         ),
     ),
     "demand": Layout(("hour", "demand_mw"), ("reserve_mw",)),
@@ -58,6 +60,7 @@ LAYOUTS = {
     "loads": Layout(("bus", "share_percent"), (), ("load_mw",)),
     "cost_curves": Layout(("unit", "mw", "cost")),
     "start_costs": Layout(("unit", "hours_off", "cost")),
+    "zones": Layout(("unit", "low_mw", "high_mw")),
     "renewables": Layout(("unit", "hour", "min_mw", "max_mw"), (), ("bus",)),
 }
 

@@ -17,6 +17,7 @@ from ucverify.formats.case_tables.folders import (
 )
 from ucverify.formats.case_tables.layout import LAYOUTS
 from ucverify.formats.case_tables.log import Log
+from ucverify.formats.case_tables.losses import read_losses
 from ucverify.formats.case_tables.options import TableOptions
 from ucverify.formats.case_tables.roles import named_role
 from ucverify.formats.case_tables.settings import (
@@ -29,7 +30,7 @@ from ucverify.formats.case_tables.settling import settle
 from ucverify.formats.case_tables.shapes import HEADROOM, headed_table
 from ucverify.formats.case_tables.table import Table
 from ucverify.formats.files import origin_of
-from ucverify.formats.sheets.containers import table_suffix
+from ucverify.formats.sheets.containers import read_sheets, table_suffix
 from ucverify.formats.sheets.sheet import Sheet, key
 from ucverify.model.case import Case, size_fault
 from ucverify.model.errors import InputError
@@ -41,9 +42,12 @@ def read_case_folder(folder: Path, options: TableOptions) -> Case:
     log, settings = Log(), Settings()
     named: list[Sheet] = []
     others: list[Path] = []
+    losses = None
     for path in sorted(folder.iterdir()):
         if path.name.lower() == "case.toml":
             settings = settings_from_toml(path, log.problems)
+        elif path.name == "losses.csv":
+            losses = read_sheets(path)[0]
         elif name_of(path) in LAYOUTS and table_suffix(path) in OWN_SUFFIXES and path.is_file():
             named += named_pages(path, named, log)
         elif not path.name.startswith((".", "~$")):
@@ -64,6 +68,8 @@ def read_case_folder(folder: Path, options: TableOptions) -> Case:
         str(path) + os.sep * path.is_dir() for path in others if key(path.name.split(".")[0]) not in NOT_DATA
     ]
     case = _case(folder.resolve().name, tables, unread, settings, options, log)
+    if losses:
+        case = replace(case, losses=read_losses(losses, [unit.name for unit in case.units]))
     return _with_short_paths(case, folder)
 
 
