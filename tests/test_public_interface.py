@@ -13,7 +13,7 @@ from ucverify.cli.main import app
 CALLABLES = {
     "load_case": ("case", "map columns reserve_percent initial table"),
     "solve": ("case solver", "seed time_limit gap"),
-    "dispatch": ("case commitment solver", "loss_weight fuel_weight"),
+    "dispatch": ("case commitment solver", "loss_weight fuel_weight time_limit"),
     "check": ("case schedule", "claimed_cost flows tolerance bound proof time_limit out"),
     "bound": ("case", "time_limit out"),
     "compare": ("cases solvers", "seeds jobs out time_limit gap reference bound scheduler fresh on_progress"),
@@ -38,12 +38,12 @@ CALLABLES = {
 }
 SOLUTION_KEYS = (
     "case solver status cost bound gap seconds feasible fuel_cost start_cost message violations certificate "
-    "notes"
+    "notes loss"
 )
 VERDICT_KEYS = (
     "case passed feasible cost fuel_cost start_cost redispatch_cost bound gap dispatch_loss commitment_loss "
     "claimed_cost claim tolerance largest_residual violations notes "
-    "undecided feasible_cost rounding rests_on bound_by"
+    "undecided feasible_cost rounding rests_on bound_by loss shortfall_cost"
 )
 ATTRIBUTES = {
     "Solution": (

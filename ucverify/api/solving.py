@@ -16,7 +16,7 @@ from ucverify.harness.verify.case_notes import notes_on
 from ucverify.harness.verify.dispatch import settled_dispatch
 from ucverify.harness.verify.infeasibility import explain
 from ucverify.harness.verify.solve import solve_case, solve_with_any
-from ucverify.model.answers import DEFAULT_GAP, Solver
+from ucverify.model.answers import DEFAULT_GAP, SEARCH_SECONDS, Solver
 from ucverify.model.errors import InputError
 from ucverify.model.schedule import Schedule, Weights
 from ucverify.results.solution import Solution
@@ -52,16 +52,19 @@ def dispatch(
     *,
     loss_weight: float = 0.0,
     fuel_weight: float = 1.0,
+    time_limit: float | None = SEARCH_SECONDS,
     **rules: Any,
 ) -> Solution:
     """The best outputs for a commitment, with flows, prices and an optimality certificate.
 
     Without a commitment, every unit runs as soon as its minimum down time allows. The objective is
-    loss_weight·(MW lost in the lines) + fuel_weight·(fuel cost).
+    loss_weight·(MW lost in the lines) + fuel_weight·(fuel cost). `time_limit` is for the global search that
+    valve points and zones need.
     """
     loaded, tables = load_beside_tables(case, rules, schedule=commitment is not None)
     for name, weight in (("loss weight", loss_weight), ("fuel weight", fuel_weight)):
         require_number(name, weight, 0)
+    require_limits(time_limit, DEFAULT_GAP)
     if loss_weight and (negative := [line.name for line in loaded.lines if line.r < 0]):
         raise InputError(f"line {negative[0]} has a negative resistance, so its losses are not convex")
     given = (
@@ -69,6 +72,7 @@ def dispatch(
         if commitment is None
         else given_schedule(commitment, loaded, table=tables.schedule)
     )
-    solution = settled_dispatch(loaded, given.on, solver, Weights(loss_weight, fuel_weight))
+    weights = Weights(loss_weight, fuel_weight)
+    solution = settled_dispatch(loaded, given.on, solver, weights, start=given.output, seconds=time_limit)
     violations = explain(loaded, given.on) if solution.status == "infeasible" else solution.violations
     return replace(solution, violations=violations, notes=(*notes_on(loaded), *given.notes))

@@ -143,6 +143,22 @@ def hourly_costs(case: Case, on: Bools, output: Floats) -> HourlyCosts:
     return HourlyCosts(fuel, starts, stops)
 
 
+def is_bumpy(unit: Unit) -> bool:
+    """Whether its fuel cost is not convex."""
+    return _ripples(unit) or dent(unit) > 0
+
+
+def steepest_costs(case: Case, on: Bools, low: Floats, high: Floats) -> Floats:
+    """Generator by hour: between these outputs, no cost rises or falls by more for each MW."""
+    slopes = np.zeros(low.shape)
+    for at, unit in enumerate(case.units):
+        ends = np.array([low[at], high[at]])
+        past_knots = np.clip(np.nextafter(knots(unit), np.inf)[:, None], *ends)
+        steepest = np.abs(slope_without_ripple(unit, np.vstack([ends, past_knots]))).max(axis=0)
+        slopes[at] = (steepest + abs(unit.valve_e * unit.valve_f)) * on[at]
+    return slopes
+
+
 def marginal_costs(case: Case, on: Bools, output: Floats) -> Floats:
     """Generator by hour; 0 for renewables and for units that are off."""
     slopes = np.zeros(output.shape)

@@ -7,10 +7,12 @@ import numpy as np
 from ucverify.audit.judge import audit_commitment
 from ucverify.audit.output import output_range
 from ucverify.audit.ramps import ramp_limits
+from ucverify.audit.reachable import narrowed, zone_faults
 from ucverify.audit.reading import Reading, reading_of
 from ucverify.audit.states import may_be_on, must_be_on, switches
 from ucverify.model.arrays import Bools, Floats
 from ucverify.model.case import Case
+from ucverify.model.features import NON_CONVEX
 from ucverify.model.findings import Violation
 from ucverify.model.words import mw
 
@@ -21,13 +23,14 @@ def case_faults(case: Case) -> list[Violation]:
         for unit in case.units
     ]
     may = may_be_on(case) & np.array(starts)[:, None]
-    low, high = output_range(case, must_be_on(case), may)
+    must = must_be_on(case)
+    high = output_range(case, must, may)[1]
     found = [
         Violation("must_run", unit.name, 1, 1.0, f"unit {unit.name} must run, but cannot start in hour 1")
         for unit, available in zip(case.units, may)
         if unit.must_run and not available[0]
     ]
-    found += (unbalanced := list(_balance_faults(case, low, high)))
+    found += (unbalanced := list(_range_faults(case, must, may)))
     missing = np.add(case.demand, case.reserve) - high.sum(axis=0)
     for hour, amount in enumerate(missing.tolist(), 1):
         if amount > case.scale.tolerance and all(each.hour != hour for each in unbalanced):
@@ -42,7 +45,7 @@ def commitment_faults(case: Case, on: Bools) -> list[Violation]:
 
 def dispatch_faults(case: Case, on: Bools) -> list[Violation]:
     """Those that leave the commitment without any dispatch, which a broken minimum time does not."""
-    return [*_switching_faults(case, on), *_balance_faults(case, *output_range(case, on, on))]
+    return [*_switching_faults(case, on), *_range_faults(case, on, on)]
 
 
 def _switching_faults(case: Case, on: Bools) -> Iterator[Violation]:
@@ -61,6 +64,15 @@ def _switching_faults(case: Case, on: Bools) -> Iterator[Violation]:
                     f"it would produce at least {mw(lowest)}, over its limit of {mw(limit)}"
                 )
                 yield Violation("ramp", unit.name, hour + 1, lowest - limit, message)
+
+
+def _range_faults(case: Case, must: Bools, may: Bools) -> Iterator[Violation]:
+    """The elastic model explains what ramps do to a convex case, so only the others have theirs counted here."""
+    low, high = output_range(case, must, may)
+    if case.features & NON_CONVEX:
+        low, high = narrowed(case, must & may, low, high)
+    in_zones = list(zone_faults(case, must & may, low, high)) if "prohibited-zones" in case.features else []
+    yield from in_zones or _balance_faults(case, low, high)
 
 
 def _less_losses(

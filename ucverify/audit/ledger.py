@@ -20,6 +20,7 @@ class Tangent(NamedTuple):
     slopes: Floats
     load_slopes: Floats | float = 0.0  # for one more MW of load, by bus
     falling_slopes: Floats | None = None  # at a kink: the slopes for cells that fall
+    is_local: bool = False  # of a constraint that is not convex: it holds only near this table
 
 
 def both_ways(

@@ -44,11 +44,12 @@ def _check_balance(ledger: Ledger, operation: Operation) -> None:
             f"by {mw(abs(surplus[island, hour]))}"
         )
 
-    def tangents(island: int, hour: int) -> tuple[Tangent, Tangent]:
+    def tangents(island: int, hour: int) -> list[Tangent]:
         members = grid.island == island
         generators, excess = np.flatnonzero(members[reading.bus_of]), surplus[island, hour]
         delivered = 1 - reading.losses.slopes(operation.output[:, [hour]])[generators, 0]
-        return both_ways(excess, -excess, generators * reading.hours + hour, delivered, -1.0 * members)
+        sides = both_ways(excess, -excess, generators * reading.hours + hour, delivered, -1.0 * members)
+        return [each._replace(is_local=reading.case.losses is not None) for each in sides]
 
     for island, (element, where) in enumerate(reading.island_names()):
         excess = np.abs(surplus[island])

@@ -56,4 +56,4 @@ def _describe(unit: Unit, zone: tuple[float, float], output: Floats, hour: int) 
 def _nearer_end(at: int, sides: Floats, hour: int) -> list[Tangent]:
     side = int(sides[:, hour].argmin())
     cell = np.array([at * sides.shape[1] + hour])
-    return [Tangent(sides[side, hour], cell, np.array([-1.0 if side else 1.0]))]
+    return [Tangent(sides[side, hour], cell, np.array([-1.0 if side else 1.0]), is_local=True)]

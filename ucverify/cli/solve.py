@@ -16,7 +16,7 @@ from ucverify.cli.options import (
 )
 from ucverify.cli.terminal import EXIT_STATUS, print_json, working
 from ucverify.formats.files import require_writable
-from ucverify.model.answers import DEFAULT_GAP
+from ucverify.model.answers import DEFAULT_GAP, SEARCH_SECONDS
 from ucverify.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ def solve(
         str | None,
         Option(
             metavar="NAME",
-            help="ga, thesis-ga, exact, exact:scip, enumeration, or module:function. Default: ga.",
+            help="ga, thesis-ga, hybrid, exact, exact:scip, enumeration, or module:function. Default: ga.",
         ),
     ] = None,
     seed: Annotated[int, Option(help="Reproduces a run that ends by its own stopping rule.")] = 0,
@@ -63,11 +63,16 @@ def dispatch(
         Path | None,
         Option(metavar="FILE", help="A 0/1 table or a schedule. By default, every unit that may run."),
     ] = None,
-    solver: Annotated[str, Option(metavar="NAME", help="ipm, ipm:METHOD, cvxpy or cvxpy:SOLVER.")] = "ipm",
+    solver: Annotated[
+        str, Option(metavar="NAME", help="ipm, ipm:METHOD, cvxpy, cvxpy:SOLVER or exact.")
+    ] = "ipm",
     loss_weight: Annotated[
         float, Option("--loss-weight", "--alpha", help="Weight on the MW lost in the lines.")
     ] = 0.0,
     fuel_weight: Annotated[float, Option("--fuel-weight", "--beta", help="Weight on the fuel cost.")] = 1.0,
+    time_limit: Annotated[
+        float, Option(help="Seconds for the global search that valve points and zones need.")
+    ] = SEARCH_SECONDS,
     out: ScheduleOut = None,
     prices: Annotated[Path | None, Option(metavar="FILE", help="Write the prices as CSV or .xlsx.")] = None,
     flows: Annotated[
@@ -85,6 +90,7 @@ def dispatch(
             solver,
             loss_weight=loss_weight,
             fuel_weight=fuel_weight,
+            time_limit=time_limit,
             **case_options,
         )
     _finish(solution, files, json=json, of_commitment=True)

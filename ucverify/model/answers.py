@@ -12,6 +12,7 @@ STATUSES = ("optimal", "feasible", "infeasible", "unbounded", "no_solution", "fa
 DEFAULT_GAP = 1e-6
 DEFAULT_SEEDS = 10
 DEFAULT_TIME_LIMIT = 300.0  # seconds, for a run of a study and for proving the bound of a check
+SEARCH_SECONDS = 30.0  # for the global optimum of a dispatch that is not convex
 
 
 class Progress(NamedTuple):

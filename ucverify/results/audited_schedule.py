@@ -65,6 +65,11 @@ class Result:
         return self.audited.audit.start_cost + self.audited.audit.stop_cost if self.audited else None
 
     @property
+    def loss(self) -> float | None:
+        """MWh lost by the case's loss matrix, in all hours together."""
+        return float(self.audited.audit.losses.sum()) if self.audited else None
+
+    @property
     def flows(self) -> "pd.DataFrame | None":
         flows = self.audited.audit.flows if self.audited else None
         return hour_table(flows, (line.name for line in self.case.lines), "line")

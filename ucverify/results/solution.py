@@ -32,6 +32,7 @@ class Solution(Result):
     # For the harness; no part of the public interface.
     multipliers: Multipliers | None = field(default=None, repr=False)
     find_prices: Callable[[], Prices] | None = field(default=None, repr=False)
+    is_dispatch: bool = field(default=False, repr=False)  # its status and bound are about one commitment
     has_ray: bool = field(default=False, repr=False)  # the audit has checked a proof of `infeasible`
     redispatch: "Solution | None" = field(default=None, repr=False)  # of the same commitment
     broke_down: bool = field(default=False, repr=False)  # a proof ended early, and not at a limit
@@ -109,5 +110,7 @@ class Solution(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """What --json prints."""
-        content = self._json("solver status cost bound gap seconds feasible fuel_cost start_cost message")
+        content = self._json(
+            "solver status cost bound gap seconds feasible fuel_cost start_cost loss message"
+        )
         return content | {"certificate": asdict(self.certificate) if self.certificate else None}

@@ -6,7 +6,7 @@ import numpy as np
 
 from ucverify.model.answers import DEFAULT_GAP
 from ucverify.model.findings import Violation
-from ucverify.model.words import money
+from ucverify.model.words import money, mw
 from ucverify.results.audited_schedule import Prices
 from ucverify.results.solution import Solution
 from ucverify.results.stored import Check
@@ -25,6 +25,8 @@ def lines_of(solution: Solution, *, of_commitment: bool) -> Iterator[Check]:
     words += f"; {solution.message}" if solution.message else ""
     yield Check("status", None if undecided else solution.cost is not None, words, undecided)
     yield from cost_line(solution)
+    if solution.case.losses and solution.loss is not None:
+        yield Check("loss", None, mw(solution.loss) + "h" * (solution.case.hours > 1))
     if solution.bound is not None:
         gap = "" if solution.gap is None else f", a gap of {solution.gap:.1e}"
         yield Check("bound", None, money(solution.bound) + gap)

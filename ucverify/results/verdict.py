@@ -27,6 +27,7 @@ class Verdict(Result):
     feasible_cost: float | None  # of the really feasible schedule that the table stands for
     claimed_cost: float | None
     claim: str | None
+    shortfall_cost: float | None = None  # what the generation that the balance lacks would cost
     checks: tuple[Check, ...] = field(default=(), repr=False)
 
     # For the harness; no part of the public interface.
@@ -105,7 +106,7 @@ class Verdict(Result):
         """What --json prints."""
         costs = (
             "cost fuel_cost start_cost feasible_cost redispatch_cost bound bound_by gap "
-            "dispatch_loss commitment_loss"
+            "dispatch_loss commitment_loss loss shortfall_cost"
         )
         margins = "tolerance rounding rests_on largest_residual"
         content = self._json(f"passed undecided feasible {costs} claimed_cost claim {margins}")

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
+from ucverify.model.features import NON_CONVEX
 from ucverify.model.findings import relative_gap
 from ucverify.model.words import money, mw
 from ucverify.results.audited_schedule import Result
@@ -11,12 +12,12 @@ from ucverify.results.stored import Check
 from ucverify.results.verdict import Verdict
 
 
-def checks_of(verdict: Verdict, doubt: str, hourly_costs: Iterable[Check]) -> Iterator[Check]:
-    """`doubt` says why feasibility could not be settled, if it could not."""
+def checks_of(verdict: Verdict, doubt: str, further: Iterable[Check]) -> Iterator[Check]:
+    """`doubt` says why feasibility could not be settled, if it could not. `further` is on losses and hours."""
     yield from _constraints(verdict, doubt)
     yield from cost_line(verdict)
     yield from _reliance(verdict)
-    yield from hourly_costs
+    yield from further
     if verdict.claim is not None:
         passed = {"confirmed": True, "possible": None, "undecided": None}.get(verdict.claim, False)
         yield Check("claimed cost", passed, _claim(verdict), undecided=verdict.claim == "undecided")
@@ -126,7 +127,8 @@ def _dispatch(verdict: Verdict) -> Iterator[Check]:
             "dispatch", None, f"the same commitment has a feasible dispatch, which costs {money(best)}"
         )
     elif best is not None and loss is not None and redispatch.status != "optimal":
-        words = f"the best dispatch found, not proven optimal, costs {money(best)}"
+        optimal = "the global optimum" if verdict.case.features & NON_CONVEX else "optimal"
+        words = f"the best dispatch found, not proven {optimal}, costs {money(best)}"
         yield Check("dispatch", None, f"{words}; the given outputs lose at least {money(loss, best)}")
     elif best is not None and loss is not None:
         lost = money(loss, best)

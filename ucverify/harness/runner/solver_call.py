@@ -63,7 +63,7 @@ def _as_answer(returned: Any, case: Case) -> Answer:
     if isinstance(returned, Answer):
         return returned
     if isinstance(returned, Solution):
-        if returned.certificate:  # from `dispatch`, whose `optimal` and bound are about one commitment
+        if returned.is_dispatch:
             returned = replace(returned, status="feasible", bound=None)
         return Answer(
             commitment=returned.commitment,

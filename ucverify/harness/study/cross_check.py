@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ucverify.audit.costs import dent, marginal_costs
+from ucverify.audit.costs import marginal_costs
+from ucverify.harness.verify.convex_part import has_convex_losses, smoothed
 from ucverify.harness.verify.dispatch import dispatch_commitment
 from ucverify.harness.verify.prices import ValidMultipliers
 from ucverify.model.arrays import Bools
@@ -51,10 +52,8 @@ def cross_check(case: Case, feasible: list[Solution], around: Bools, reference: 
 
 
 def with_dents_bridged(case: Case) -> Case:
-    """Both witnesses optimise such curves, so that is where they can be certified."""
-    return replace(
-        case, units=tuple(replace(u, cost_points=u.cost_curve) if dent(u) else u for u in case.units)
-    )
+    """The convex part of the case, which is where both witnesses can be certified."""
+    return smoothed(case if has_convex_losses(case) else replace(case, losses=None))
 
 
 def cut_to_hours(case: Case, hours: slice, **changes: Any) -> Case:

@@ -6,14 +6,18 @@ from functools import cached_property
 import numpy as np
 
 from ucverify.audit.judge import audit, audit_commitment
-from ucverify.harness.verify.claimed_cost import exceeds, is_above, is_below, is_between
-from ucverify.harness.verify.dispatch import settled_dispatch
+from ucverify.harness.verify.claimed_cost import exceeds, is_between
+from ucverify.harness.verify.convex_part import smoothed
+from ucverify.harness.verify.dispatch import dispatch_commitment, settled_dispatch
+from ucverify.harness.verify.global_dispatch import with_proof
 from ucverify.harness.verify.infeasibility import explain
-from ucverify.harness.verify.rounded_costs import NearbyCosts, printed_schedule
+from ucverify.harness.verify.rounded_costs import NearbyCosts, printed_schedule, spans_a_zone
 from ucverify.harness.verify.rounding import Finding, PrintedTable
+from ucverify.model.answers import SEARCH_SECONDS
 from ucverify.model.arrays import Floats
 from ucverify.model.case import Case
 from ucverify.model.errors import UndecidedError
+from ucverify.model.features import NON_CONVEX
 from ucverify.model.scale import forgiven_mw
 from ucverify.model.schedule import Schedule
 from ucverify.results.audited_schedule import AuditedSchedule
@@ -33,10 +37,24 @@ class Examination:
     def __init__(self, case: Case, given: Schedule, tolerance: float | None, *, printed: bool) -> None:
         self.case, self.given, self.tolerance, self.printed = case, given, tolerance, printed
         self.forgiven = forgiven_for(case, tolerance, printed=printed)
+        # For a dispatch that is not convex: how long to search, and a proof that may make that needless.
+        self.search_seconds = SEARCH_SECONDS / 3
+        self.proof: Solution | None = None
 
     @cached_property
     def redispatch(self) -> Solution:
-        return settled_dispatch(self.case, self.given.on)
+        case, on, proof = self.case, self.given.on, self.proof
+        searched = case.features & NON_CONVEX and self.given.output is not None
+        if searched and proof and (best := with_proof(self.quick_dispatch, on, proof)):
+            return best
+        return settled_dispatch(case, on, start=self.given.output, seconds=self.search_seconds)
+
+    @cached_property
+    def quick_dispatch(self) -> Solution:
+        """The redispatch, or where that takes a global search, the local optimum next to the table."""
+        if self.given.output is None or not self.case.features & NON_CONVEX:
+            return self.redispatch
+        return dispatch_commitment(self.case, self.given.on, start=self.given.output)
 
     @cached_property
     def schedule(self) -> AuditedSchedule | None:
@@ -65,8 +83,15 @@ class Examination:
         if schedule.audit.feasible:
             return Finding()
         if self._rounded and self.tolerance is None:
-            return self._rounded.finding
+            return self._within_rounding(self._rounded)
         return printed_schedule(case, on, schedule.output, 0.0, self.forgiven).finding
+
+    def _within_rounding(self, rounded: PrintedTable) -> Finding:
+        if rounded.finding.violations and spans_a_zone(rounded):
+            unzoned = Examination(smoothed(self.case), self.given, None, printed=self.printed)
+            if unzoned.feasible is not False:
+                return Finding(doubt="a prohibited zone is narrower than the rounding; give more decimals")
+        return rounded.finding
 
     def _without_dispatch(self) -> Finding:
         if self.redispatch.status == "infeasible":
@@ -120,7 +145,7 @@ class Examination:
             return None
         if self.schedule.audit.cost - best > nearby.widest_change():
             return None
-        cheapest = nearby.cheapest()
+        cheapest = nearby.cheapest.found
         return None if exceeds(self.case, cheapest, best) else max(cheapest, best)
 
     def _nearest_cost(self) -> float | None:
@@ -137,14 +162,14 @@ class Examination:
     @property
     def firm_cost(self) -> float | None:
         """The least that a schedule at hand costs without leaning on any tolerance."""
-        if self.redispatch.feasible:
-            return self.redispatch.cost
+        if self.quick_dispatch.feasible:
+            return self.quick_dispatch.cost
         return self.schedule.firm_cost(self.case) if self.schedule else None
 
     @cached_property
-    def cost_range(self) -> tuple[float, float, float] | None:
-        """The cheapest and the dearest schedule found within the rounding, and a limit on the dearest."""
-        return (self._nearby.cheapest(), *self._nearby.dearest()) if self._nearby else None
+    def cost_range(self) -> tuple[float, float] | None:
+        """The cheapest and the dearest schedule found within the rounding."""
+        return (self._nearby.cheapest.found, self._nearby.dearest.found) if self._nearby else None
 
     def costs(self, claimed: float) -> bool | None:
         """Whether the schedule has this cost. None if that could not be settled."""
@@ -165,9 +190,10 @@ class Examination:
         if not is_between(case, claimed, cost - widest, cost + widest):
             return False
         try:
-            cheapest, dearest, at_most = self.cost_range or (cost, cost, cost)
+            cheapest, dearest = self._nearby.cheapest, self._nearby.dearest
         except UndecidedError:
             return None
-        if is_below(case, claimed, cheapest) or is_above(case, claimed, at_most):
-            return False
-        return None if is_above(case, claimed, dearest) else True
+        if is_between(case, claimed, cheapest.found, dearest.found):
+            return True
+        is_open = is_between(case, claimed, cheapest.limit, dearest.limit)
+        return None if is_open or (self._rounded and spans_a_zone(self._rounded)) else False

@@ -3,6 +3,7 @@
 from ucverify.audit.impossibility import case_faults, commitment_faults
 from ucverify.audit.network import line_title
 from ucverify.harness.runner.registry import find_elastic_model
+from ucverify.harness.verify.convex_part import smoothed
 from ucverify.model.answers import Relaxation, Shortfall
 from ucverify.model.arrays import Bools
 from ucverify.model.case import Case
@@ -17,7 +18,9 @@ _MOST_ELASTIC_TERMS = 300_000  # beyond this, explaining a dispatch would cost f
 def explain(case: Case, on: Bools | None = None, *, elastic: bool = True) -> tuple[Violation, ...]:
     """Empty if nothing is found, which does not prove feasibility."""
     found = case_faults(case) if on is None else commitment_faults(case, on)
-    explains_dispatch = any(each.kind in ("balance", "ramp", "must_run") or on is None for each in found)
+    explains_dispatch = any(
+        each.kind in ("balance", "ramp", "must_run", "zone") or on is None for each in found
+    )
     too_large = on is not None and len(case.lines) * len(case.generators) * case.hours > _MOST_ELASTIC_TERMS
     if elastic and not explains_dispatch and not too_large:
         known = {(each.kind, each.hour) for each in found}
@@ -26,9 +29,9 @@ def explain(case: Case, on: Bools | None = None, *, elastic: bool = True) -> tup
 
 
 def relax(case: Case, on: Bools | None, seconds: float = ELASTIC_SECONDS) -> Relaxation:
-    """An elastic model that breaks down, or does not cover the case, has shown nothing."""
+    """Zones are left out. A model that breaks down, or does not cover the case, has shown nothing."""
     try:
-        find_shortfalls = find_elastic_model()
+        find_shortfalls, case = find_elastic_model(), smoothed(case)
         require_support(case, "the elastic model", declared_by(find_shortfalls, "the elastic model"))
         return find_shortfalls(case, on, seconds)
     except Exception:  # numerical libraries raise many kinds

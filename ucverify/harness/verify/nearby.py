@@ -45,6 +45,7 @@ class _Row(NamedTuple):
     cells: Ints
     slopes: Floats
     excess: float  # at the given table
+    is_local: bool
 
 
 class NearbyTables:
@@ -57,8 +58,10 @@ class NearbyTables:
 
     def best(self, moves: Moves, allowances: Mapping[Key, Allowance]) -> Found:
         """Constraints without an allowance must be met."""
-        if not self._rows:
-            self._add(list(self.constraints.values()), 0 * self._table)
+        stale = {row.key for row in self._rows if row.is_local}
+        self._rows = [row for row in self._rows if row.key not in stale]
+        self._known -= stale
+        self._add([each for key, each in self.constraints.items() if key not in self._known], 0 * self._table)
         previous = None
         for _ in range(_MOST_ROUNDS):
             change, cost, allowed = self._solve(moves, allowances)
@@ -75,6 +78,9 @@ class NearbyTables:
         raise UndecidedError(f"the search among the nearby schedules did not end in {_MOST_ROUNDS} rounds")
 
     def _add(self, constraints: list[Constraint], change: Floats) -> None:
+        """A local tangent takes the place of the one before it, as in Newton's method."""
+        renewed = {each.key for each in constraints}
+        self._rows = [row for row in self._rows if not (row.is_local and row.key in renewed)]
         for constraint in constraints:
             self._known.add(constraint.key)
             self._rows += [
@@ -83,6 +89,7 @@ class NearbyTables:
                     each.cells,
                     each.slopes,
                     each.excess - float(each.slopes @ change.flat[each.cells]),
+                    each.is_local,
                 )
                 for each in constraint.tangents
             ]

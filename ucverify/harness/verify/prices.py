@@ -121,9 +121,10 @@ class ValidMultipliers:
 
 
 def _slopes(case: Case, dispatch: AuditedSchedule, side: float) -> Floats:
-    """The marginal costs on one side of each output, which differ only at a knot of a piecewise cost."""
-    is_piecewise = [bool(unit.cost_points) for unit in case.units] + [False] * len(case.renewables)
-    return marginal_costs(case, dispatch.on, dispatch.output + side * np.array(is_piecewise)[:, None])
+    """The marginal costs on one side of each output, which differ only at a knot or a valve point."""
+    has_kinks = [bool(unit.cost_points or unit.valve_e) for unit in case.units]
+    shifts = side * np.array(has_kinks + [False] * len(case.renewables))
+    return marginal_costs(case, dispatch.on, dispatch.output + shifts[:, None])
 
 
 def _by_cell(tangents: list[Tangent], cells: int, *, falling: bool) -> sparse.csr_array:

@@ -1,19 +1,20 @@
 """What the feasible schedules near a printed one cost."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ucverify.audit.costs import fuel_cost, hourly_costs, knots, marginal_costs
+from ucverify.audit.costs import hourly_costs, marginal_costs, steepest_costs
 from ucverify.audit.judge import check_constraints
 from ucverify.audit.output import output_range
 from ucverify.audit.reading import Operation, reading_of
+from ucverify.audit.zones import joined_zones
+from ucverify.harness.verify.cost_chords import chords_above, chords_below, most_above_chords
 from ucverify.harness.verify.nearby import Moves
 from ucverify.harness.verify.rounding import PrintedTable
 from ucverify.model.arrays import Bools, Floats
 from ucverify.model.case import Case
-
-_CHORDS = 8  # along a quadratic cost, within the rounding of one cell
 
 
 def printed_schedule(
@@ -34,9 +35,20 @@ def movable(on: Bools, output: Floats, rounding: Floats | float) -> Floats:
     return np.where(is_off & (output == 0), 0.0, rounding)
 
 
-class Dearest(NamedTuple):
+def spans_a_zone(printed: PrintedTable) -> bool:
+    """Whether the rounding of an output reaches both ends of a zone. The search looks at only one."""
+    return any(
+        ((output - reach <= low) & (high <= output + reach)).any()
+        for unit, output, reach in zip(printed.case.units, printed.table, printed.reach)
+        for low, high in joined_zones(unit)
+    )
+
+
+class Extreme(NamedTuple):
+    """The cost of a schedule that was found, and a limit that no schedule passes."""
+
     found: float
-    at_most: float
+    limit: float
 
 
 class NearbyCosts:
@@ -54,8 +66,8 @@ class NearbyCosts:
 
     def widest_change(self) -> float:
         """No schedule within the rounding differs in cost by more."""
-        ends = (marginal_costs(self._case, self._on, self._output + end) for end in (self._low, self._high))
-        return float((np.maximum(*map(np.abs, ends)) * self._printed.reach).sum())
+        slopes = steepest_costs(self._case, self._on, self._output + self._low, self._output + self._high)
+        return float((slopes * self._printed.reach).sum())
 
     def nearest(self) -> float:
         """Of those that differ by the fewest MW, a cheap one."""
@@ -70,30 +82,20 @@ class NearbyCosts:
         )
         return self._cost(self._printed.best(moves).table)
 
-    def cheapest(self) -> float:
-        return self._cost(self._printed.best(self._chords(fine=True)).table)
+    @cached_property
+    def cheapest(self) -> Extreme:
+        chords = chords_below(self._case, self._on, self._output, self._low, self._high)
+        found = self._printed.best(chords)
+        cost = self._cost(found.table)
+        return Extreme(cost, min(cost, self._cost_of_no_move(chords) + found.cost))
 
-    def dearest(self) -> Dearest:
-        """A chord lies above a convex cost, so the dearest by the chords bounds them all."""
-        chords = self._chords(fine=False)
+    @cached_property
+    def dearest(self) -> Extreme:
+        chords = chords_above(self._case, self._on, self._output, self._low, self._high)
         found = self._printed.best(chords._replace(cost=-chords.cost))
-        at_low = self._cost(self._output + self._low) - chords.cost @ chords.low
-        return Dearest(self._cost(found.table), float(at_low - found.cost))
+        unseen = most_above_chords(self._case, self._high - self._low)
+        return Extreme(self._cost(found.table), self._cost_of_no_move(chords) - found.cost + unseen)
 
-    def _chords(self, *, fine: bool) -> Moves:
-        """The first move of a cell starts at its lowest output; each later one adds a piece from 0."""
-        parts, hours = [], np.arange(self._output.shape[1])
-        for at, (mw, low, high) in enumerate(zip(self._output, self._low, self._high)):
-            unit = self._case.units[at] if at < len(self._on) else None
-            edges = np.linspace(low, high, 1 + (_CHORDS if fine and unit and unit.cost_quadratic else 1))
-            if fine and unit:
-                edges = np.sort(np.vstack([edges, np.clip(knots(unit)[:, None] - mw, low, high)]), axis=0)
-            widths = np.diff(edges, axis=0)
-            rises = np.diff(fuel_cost(unit, mw + edges) * self._on[at], axis=0) if unit else 0 * widths
-            start = np.zeros(widths.shape)
-            start[0] = low
-            kept = (widths > 0) | (start != 0)
-            cells = np.broadcast_to(at * len(hours) + hours, widths.shape)
-            slopes = rises / np.where(widths > 0, widths, 1.0)
-            parts.append([each[kept] for each in (cells, start, start + widths, slopes)])
-        return Moves(*map(np.concatenate, zip(*parts)))
+    def _cost_of_no_move(self, chords: Moves) -> float:
+        """By the chords, which meet the true cost at the lowest outputs."""
+        return self._cost(self._output + self._low) - float(chords.cost @ chords.low)

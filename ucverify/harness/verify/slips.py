@@ -93,6 +93,14 @@ def _costing_slips(case: Case, schedule: AuditedSchedule) -> Iterator[tuple[str,
     squares = np.array([unit.cost_quadratic for unit in case.units]) @ (output[: len(on)] ** 2).sum(axis=1)
     yield "the quadratic term was left out", -squares
     yield "the quadratic term was halved", -squares / 2
+    if "valve-points" in case.features:
+        fuel = schedule.audit.fuel_cost
+        for cause, changes in (
+            ("the valve points were left out", lambda unit: {"valve_e": 0.0}),
+            ("the sine was taken of degrees", lambda unit: {"valve_f": np.radians(unit.valve_f)}),
+        ):
+            other = replace(case, units=tuple(replace(unit, **changes(unit)) for unit in case.units))
+            yield cause, hourly_costs(other, on, output).fuel.sum() - fuel
 
 
 def _other_conventions(examination: Examination, claimed: float | None) -> Iterator[str]:
@@ -139,5 +147,22 @@ def _variants(case: Case) -> Iterator[tuple[list[str], Case]]:
         yield ["--no-network"], case.with_rules(network=False)
     if "reserve" in features:
         yield ["with the reserve not kept"], replace(case, reserve=())
+    if "prohibited-zones" in features:
+        yield (
+            ["with the zones not kept"],
+            replace(case, units=tuple(replace(u, zones=()) for u in case.units)),
+        )
+    yield from _other_losses(case)
     for (ramp, one), (cold_start, other) in itertools.product(changes["ramp"], changes["cold_start"]):
         yield [ramp, cold_start], case.with_rules(**one, **other)
+
+
+def _other_losses(case: Case) -> Iterator[tuple[list[str], Case]]:
+    """Copies of one system often differ in the scale of B0 and B00."""
+    if (losses := case.losses) is None:
+        return
+    yield ["with no losses"], replace(case, losses=None)
+    if any(losses.b0):
+        yield ["without B0 and B00"], replace(case, losses=replace(losses, b0=(), b00=0.0))
+    for words, factor in (("ten times smaller", 0.1), ("left out", 0.0)) if losses.b00 else ():
+        yield [f"with B00 {words}"], replace(case, losses=replace(losses, b00=factor * losses.b00))

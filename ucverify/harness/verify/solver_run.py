@@ -9,10 +9,12 @@ from ucverify.audit.misreadings import misreadings, solvers_discount
 from ucverify.harness.runner.solver_call import Attempt
 from ucverify.harness.runner.task import Task
 from ucverify.harness.verify.claimed_cost import cents, exceeds
-from ucverify.harness.verify.dispatch import settled_dispatch
+from ucverify.harness.verify.dispatch import dispatch_commitment, settled_dispatch
+from ucverify.harness.verify.global_dispatch import with_proof
 from ucverify.harness.verify.tidying import tidied_and_audited
 from ucverify.model.answers import DEFAULT_GAP
 from ucverify.model.case import Case
+from ucverify.model.features import NON_CONVEX
 from ucverify.model.words import money
 from ucverify.results.solution import Solution
 
@@ -67,13 +69,20 @@ def _judge_schedule(task: Task, claim: Attempt, bare: Solution, *, redispatch: b
         )
     if violations := schedule.audit.violations:
         return replace(failed(bare, f"its schedule is infeasible: {violations[0]}"), violations=violations)
+    is_local = best is None and bool(
+        case.features & NON_CONVEX
+    )  # a global search for each run takes too long
     if best is None and redispatch:
-        best = settled_dispatch(case, on)
+        best = (
+            dispatch_commitment(case, on, start=schedule.output) if is_local else settled_dispatch(case, on)
+        )
     solution = replace(bare, audited=schedule, redispatch=best)
     if fault := _false_claim(task, claim, solution):
         return failed(solution if task.proves else bare, fault)
     bound = None if bare.bound is None else min(bare.bound, schedule.audit.cost, solution.firm_cost or np.inf)
     solution = replace(solution, bound=bound)
+    if is_local and best and bound is not None:
+        solution = replace(solution, redispatch=with_proof(best, on, solution))
     proven = solution.gap is not None and solution.gap <= task.arguments.get("gap", DEFAULT_GAP)
     return replace(solution, status="optimal" if proven else "feasible")
 

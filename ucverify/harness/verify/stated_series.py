@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ucverify.audit.costs import hourly_costs, marginal_costs
+from ucverify.audit.costs import hourly_costs, steepest_costs
 from ucverify.model.arrays import Floats
 from ucverify.model.case import Case
 from ucverify.model.schedule import Schedule, StatedSeries
@@ -20,9 +20,8 @@ def check_stated_costs(case: Case, given: Schedule, schedule: AuditedSchedule) -
         return
     fuel, starts, stops = hourly_costs(case, schedule.on, schedule.output)
     rounding = 0.0 if given.rounding is None else given.rounding
-    leeway = (np.abs(marginal_costs(case, schedule.on, schedule.output)) * rounding).sum(
-        axis=0
-    ) + 1e-6 * np.abs(fuel)
+    slopes = steepest_costs(case, schedule.on, schedule.output - rounding, schedule.output + rounding)
+    leeway = (slopes * rounding).sum(axis=0) + 1e-6 * np.abs(fuel)
     total, exact = fuel + starts + stops, 1e-6 * starts
     totals = [(total, leeway), (total.cumsum(), leeway.cumsum())]
     readings = {

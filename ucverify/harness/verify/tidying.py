@@ -6,6 +6,7 @@ import numpy as np
 
 from ucverify.audit.costs import marginal_costs
 from ucverify.audit.judge import audit
+from ucverify.audit.reading import reading_of
 from ucverify.model.arrays import Bools, Floats
 from ucverify.model.case import Case
 from ucverify.results.audited_schedule import AuditedSchedule
@@ -29,15 +30,19 @@ def _decimals(case: Case) -> int:
     return -math.floor(math.log10(case.scale.tolerance) + 1e-9)
 
 
+def _imbalance(case: Case, output: Floats) -> Floats:
+    return np.abs(output.sum(axis=0) - case.demand - reading_of(case).losses.loss(output))
+
+
 def _snapped(case: Case, output: Floats, slopes: Floats) -> Floats:
     """An output within the tolerance of a short decimal becomes it, if the hour keeps balance and cost."""
     tolerance, short = case.scale.tolerance, output.round(_decimals(case) - 1)
-    imbalance = np.maximum(np.abs(output.sum(axis=0) - case.demand), tolerance / 100)
+    imbalance = np.maximum(_imbalance(case, output), tolerance / 100)
     negligible_cost = 1e-8 * (np.abs(slopes * output).sum(axis=0) + case.scale.least_cost)
     tidy = output
     for radius in (tolerance / 1000, tolerance / 100, tolerance / 10, tolerance):
         snapped = np.where(np.abs(short - output) <= radius, short, output)
-        balances = np.abs(snapped.sum(axis=0) - case.demand) <= imbalance
+        balances = _imbalance(case, snapped) <= imbalance
         costs_the_same = np.abs((slopes * (snapped - output)).sum(axis=0)) <= negligible_cost
         tidy = np.where(balances & costs_the_same, snapped, tidy)
     return tidy + 0.0
