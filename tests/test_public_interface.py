@@ -26,7 +26,8 @@ CALLABLES = {
         "",
         "name p_min p_max initial_hours initial_mw cost_quadratic cost_linear cost_fixed cost_points min_up "
         "min_down start_cost cooling_cost cooling_hours hot_start_cost cold_start_cost cold_hours "
-        "start_categories stop_cost ramp_up ramp_down start_limit stop_limit must_run bus valve_e valve_f zones",
+        "start_categories stop_cost ramp_up ramp_down start_limit stop_limit must_run bus "
+        "valve_e valve_f zones",
     ),
     "Renewable": ("", "name min_mw max_mw bus"),
     "Network": ("", "buses lines base_mva"),

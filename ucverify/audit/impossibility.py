@@ -67,7 +67,7 @@ def _switching_faults(case: Case, on: Bools) -> Iterator[Violation]:
 
 
 def _range_faults(case: Case, must: Bools, may: Bools) -> Iterator[Violation]:
-    """The elastic model explains what ramps do to a convex case, so only the others have theirs counted here."""
+    """Ramps count here only where the elastic model, which explains them better, may not apply."""
     low, high = output_range(case, must, may)
     if case.features & NON_CONVEX:
         low, high = narrowed(case, must & may, low, high)

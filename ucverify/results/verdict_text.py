@@ -13,7 +13,7 @@ from ucverify.results.verdict import Verdict
 
 
 def checks_of(verdict: Verdict, doubt: str, further: Iterable[Check]) -> Iterator[Check]:
-    """`doubt` says why feasibility could not be settled, if it could not. `further` is on losses and hours."""
+    """`doubt` says why feasibility could not be settled, if it could not."""
     yield from _constraints(verdict, doubt)
     yield from cost_line(verdict)
     yield from _reliance(verdict)
