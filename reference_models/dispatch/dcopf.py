@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from reference_models.dispatch.cvxpy_call import installed_versions, require_installed
+from reference_models.dispatch.lossy import solve_with_losses
 from reference_models.dispatch.model import DcOpf
 from reference_models.dispatch.solving import solve_dispatch
 from reference_models.dispatch.unaided import solve_unaided
@@ -14,7 +15,7 @@ from ucverify.model.features import FIRST_RELEASE, supports
 from ucverify.model.schedule import FUEL_ONLY, Weights
 
 
-@supports(FIRST_RELEASE)
+@supports(FIRST_RELEASE | {"losses"})
 def dispatch(
     case: Case, on: Bools, variant: str | None = None, weights: Weights = FUEL_ONLY
 ) -> DispatchAnswer:
@@ -36,7 +37,8 @@ dispatch.installed_solvers = installed_versions  # type: ignore[attr-defined]
 
 
 def _answer(model: DcOpf, solver: str, *, unaided: bool = False) -> DispatchAnswer:
-    status, point, ray, message = solve_dispatch(model, solver, solve_unaided if unaided else None)
+    solve = solve_with_losses if model.problem.case.losses else solve_dispatch
+    status, point, ray, message = solve(model, solver, solve_unaided if unaided else None)
     answer = DispatchAnswer(
         status=status,
         solver=f"cvxpy:{solver}",

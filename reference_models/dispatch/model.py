@@ -1,19 +1,20 @@
 """The DC optimal power flow of a fixed commitment, put together from its families of constraints."""
 
 import math
+from copy import copy
 
 import numpy as np
 
 from reference_models.dispatch.constraints.costs import add_fuel, add_losses
 from reference_models.dispatch.constraints.network import add_network
-from reference_models.dispatch.constraints.output import add_outputs
+from reference_models.dispatch.constraints.output import Outputs, add_outputs
 from reference_models.dispatch.constraints.ramps import add_ramps
 from reference_models.dispatch.constraints.reserve import add_reserve
 from reference_models.dispatch.constraints.states import OnHours, Segments, stops_from_too_high
-from reference_models.dispatch.program import Builder
+from reference_models.dispatch.program import Builder, Program
 from reference_models.working.problem import Problem
 from reference_models.working.scaling import power_of_two
-from ucverify.model.arrays import Bools, Floats
+from ucverify.model.arrays import Bools, Floats, Ints
 from ucverify.model.schedule import FUEL_ONLY, Multipliers, Weights
 
 _LOSS_PER_PRICE = 1e-3  # a typical marginal loss over a typical price in working units
@@ -37,6 +38,21 @@ class DcOpf:
         add_losses(builder, problem, self._network, losses / self._objective_unit)
         self.program = builder.build()
         self.contradictory = outputs.contradictory or stops_from_too_high(problem, on)
+
+    @property
+    def outputs(self) -> Outputs:
+        return self._outputs
+
+    @property
+    def balance_rows(self) -> Ints:
+        """They leave out the losses of a B matrix, which `LossTerms` adds."""
+        return self._network.balance
+
+    def with_program(self, program: Program) -> "DcOpf":
+        """`program` must begin with the same variables and rows."""
+        changed = copy(self)
+        changed.program = program
+        return changed
 
     def output(self, x: Floats) -> Floats:
         """A value within round-off of a limit or of a short decimal becomes just that."""

@@ -28,6 +28,10 @@ def add_reserve(builder: Builder, problem: Problem, running: OnHours, outputs: O
         return Reserve(held, builder.require(Term(running.hour, held, -1.0), high=-problem.reserve))
     if len(problem.renewable_max):
         capacity = np.bincount(running.hour, running.values("p_max"), problem.hours)
+        if problem.case.losses:  # the rule ignores them, so it cannot be stated on the units' output
+            renewable = slice(len(running), None)
+            supply = Term(outputs.hour[renewable], outputs.columns[renewable], -1.0)
+            return Reserve(None, builder.require(supply, high=capacity - problem.demand - problem.reserve))
         most = np.where(problem.reserve > 0, capacity - problem.reserve, np.inf)
         return Reserve(None, builder.require(Term(running.hour, outputs.thermal), high=most))
     return Reserve(None, None)

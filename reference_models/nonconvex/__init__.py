@@ -1,0 +1,1 @@
+"""Global optima with valve points, prohibited zones, losses and non-convex cost curves."""
