@@ -17,17 +17,16 @@ from ucverify.model.answers import DispatchAnswer
 from ucverify.model.schedule import Weights
 
 _NOISE = 1e-11  # in a ray whose largest weight is 1
-_DEAR = 1e3  # times the usual price
+DEAR = 1e3  # times the usual price
 
 
 def dispatch_horizon(
     fleet: Fleet, network: Kirchhoff, limits: Limits, weights: Weights, settings: Settings
 ) -> DispatchAnswer:
     horizon, (power, money) = Horizon(fleet, network, limits), fleet.working_units
-    # One unit of the objective. Where the losses outweigh the fuel, they set it.
-    worth = max(weights.fuel * money, weights.losses * power / fleet.usual_price) or 1.0
+    worth = objective_worth(fleet, weights)
     problem = horizon.problem(weights.fuel * money / worth, weights.losses * power / worth)
-    outcome = _solve(horizon, problem, settings, _DEAR * fleet.usual_price)
+    outcome = solve_horizon(horizon, problem, settings, DEAR * fleet.usual_price)
     history = tuple(each._replace(objective=each.objective * worth) for each in outcome.history)
     if outcome.stop is Stop.CONVERGED and outcome.point:
         x, row_duals, bound_duals = outcome.point
@@ -47,7 +46,13 @@ def dispatch_horizon(
     return DispatchAnswer(status=outcome.status, solver="ipm", ray=ray, history=history, message=message)
 
 
-def _solve(horizon: Horizon, problem: Problem, settings: Settings, dear: float) -> Outcome:
+def objective_worth(fleet: Fleet, weights: Weights) -> float:
+    """One unit of the objective. Where the losses outweigh the fuel, they set it."""
+    power, money = fleet.working_units
+    return max(weights.fuel * money, weights.losses * power / fleet.usual_price) or 1.0
+
+
+def solve_horizon(horizon: Horizon, problem: Problem, settings: Settings, dear: float) -> Outcome:
     """A price far above the others, as of load shedding, drowns them in round-off.
 
     Such prices are first lowered, in the same order. That usually leaves the same limits binding, and the

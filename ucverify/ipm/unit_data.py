@@ -3,6 +3,7 @@
 import math
 from itertools import pairwise
 
+from ucverify.model.curves import Points
 from ucverify.model.rules import Rules
 from ucverify.model.unit import Renewable, Unit
 
@@ -16,6 +17,29 @@ def cost_pieces(unit: Unit, p_min: float, p_max: float) -> list[tuple[float, ...
     if len(curve) < 2:
         fixed = curve[0][1] if curve else unit.cost_fixed
         return [(p_min, p_max, fixed, unit.cost_linear, 2 * unit.cost_quadratic)]
+    return _straight_pieces(curve, p_min, p_max)
+
+
+def stated_pieces(unit: Unit) -> list[tuple[float, ...]]:
+    """As `cost_pieces`, with the dents of a curve left in. Two points at one output count as one."""
+    points = unit.cost_points
+    near = 1e-11 * max((abs(mw) for mw, _ in points), default=0.0)
+    curve = (*(left for left, right in pairwise(points) if right[0] - left[0] > near), *points[-1:])
+    limits = unit.p_min, unit.p_max
+    return _straight_pieces(curve, *limits) if len(curve) > 1 else cost_pieces(unit, *limits)
+
+
+def allowed_ranges(unit: Unit) -> list[tuple[float, float]]:
+    """What the zones leave of all outputs, whatever the limits. Zones that touch leave one point."""
+    ranges, start = [], -math.inf
+    for low, high in sorted(unit.zones):
+        if low >= start:
+            ranges.append((start, low))
+        start = max(start, high)
+    return [*ranges, (start, math.inf)]
+
+
+def _straight_pieces(curve: Points, p_min: float, p_max: float) -> list[tuple[float, ...]]:
     knots = [-math.inf, *(mw for mw, _ in curve[1:-1]), math.inf]
     pieces: list[tuple[float, ...]] = []
     for (start, end), ((left_mw, left_cost), (right_mw, right_cost)) in zip(pairwise(knots), pairwise(curve)):
