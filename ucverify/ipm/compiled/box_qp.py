@@ -17,9 +17,9 @@ from ucverify.model.arrays import Floats, Records
 
 OPTIMAL, INFEASIBLE, ABOVE_CUTOFF, STALLED, ITERATION_LIMIT = range(5)
 FEASIBILITY = 1e-8  # MW
-_MAX_ITERATIONS = 80
-_TAU = 0.99999
-_PLAIN_CENTRING_AFTER = 25  # iterations; Mehrotra's heuristic can cycle on a QP, and plain centring cannot
+MAX_ITERATIONS = 80
+TAU = 0.99999
+PLAIN_CENTRING_AFTER = 25  # iterations; Mehrotra's heuristic can cycle on a QP, and plain centring cannot
 
 COLUMN = np.dtype(
     [
@@ -64,7 +64,7 @@ def _iterate(
 ) -> tuple[int, int]:
     pairs = 2 * max(len(problem.columns), 1)
     _start_on_central_path(problem)
-    for iteration in range(_MAX_ITERATIONS):
+    for iteration in range(MAX_ITERATIONS):
         residual, objective, bound, gap, infeasible = _measure(problem)
         scale = 1 + abs(objective)
         if residual <= FEASIBILITY and objective - bound <= tolerance * scale:
@@ -79,11 +79,11 @@ def _iterate(
         skyline.factorise(problem.rows, matrix)
         step = min(1.0, _direction(problem, matrix, dy, 0.0, 0.0))
         centring = (_gap_after(problem.columns, step) / gap) ** 3
-        if iteration > _PLAIN_CENTRING_AFTER:
+        if iteration > PLAIN_CENTRING_AFTER:
             centring = max(centring, 0.2)
         reach = _direction(problem, matrix, dy, centring * gap / pairs, min(1.0, 10 * step))
-        _move(problem, dy, min(1.0, min(max(1 - centring, 0.99), _TAU) * reach))
-    return ITERATION_LIMIT, _MAX_ITERATIONS
+        _move(problem, dy, min(1.0, min(max(1 - centring, 0.99), TAU) * reach))
+    return ITERATION_LIMIT, MAX_ITERATIONS
 
 
 @kernel

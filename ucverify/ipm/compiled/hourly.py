@@ -4,6 +4,7 @@ import numpy as np
 
 from ucverify.ipm.compiled.arrays import PowerSystem, Workspace, lay_out, set_limits
 from ucverify.ipm.compiled.assembly import Window
+from ucverify.ipm.compiled.batch import HOURLY_TOLERANCE, solve_hours
 from ucverify.ipm.compiled.box_qp import INFEASIBLE, OPTIMAL
 from ucverify.ipm.compiled.evaluation import evaluate_hour
 from ucverify.ipm.compiled.snapping import snap_to_limits
@@ -15,7 +16,6 @@ from ucverify.model.answers import DispatchAnswer
 from ucverify.model.arrays import Bools, Records
 from ucverify.model.schedule import Multipliers
 
-_TOLERANCE = 1e-11
 _HALVINGS = 8
 
 
@@ -51,27 +51,27 @@ def solve_hour(system: PowerSystem, workspace: Workspace, hour: int, running: Bo
         workspace.islands[hour, at].price = _rough_price(
             system, workspace.points[hour], at, workspace.islands[hour, at].load
         )
-    return solve_window(system, workspace, Window(hour, hour + 1, False, 0.0), _TOLERANCE, np.inf)
+    return solve_window(system, workspace, Window(hour, hour + 1, False, 0.0), HOURLY_TOLERANCE, np.inf)
 
 
 def dispatch_hour_by_hour(fleet: Fleet, network: Kirchhoff, limits: Limits) -> DispatchAnswer | None:
     """None unless that settles it: the hourly optima may break a ramp or the reserve, or not converge."""
     system, workspace, factors = lay_out(fleet, network)
     set_limits(workspace, limits)
-    statuses = {
-        solve_hour(system, workspace, hour, running) for hour, running in enumerate(limits.running.T.copy())
-    }
+    batch = solve_hours(system, workspace, np.arange(len(workspace.hours)), limits.running.T)
+    statuses = set(batch.status.tolist())
     if INFEASIBLE in statuses:
         return DispatchAnswer(status="infeasible", solver="ipm:hourly")
+    workspace.points["output"] = batch.output
     for hour in range(len(workspace.hours)):
         evaluate_hour(system, workspace, hour, True)
     if statuses != {OPTIMAL} or workspace.hours["shortfall"].any():
         return None
     snap_to_limits(system, workspace, np.empty(len(system.generators)))
     power, money = fleet.working_units
-    output, line_prices = workspace.points["output"].T.copy(), workspace.lines["price"].T
+    output, line_prices = workspace.points["output"].T.copy(), batch.line_prices.T
     rating, angle = network.split_multipliers(line_prices)
-    prices = workspace.islands["price"].T[network.island] - factors.bus_shift.T @ line_prices
+    prices = batch.island_prices.T[network.island] - factors.bus_shift.T @ line_prices
     units, hours = len(fleet.case.units), len(workspace.hours)
     return DispatchAnswer(
         status="optimal",
