@@ -1,136 +1,148 @@
 """One hour of ieee24 for random commitments: the compiled IPM against PIQP, Clarabel and cvxpy with HiGHS.
 
-Every solver is called from Python once a dispatch, builds its problem from the set of running units,
-and keeps nothing from earlier ones. Shift factors are computed beforehand for all but cvxpy.
+Every row solves every dispatch from a cold start, and keeps no answer. No row's time has the shift factors,
+compilation, or a set-up that can be reused. The rows take turns, so that a busy moment hits them all.
 """
 
+import time
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
-import clarabel
 import numpy as np
-import piqp
-from scipy import sparse
 
-from benchmarks.common import print_table, timed
-from reference_models.dispatch.dcopf import dispatch
+from benchmarks import hourly_rivals as rivals
+from benchmarks.common import print_table
 from ucverify import load_case
 from ucverify.audit.judge import audit
 from ucverify.ipm.compiled.arrays import lay_out
+from ucverify.ipm.compiled.batch import solve_hours
 from ucverify.ipm.compiled.box_qp import OPTIMAL
 from ucverify.ipm.compiled.hourly import solve_hour
 from ucverify.ipm.fleet import Fleet
 from ucverify.ipm.kirchhoff import Kirchhoff
+from ucverify.model.arrays import Bools, Floats, Ints
 
-DISPATCHES = 1000
+DISPATCHES, ROUNDS = 1000, 7
+LEAST_SECONDS = 0.05  # of a turn: a quick row goes through the dispatches several times
+BATCH, SINGLE = "IPM, all in one call", "IPM, one a call"
+OWN_CLOCK, REFERENCE = "PIQP, by its own clock", "cvxpy with HiGHS"
 
 
 class Solvers:
-    """Each method returns the outputs of the running units, or None."""
-
     def __init__(self) -> None:
         case = load_case("ieee24", ramp="none")
         units = tuple(replace(unit, initial_hours=1, min_up=1) for unit in case.units)
-        self.hours = [replace(case, units=units, demand=(mw,), reserve=()) for mw in case.demand]
+        self.cases = [replace(case, units=units, demand=(mw,), reserve=()) for mw in case.demand]
         self.system, self.workspace, _ = lay_out(Fleet(case), Kirchhoff(case))
-        self.low, self.high = (
-            np.array([getattr(unit, each) for unit in units]) for each in ("p_min", "p_max")
-        )
-        self.workspace.points["low"], self.workspace.points["high"] = self.low, self.high
+        self.low, high = (self.system.generators[each].copy() for each in ("p_min", "p_max"))
+        self.workspace.points["low"], self.workspace.points["high"] = self.low, high
         self.slope, self.curvature = (self.system.segments[each].copy() for each in ("slope", "curvature"))
-        self.line_low, self.line_high = (self.workspace.lines[each].copy() for each in ("low", "high"))
-        self.outputs, self.demand = self.workspace.points["output"], np.array(case.demand)
-
-    def ipm(self, hour: int, on: Any) -> Any:
-        return (
-            self.outputs[hour][on] if solve_hour(self.system, self.workspace, hour, on) == OPTIMAL else None
+        self.outputs, demand = self.workspace.points["output"], np.array(case.demand)[:, None]
+        lines = (self.workspace.lines[each].copy() for each in ("low", "high"))
+        self.hours = rivals.Hours(
+            self.slope, self.curvature, self.low, high, self.system.shift, demand, *lines
         )
 
-    def piqp(self, hour: int, on: Any) -> Any:
-        solver = piqp.DenseSolver()
-        balance = np.ones((1, on.sum()), order="F"), self.demand[hour : hour + 1]
-        lines = self.system.shift[on].T, self.line_low[hour], self.line_high[hour]
-        solver.setup(
-            np.diag(self.curvature[on]).T, self.slope[on], *balance, *lines, self.low[on], self.high[on]
-        )
-        return solver.result.x.copy() if solver.solve() == piqp.PIQP_SOLVED else None
+    def ipm(self, hour: int, on: Bools) -> Floats | None:
+        """The outputs of the running units."""
+        solved = solve_hour(self.system, self.workspace, hour, on) == OPTIMAL
+        return self.outputs[hour][on] if solved else None
 
-    def clarabel(self, hour: int, on: Any) -> Any:
-        shift, identity = self.system.shift[on].T, np.eye(on.sum())
-        rows = sparse.csc_matrix(np.vstack([np.ones(on.sum()), shift, -shift, identity, -identity]))
-        limits = np.concatenate(
-            [
-                self.demand[hour : hour + 1],
-                self.line_high[hour],
-                -self.line_low[hour],
-                self.high[on],
-                -self.low[on],
-            ]
-        )
-        settings = clarabel.DefaultSettings()
-        settings.verbose = False
-        cones = [clarabel.ZeroConeT(1), clarabel.NonnegativeConeT(len(limits) - 1)]
-        result = clarabel.DefaultSolver(
-            sparse.csc_matrix(np.diag(self.curvature[on])), self.slope[on], rows, limits, cones, settings
-        ).solve()
-        return np.array(result.x) if str(result.status) == "Solved" else None
+    def in_batches(self, hours: Ints, running: Bools, size: int) -> Floats:
+        batches = [
+            solve_hours(self.system, self.workspace, hours[at : at + size], running[at : at + size])
+            for at in range(0, len(hours), size)
+        ]
+        if any((batch.status != OPTIMAL).any() for batch in batches):
+            raise RuntimeError("the batched IPM left a dispatch unsolved")
+        return np.concatenate([batch.output for batch in batches])
 
-    def cvxpy(self, hour: int, on: Any) -> Any:
-        output = dispatch(self.hours[hour], on[:, None]).output
-        return None if output is None else output[on, 0]
+    def audited(self, problems: list[tuple[int, Bools]], answers: Any) -> tuple[Floats, float]:
+        """The costs and the largest residual. An answer has all the units, or the running ones."""
+        findings = []
+        for (hour, on), answer in zip(problems, answers, strict=True):
+            output = np.zeros((len(on), 1))
+            output[on, 0] = answer[on] if len(answer) == len(on) else answer
+            findings.append(audit(self.cases[hour], on[:, None], output))
+        return np.array([each.cost for each in findings]), max(each.largest_residual for each in findings)
+
+
+def seconds_of(one_pass: Callable[[], Any], own_seconds: list[float]) -> float:
+    """Processor time. Of a row that keeps its own clock, only the share which that clock saw."""
+    own_seconds.clear()
+    started, on_the_wall, passes = time.process_time(), time.perf_counter(), 0
+    while (elapsed := time.process_time() - started) < LEAST_SECONDS:
+        one_pass()
+        passes += 1
+    share = sum(own_seconds) / (time.perf_counter() - on_the_wall) if own_seconds else 1.0
+    return share * elapsed / passes
+
+
+def median_and_range(values: Floats) -> str:
+    return f"{np.median(values):,.1f} ({values.min():,.1f} to {values.max():,.1f})"
 
 
 def main() -> None:
     solvers, rng = Solvers(), np.random.default_rng(0)
-    problems = []
+    problems: list[tuple[int, Bools]] = []
     while len(problems) < DISPATCHES:  # feasible ones only: PIQP takes far longer over the others
         hour, on = int(rng.integers(24)), rng.random(len(solvers.low)) < rng.uniform(0.6, 1)
-        if solvers.piqp(hour, on) is not None:
+        if rivals.piqp_afresh(solvers.hours, hour, on) is not None:
             problems.append((hour, on))
+    hours, running = (np.array(each) for each in zip(*problems))
+    own_seconds: list[float] = []
 
-    titles = {
-        "ipm": "compiled IPM",
-        "piqp": "PIQP, dense",
-        "clarabel": "Clarabel",
-        "cvxpy": "cvxpy with HiGHS",
+    def one_by_one(solve: Callable[[int, Bools], Any]) -> Callable[[], Any]:
+        return lambda: [solve(hour, on) for hour, on in problems]
+
+    def rival(set_up: Any) -> Callable[[], Any]:
+        return one_by_one(rivals.adding_lines(solvers.hours, set_up))
+
+    reused = "new limits, solves and line checks, from Python"
+    rows = {
+        BATCH: (partial(solvers.in_batches, hours, running, DISPATCHES), "everything"),
+        "IPM, 24 a call": (partial(solvers.in_batches, hours, running, 24), "everything"),
+        SINGLE: (one_by_one(solvers.ipm), "everything"),
+        OWN_CLOCK: (
+            rival(partial(rivals.set_up_piqp, own_seconds=own_seconds)),
+            "new limits and solves, no Python",
+        ),
+        "PIQP": (rival(rivals.set_up_piqp), reused),
+        "PIQP, afresh": (
+            one_by_one(partial(rivals.piqp_afresh, solvers.hours)),
+            "set-up and a solve with all lines",
+        ),
+        "Clarabel": (rival(rivals.set_up_clarabel), reused),
+        REFERENCE: (rival(rivals.set_up_cvxpy), reused),
     }
-    solvers.ipm(*problems[0])
-
-    def one_pass(name: str) -> tuple[Any, float]:
-        solve = getattr(solvers, name)
-        return timed(lambda: [solve(*each) for each in problems])
-
-    # The two contenders take turns, so that a busy moment of the machine hits both.
-    turns = [(name, *one_pass(name)) for name in (*["ipm", "piqp"] * 15, "clarabel", "cvxpy")]
-
-    def measure(name: str) -> tuple[float, Any, float]:
-        _, answers, seconds = min((turn for turn in turns if turn[0] == name), key=lambda turn: turn[2])
-        findings = []
-        for (hour, on), answer in zip(problems, answers):
-            output = np.zeros((len(on), 1))
-            output[on, 0] = answer
-            findings.append(audit(solvers.hours[hour], on[:, None], output))
-        return (
-            seconds / len(problems),
-            np.array([each.cost for each in findings]),
-            max(each.largest_residual for each in findings),
-        )
-
-    results = {name: measure(name) for name in titles}
-    rows = [
-        (
-            titles[name],
-            f"{seconds * 1e6:,.1f}",
-            f"{seconds / results['ipm'][0]:,.1f}",
-            f"{np.abs(costs / results['cvxpy'][1] - 1).max():.0e}",
-            f"{residual:.0e}",
-        )
-        for name, (seconds, costs, residual) in results.items()
-    ]
+    # This first pass also compiles, and sets the solvers up.
+    audits = {name: solvers.audited(problems, one_pass()) for name, (one_pass, _) in rows.items()}
+    rounds = [[seconds_of(one_pass, own_seconds) for one_pass, _ in rows.values()] for _ in range(ROUNDS)]
+    seconds = dict(zip(rows, np.transpose(rounds)))
     print_table(
-        f"{DISPATCHES} hourly dispatches of ieee24",
-        ("Solver", "µs", "Times the IPM's", "Cost against HiGHS", "Residual (MW)"),
-        rows,
+        f"{DISPATCHES} hourly dispatches of ieee24: the median and range of {ROUNDS} rounds",
+        (
+            "Solver",
+            "In its time",
+            "µs",
+            "Times all in one call",
+            "Times one a call",
+            "Cost against HiGHS",
+            "Residual (MW)",
+        ),
+        (
+            (
+                name,
+                rows[name][1],
+                f"{np.median(seconds[name]) / DISPATCHES * 1e6:,.1f}",
+                *(median_and_range(seconds[name] / seconds[base]) for base in (BATCH, SINGLE)),
+                f"{np.abs(costs / audits[REFERENCE][0] - 1).max():.0e}",
+                f"{residual:.0e}",
+            )
+            for name, (costs, residual) in audits.items()
+        ),
     )
 
 
