@@ -1,7 +1,7 @@
 """A number type for kernels that holds one value for each of LANES problems, in a vector register.
 
 Arithmetic and comparisons work lane by lane, and a plain number counts for every lane. LLVM splits the
-vector on a processor with narrower registers. numba's own vectoriser gives up on loops like the IPM's.
+vector on a processor with narrower registers.
 """
 
 import math
