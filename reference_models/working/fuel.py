@@ -79,6 +79,21 @@ def dented_fuel_of(unit: Unit) -> Fuel | None:
     return _through(tuple(point for point, skip in zip(unit.cost_points, repeated) if not skip))
 
 
+def stated_fuel_of(unit: Unit) -> Fuel:
+    """With every dent, and with the small jump that rounding can leave between two points at one output."""
+    same = _SAME_OUTPUT * max((abs(mw) for mw, _ in unit.cost_points), default=0.0)
+    ends = [(left, right) for left, right in pairwise(unit.cost_points) if right[0] - left[0] > same]
+    if not ends:
+        return fuel_of(unit)
+    lines = [_through(pair) for pair in ends]
+    return Fuel(
+        0.0,
+        tuple(line.intercepts[0] for line in lines),
+        tuple(line.slopes[0] for line in lines),
+        tuple(left[0] for left, _ in ends[1:]),
+    )
+
+
 def _through(points: Points) -> Fuel:
     slopes = [(right[1] - left[1]) / (right[0] - left[0]) for left, right in pairwise(points)]
     # The end nearer to 0 MW loses the fewer digits.
