@@ -59,13 +59,22 @@ class Population:
         best, *others = (self._aligned(member.on) for member in self.members)
         return float(np.mean([(other == best).all(axis=0) for other in others])) if others else 1.0
 
+    def has(self, on: Bools) -> bool:
+        pattern = self._aligned(on)
+        return any((self._aligned(member.on) == pattern).all() for member in self.members)
+
+    def parents(self, rng: np.random.Generator) -> tuple[Bools, Bools]:
+        """Two commitments by roulette, the better one first."""
+        slots = np.arange(len(self.members), 0, -1.0)
+        chosen = rng.choice(len(slots), 2, replace=len(slots) < 2, p=slots / slots.sum())
+        first, second = (self._aligned(self.members[at].on) for at in sorted(chosen))
+        return first, second
+
     def breed(self, rng: np.random.Generator, *, ring: bool) -> Bools:
         """Ring crossover takes an arc of hours from the second parent; the classical one cuts the genes
         once.
         """
-        slots = np.arange(len(self.members), 0, -1.0)
-        chosen = rng.choice(len(slots), 2, replace=len(slots) < 2, p=slots / slots.sum())
-        first, second = (self._aligned(self.members[at].on) for at in sorted(chosen))
+        first, second = self.parents(rng)
         if not ring:
             return np.where(
                 np.arange(first.size).reshape(first.shape) < rng.integers(first.size), first, second

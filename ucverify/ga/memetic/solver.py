@@ -3,6 +3,7 @@
 from ucverify.ga.adaptation import MutationRate
 from ucverify.ga.control import Control
 from ucverify.ga.memetic import parameters
+from ucverify.ga.memetic.market_evolution import MarketEvolution, suits_market
 from ucverify.ga.memetic.offspring import OffspringBuilder
 from ucverify.ga.memetic.parameters import Switches
 from ucverify.ga.memetic.population import Individual, Population
@@ -24,7 +25,7 @@ def solve(
     control = Control(seed, time_limit)
     problem = WorkingProblem(merge_renewables(case), "ga")
     evolution = _Evolution(case, problem, switches, control)
-    return control.run(evolution.run, evolution.builder.warm_up, problem.warm_up)
+    return control.run(evolution.run, evolution.warm_up, problem.warm_up)
 
 
 class _Evolution:
@@ -38,7 +39,15 @@ class _Evolution:
         )
         self._best: Individual | None = None
         self._generation = self._confirmations = 0
-        self.builder = OffspringBuilder(problem, control, switches, self._note)
+        self._builder = OffspringBuilder(problem, control, switches, self._note)
+        self._market = None
+        if switches.market and switches.local_search and suits_market(self._builder.search):
+            self._market = MarketEvolution(problem, self._builder, switches, control, self._rate)
+
+    def warm_up(self) -> None:
+        self._builder.warm_up()
+        if self._market:
+            self._market.warm_up()
 
     def _note(self, individual: Individual, *, local_search: bool) -> None:
         improves = self._best is None or individual.beats(self._best)
@@ -51,7 +60,7 @@ class _Evolution:
     def _must_end(self) -> bool:
         return (
             bool(self._control.stop[0])
-            or self.builder.is_out_of_budget
+            or self._builder.is_out_of_budget
             or self._confirmations >= parameters.CONFIRMATIONS
         )
 
@@ -59,24 +68,30 @@ class _Evolution:
         return self._best is not None and individual.feasible and individual.ties(self._best)
 
     def run(self) -> Answer:
-        relaxed = relaxed_commitments(self.builder.search, self.builder.price_scale)
-        self._search(relaxed)
-        # The hourly costs do not see a broken ramp. Its cure may lie beyond the margin of a move, or be
-        # a move that the descent, which follows those costs, takes back.
-        for descends in (self._switches.local_search, False):
-            if self._ramps_may_hide_a_schedule():
-                self.builder.dispatch_whole_horizons(descends=descends)
-                self._confirmations = 0
-                self._search(relaxed)
+        if self._market:
+            self._best, self._generation = self._market.run(), self._market.generation
+        if not self._market or (self._best is None and not self._control.stop[0]):
+            self._search_by_moves()
         best = self._best
         if best is None or not best.feasible:
             return Answer(status="no_solution", message="the search found no feasible commitment")
         output = split_renewables(self._case, self._problem.output_in_mw(best.on, best.output))
         return Answer(commitment=best.on, output=output, cost=best.cost * self._problem.money)
 
+    def _search_by_moves(self) -> None:
+        relaxed = relaxed_commitments(self._builder.search, self._builder.price_scale)
+        self._search(relaxed)
+        # The hourly costs do not see a broken ramp. Its cure may lie beyond the margin of a move, or be
+        # a move that the descent, which follows those costs, takes back.
+        for descends in (self._switches.local_search, False):
+            if self._ramps_may_hide_a_schedule():
+                self._builder.dispatch_whole_horizons(descends=descends)
+                self._confirmations = 0
+                self._search(relaxed)
+
     def _ramps_may_hide_a_schedule(self) -> bool:
         found_none = self._best is not None and not self._best.feasible
-        return found_none and self.builder.search.tables.coupled and not self._control.stop[0]
+        return found_none and self._builder.search.tables.coupled and not self._control.stop[0]
 
     def _search(self, relaxed: Bools) -> None:
         population = self._epoch(relaxed, disturbed=False)
@@ -90,7 +105,7 @@ class _Evolution:
 
     def _epoch(self, relaxed: Bools, *, disturbed: bool) -> Population:
         """Empty if some unit has no allowed row."""
-        population = Population(self.builder.search.tables.units["kind"], parameters.POPULATION)
+        population = Population(self._builder.search.tables.units["kind"], parameters.POPULATION)
         for _ in range(parameters.POPULATION):
             seed = self._add_child(
                 population, sample_seed(relaxed, self._control.rng, disturbed=disturbed), descend_first=True
@@ -105,7 +120,7 @@ class _Evolution:
 
     def _add_child(self, population: Population, on: Bools, *, descend_first: bool) -> Individual | None:
         self._generation += 1
-        if child := self.builder.build(
+        if child := self._builder.build(
             on, self._rate.value, descend_first=descend_first, greedy=self._generation == 1
         ):
             population.admit(child)

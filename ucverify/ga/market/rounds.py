@@ -1,0 +1,72 @@
+"""The method of multipliers, with the generators taking turns."""
+
+from typing import NamedTuple
+
+from ucverify.ga.market.curves import cheapest_output
+from ucverify.ga.market.hour_costs import set_hour_curves
+from ucverify.ga.market.plan_program import replan
+from ucverify.ga.market.state import RESERVE, Market
+from ucverify.ga.random_numbers import random_below
+from ucverify.jit.decorators import entry_kernel, kernel
+
+
+class Schedule(NamedTuple):
+    rounds: int
+    growth: float  # of every stiffness, in each round
+    pressure: float  # further growth where a constraint stays broken on the same side
+    tolerance: float  # MW; the rounds end once no constraint is broken by more
+
+
+@entry_kernel
+def trade(market: Market, schedule: Schedule) -> None:
+    """In a round each generator takes its best plan, then the prices move and the stiffness grows."""
+    order = market.order
+    for _ in range(schedule.rounds):
+        for turn in range(len(order)):
+            if market.stop[0]:
+                return
+            other = turn + random_below(len(order) - turn)
+            order[turn], order[other] = order[other], order[turn]
+            _answer(market, order[turn])
+        if _move_prices(market, schedule) < schedule.tolerance:
+            return
+
+
+@kernel
+def _move_prices(market: Market, schedule: Schedule) -> float:
+    """Returns the most MW by which a constraint is broken."""
+    worst = 0.0
+    for hour in range(len(market.constraints)):
+        for each in market.constraints[hour]:
+            shifted = each.activity - each.price / each.stiffness
+            each.price = each.stiffness * (min(max(shifted, each.low), each.high) - shifted)
+            missing = min(max(each.activity, each.low), each.high) - each.activity
+            persists = missing * each.missing > schedule.tolerance**2
+            each.stiffness *= schedule.growth * (schedule.pressure if persists else 1.0)
+            each.missing, worst = missing, max(worst, abs(missing))
+    return worst
+
+
+@kernel
+def _answer(market: Market, g: int) -> None:
+    _count_in(market, g, -1.0)
+    set_hour_curves(market, g)
+    if market.generators[g].thermal:
+        replan(market, g)
+    else:
+        for hour in range(len(market.constraints)):
+            cell, curve = market.plans[g, hour], market.hour_curves[hour, : market.stages[hour].pieces]
+            cell.on = True
+            cell.output = cell.available = cheapest_output(curve)
+    _count_in(market, g, 1.0)
+    market.work[0] += len(market.constraints) * (100 + 12 * market.weights.shape[1])
+
+
+@kernel
+def _count_in(market: Market, g: int, sign: float) -> None:
+    for hour in range(len(market.constraints)):
+        cell = market.plans[g, hour]
+        if cell.on:
+            for k in range(market.weights.shape[1]):
+                market.constraints[hour, k].activity += sign * market.weights[g, k] * cell.output
+            market.constraints[hour, RESERVE].activity += sign * cell.available
