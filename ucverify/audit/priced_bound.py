@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from ucverify.audit.priced_hours import ROUND_OFF, PricedHours, UnitPrices
-from ucverify.audit.priced_runs import cheapest_plans
+from ucverify.audit.priced_runs import PricedRuns
 from ucverify.audit.reading import Reading, reading_of
 from ucverify.model.arrays import Floats
 from ucverify.model.case import Case
@@ -33,6 +33,24 @@ _FLOW_ERROR = 1e-9  # relative, of a solve with the network's matrix
 
 def proven_bound(case: Case, prices: ProofPrices) -> float | None:
     """None if these prices prove no finite bound. Prices that make no sense count as 0."""
+    return _bound_and_runs(case, prices)[0]
+
+
+def bounds_by_state(case: Case, prices: ProofPrices) -> Floats:
+    """Two tables of unit by hour: no schedule costs less in which that unit is then off, or is then on.
+
+    Each is the bound with one unit's cheapest plan replaced. It is −∞ where the prices prove nothing.
+    """
+    bound, runs = _bound_and_runs(case, prices)
+    if bound is None:
+        return np.full((2, len(case.units), len(case.demand)), -np.inf)
+    with np.errstate(all="ignore"):
+        free, held = runs.cheapest()[:, None], runs.cheapest_through()
+        error = ROUND_OFF * (abs(bound) + np.abs(free) + np.where(held == np.inf, 0.0, np.abs(held)))
+        return np.fmax(bound + (held - free) - error, bound)
+
+
+def _bound_and_runs(case: Case, prices: ProofPrices) -> tuple[float | None, PricedRuns]:
     require_support(case, "the audit of a bound", FEATURES)
     reading, units = reading_of(case), len(case.units)
     prices = _usable(reading, prices)
@@ -42,12 +60,13 @@ def proven_bound(case: Case, prices: ProofPrices) -> float | None:
         hours = PricedHours(
             case, UnitPrices(energy[:units], size[:units], prices.reserve, prices.ramp_up, prices.ramp_down)
         )
+        runs = PricedRuns(case, hours)
         least, most = (
             np.array([getattr(each, limit) for each in case.renewables]).reshape(-1, reading.hours)
             for limit in ("min_mw", "max_mw")
         )
         parts = (
-            cheapest_plans(case, hours),
+            runs.cheapest(),
             -np.maximum(energy[units:] * least, energy[units:] * most) - ROUND_OFF * size[units:] * most,
             nodal * reading.loads - ROUND_OFF * nodal_size * np.abs(reading.loads),
             prices.reserve * np.array(case.reserve),
@@ -57,7 +76,7 @@ def proven_bound(case: Case, prices: ProofPrices) -> float | None:
         )
         terms = np.concatenate([each.ravel() for each in parts])
         error = ROUND_OFF * np.abs(terms).sum()
-    return math.fsum(terms) - float(error) if np.isfinite(error) else None
+    return math.fsum(terms) - float(error) if np.isfinite(error) else None, runs
 
 
 def _usable(reading: Reading, prices: ProofPrices) -> ProofPrices:

@@ -13,47 +13,110 @@ from ucverify.model.case import Case
 _RAMPING_HOURS = 4  # at each end of a run, in which the output is held to what the ramp can reach
 
 
-def cheapest_plans(case: Case, hours: PricedHours) -> Floats:
-    """By unit, rounded down: +∞ for a unit that has no plan, and −∞ or NaN where the prices prove nothing."""
-    units, count = case.units, len(case.demand)
-    rows, clock = np.arange(len(units)), np.arange(count + 1)
-    min_up = np.array([min(whole_hours(unit.min_up), count + 1) for unit in units])
-    shortest = np.maximum(min_up, 2)
-    middle = hours.least(np.inf, np.inf, follows=True, continues=True)
-    head, tail = _ends_of_runs(hours, middle, shortest)
-    single = hours.least(
-        np.minimum(hours.first, hours.last),
-        np.minimum(hours.first, hours.stop_limit),
-        follows=False,
-        continues=False,
-    )
-    single[min_up > 1] = np.inf
-    total = np.pad(np.cumsum(middle, axis=1), ((0, 0), (1, 0)))
-    after_rest, first_start = _start_costs(case)
-    stop = np.array([np.inf if unit.must_run else unit.stop_cost for unit in units])
-    was_on = np.array([unit.initial_hours > 0 for unit in units])
-    owed = np.array([whole_hours(unit.min_up) - unit.initial_hours for unit in units])
-    too_high = np.array([unit.initial_mw or 0.0 for unit in units]) > hours.last[:, 0] + case.scale.tolerance
+class PricedRuns:
+    """Results are rounded down: +∞ where a unit has no plan, and −∞ or NaN where the prices prove nothing."""
 
-    # stopped[t]: the least cost with t as a first off-hour. begun[t]: of a run begun by t, less `total`.
-    stopped = np.where(was_on[:, None] & (clock >= owed[:, None]), total + tail + stop[:, None], np.inf)
-    stopped[too_high, 0] = np.inf
-    begun, started = np.full((len(units), count + 1), np.inf), np.zeros(len(units))
-    for hour in range(count):
-        if hour:
-            long_run = begun[rows, np.maximum(hour - shortest, -1)] + total[:, hour] + tail[:, hour]
-            ended = np.minimum(long_run, started + single[:, hour - 1]) + stop
-            stopped[:, hour] = np.minimum(stopped[:, hour], ended)
-        restarted = (stopped[:, :hour] + after_rest[:, hour:0:-1]).min(axis=1, initial=np.inf)
-        started = np.minimum(first_start[:, hour], restarted)
-        begun[:, hour] = np.minimum(begun[:, hour - 1], started + head[:, hour] - total[:, hour])
-    ends_on = np.minimum(begun[:, count - 1], np.where(was_on, 0.0, np.inf)) + total[:, count]
-    never_on = np.where(was_on | np.isinf(stop), np.inf, 0.0)
-    best = np.minimum(np.minimum(ends_on, never_on), stopped[:, :count].min(axis=1))
+    def __init__(self, case: Case, hours: PricedHours) -> None:
+        units, count = case.units, len(case.demand)
+        min_up = np.array([min(whole_hours(unit.min_up), count + 1) for unit in units])
+        self._count, self._shortest = count, np.maximum(min_up, 2)
+        middle = hours.least(np.inf, np.inf, follows=True, continues=True)
+        self._head, self._tail = _ends_of_runs(hours, middle, self._shortest)
+        self._single = hours.least(
+            np.minimum(hours.first, hours.last),
+            np.minimum(hours.first, hours.stop_limit),
+            follows=False,
+            continues=False,
+        )
+        self._single[min_up > 1] = np.inf
+        self._total = np.pad(np.cumsum(middle, axis=1), ((0, 0), (1, 0)))
+        self._after_rest, self._first_start = _start_costs(case)
+        self._stop = stop = np.array([np.inf if unit.must_run else unit.stop_cost for unit in units])
+        was_on = np.array([unit.initial_hours > 0 for unit in units])
+        owed = np.array([whole_hours(unit.min_up) - unit.initial_hours for unit in units])
+        too_high = (
+            np.array([unit.initial_mw or 0.0 for unit in units]) > hours.last[:, 0] + case.scale.tolerance
+        )
 
-    parts = (middle, head, tail, single, after_rest, first_start, count * stop[:, None])
-    size = sum(np.where(each == np.inf, 0.0, np.abs(each)).sum(axis=1) for each in parts)
-    return best - ROUND_OFF * (count + _RAMPING_HOURS) * size
+        # The run that is under way at first, by its first off-hour. In the last column it never ends.
+        may_end = was_on[:, None] & (np.arange(count + 1) >= owed[:, None])
+        self._first_run = np.where(may_end, self._total + self._tail + stop[:, None], np.inf)
+        self._first_run[too_high, 0] = np.inf
+        self._first_run[:, count] = np.where(was_on, 0.0, np.inf) + self._total[:, count]
+        self._never_on = np.where(was_on | np.isinf(stop), np.inf, 0.0)
+        parts = (
+            middle,
+            self._head,
+            self._tail,
+            self._single,
+            self._after_rest,
+            self._first_start,
+            count * stop[:, None],
+        )
+        self._size = sum(np.where(each == np.inf, 0.0, np.abs(each)).sum(axis=1) for each in parts)
+
+    def cheapest(self) -> Floats:
+        """By unit."""
+        best = np.minimum(self._never_on, self._forwards()[1].min(axis=1))
+        return best - ROUND_OFF * (self._count + _RAMPING_HOURS) * self._size
+
+    def cheapest_through(self) -> Floats:
+        """Two tables of unit by hour: the cheapest plan that is off in that hour, and the cheapest that is on."""
+        count, (started, stopped) = self._count, self._forwards()
+        # What the rest of the plan costs, after a start in that hour, and with that hour as a first off-hour.
+        after_start, after_stop = np.zeros_like(started), np.zeros_like(stopped)
+        off, on = through = np.full((2, *started.shape), np.inf)
+        for hour in reversed(range(count)):
+            # Both by the hour in which the state changes again, from the next one to the end of the horizon.
+            rests = np.pad(
+                self._after_rest[:, 1 : count - hour] + after_start[:, hour + 1 :], ((0, 0), (0, 1))
+            )
+            runs = self._runs_from(hour) + after_stop[:, hour + 1 :]
+            after_stop[:, hour], after_start[:, hour] = rests.min(axis=1), runs.min(axis=1)
+            off[:, hour:] = np.minimum(off[:, hour:], stopped[:, hour, None] + _least_from(rests))
+            on[:, hour:] = np.minimum(on[:, hour:], started[:, hour, None] + _least_from(runs))
+        first_rests = np.column_stack([self._first_start + after_start, self._never_on])
+        through = np.minimum(
+            through, [_least_from(each[:, 1:]) for each in (first_rests, self._first_run + after_stop)]
+        )
+        size = self._size[:, None] + np.where(through == np.inf, 0.0, np.abs(through))
+        return through - ROUND_OFF * (count + _RAMPING_HOURS) * size
+
+    def _forwards(self) -> tuple[Floats, Floats]:
+        """The least cost up to a start in each hour, and up to a first off-hour or the end of the horizon."""
+        count, total, rows = self._count, self._total, np.arange(len(self._total))
+        stopped = self._first_run.copy()
+        started, begun = np.full((2, len(rows), count + 1), np.inf)  # begun: by that hour, less `total`
+        for hour in range(count):
+            if hour:
+                long_run = (
+                    begun[rows, np.maximum(hour - self._shortest, -1)] + total[:, hour] + self._tail[:, hour]
+                )
+                ended = np.minimum(long_run, started[:, hour - 1] + self._single[:, hour - 1]) + self._stop
+                stopped[:, hour] = np.minimum(stopped[:, hour], ended)
+            restarted = (stopped[:, :hour] + self._after_rest[:, hour:0:-1]).min(axis=1, initial=np.inf)
+            started[:, hour] = np.minimum(self._first_start[:, hour], restarted)
+            begun[:, hour] = np.minimum(
+                begun[:, hour - 1], started[:, hour] + self._head[:, hour] - total[:, hour]
+            )
+        stopped[:, count] = np.minimum(stopped[:, count], begun[:, count - 1] + total[:, count])
+        return started[:, :count], stopped
+
+    def _runs_from(self, start: int) -> Floats:
+        """The cost of a run by its length, from one hour on. The longest reaches the end, and has no stop."""
+        costs = self._head[:, start, None] + (self._total[:, start + 1 :] - self._total[:, start, None])
+        lengths = np.arange(1, self._count - start)
+        ended = np.where(
+            lengths >= self._shortest[:, None], costs[:, :-1] + self._tail[:, start + 1 : -1], np.inf
+        )
+        ended[:, :1] = self._single[:, start, None]
+        costs[:, :-1] = ended + self._stop[:, None]
+        return costs
+
+
+def _least_from(table: Floats) -> Floats:
+    """The least of each column and those after it."""
+    return np.minimum.accumulate(table[:, ::-1], axis=1)[:, ::-1]
 
 
 def _ends_of_runs(hours: PricedHours, middle: Floats, shortest: Ints) -> tuple[Floats, Floats]:
