@@ -71,7 +71,9 @@ class CommitmentModel:
 
     def hold_between(self, must_be_on: Bools, may_be_on: Bools) -> None:
         """Limits how many units of each group run."""
-        for block, (_, members) in zip(self.blocks, self.groups):
+        for block, (unit, members) in zip(self.blocks, self.groups):
+            if unit.stated.must_run:  # perhaps only in a relaxation, where `on` also stands for off
+                continue
             limits = (table[members].sum(axis=0).tolist() for table in (must_be_on, may_be_on))
             for on, least, most in zip(block.on, *limits):
                 on.bounds = max(on.lb, least), min(on.ub, most)

@@ -61,7 +61,7 @@ class PricedRuns:
         return best - ROUND_OFF * (self._count + _RAMPING_HOURS) * self._size
 
     def cheapest_through(self) -> Floats:
-        """Two tables of unit by hour: the cheapest plan that is off in that hour, and the cheapest that is on."""
+        """Two tables of unit by hour: the cheapest plan that is then off, and the cheapest that is on."""
         count, (started, stopped) = self._count, self._forwards()
         # What the rest of the plan costs, after a start in that hour, and with that hour as a first off-hour.
         after_start, after_stop = np.zeros_like(started), np.zeros_like(stopped)

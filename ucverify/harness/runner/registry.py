@@ -17,7 +17,7 @@ from ucverify.model.answers import Dispatcher, Solver
 from ucverify.model.errors import InputError, suggest
 from ucverify.model.features import declared_by
 
-_PROVERS = ("exact", "enumeration")
+_PROVERS = ("exact", "enumeration", "hybrid")
 
 
 @dataclass(frozen=True)

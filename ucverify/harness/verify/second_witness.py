@@ -17,6 +17,7 @@ from ucverify.model.errors import InputError
 from ucverify.results.solution import Solution
 
 _PROVERS = ("enumeration", "exact:scip", "exact")
+_ON_HIGHS = ("exact", "hybrid")  # they share one MILP, so neither is a witness for the other
 _FEW_UNIT_HOURS = 24  # enumeration, which shares no constraint with the others, is then quick
 _LEAST_SECONDS = 10.0
 _ENUMERATION_SECONDS = 60.0
@@ -35,9 +36,9 @@ def corroborated(
         solution, *found = _confirm_infeasible(task, solution)
     elif solution.status == "unbounded" and not _is_unbounded(solution):
         solution = replace(solution, status="undecided", message="says unbounded, and no witness confirms it")
-    elif task.solver == "exact" and claim.status == "failed":
+    elif task.solver in _ON_HIGHS and claim.status == "failed":
         solution = replace(solution, status="undecided")
-    if task.solver != "exact" or not _broke_down(task, claim, solution):
+    if task.solver not in _ON_HIGHS or not _broke_down(task, claim, solution):
         return [solution, *found]
     if not any(each.status == "optimal" for each in found):
         costs = [at_hand, *(each.firm_cost for each in (solution, *found))]
@@ -55,7 +56,7 @@ def _broke_down(task: Task, claim: Attempt, solution: Solution) -> bool:
 
 def _run(task: Task, name: str, seconds: float | None) -> tuple[Task, Attempt, Solution] | None:
     """None if that prover is the one in doubt, is not installed, or does not take the case."""
-    if name == task.solver:
+    if name == task.solver or {name, task.solver} <= {*_ON_HIGHS}:
         return None
     if name == "enumeration":
         seconds = min(seconds or _ENUMERATION_SECONDS, _ENUMERATION_SECONDS)
