@@ -17,13 +17,19 @@ def proofs(monkeypatch):
     """Each entry of `changes` alters one proof. `limits` has the time limit of every proof made."""
 
     class Proofs:
-        limits, changes = [], []
+        limits, changes, searches, search_seconds = [], [], [], 0.0
 
     def prove(case, time_limit, at_hand, real=known_bounds.prove_bound):
         Proofs.limits.append(time_limit)
         return replace(real(case, 60, at_hand), **Proofs.changes.pop(0) if Proofs.changes else {})
 
-    monkeypatch.setattr(known_bounds, "_KNOWN", {})
+    def search(case, time_limit, real=known_bounds.first_bound):
+        Proofs.searches.append(time_limit)
+        return replace(real(case, 60), seconds=Proofs.search_seconds)
+
+    for kept in ("_EXACT", "_PRICED"):
+        monkeypatch.setattr(known_bounds, kept, known_bounds._Kept())
+    monkeypatch.setattr(known_bounds, "first_bound", search)
     monkeypatch.setattr(known_bounds, "prove_bound", prove)
     return Proofs
 
@@ -64,7 +70,21 @@ def test_a_bound_is_proven_once_for_each_case_and_rule(proofs):
     for limit in (5, 50, None):
         assert_schedule(pair(), DEAR, max_gap=0.1, time_limit=limit)
     assert_schedule(pair(), DEAR, max_gap=0.1, ramp="strict", time_limit=7)
-    assert proofs.limits == [5, 7]
+    assert proofs.limits == proofs.searches == [5, 7]
+
+
+def test_the_lagrangian_bound_is_used_where_it_is_the_better(proofs):
+    proofs.changes += [{"status": "feasible", "bound": 3000.0}] * 2
+    for limit in (5, 6):
+        assert assert_schedule(pair(), BEST, max_gap=0.1, time_limit=limit).bound_by == "lagrangian"
+    assert (proofs.limits, proofs.searches) == ([5, 6], [5])
+
+
+def test_a_search_cut_short_shares_the_limit_and_serves_no_longer_one(proofs):
+    proofs.search_seconds = 2.0
+    for limit in (5, 4, 50, 60):
+        assert_schedule(pair(), BEST, max_gap=0.1, time_limit=limit)
+    assert (proofs.limits, proofs.searches) == ([3], [5, 50])
 
 
 def test_a_bound_cut_short_serves_no_longer_limit(proofs):

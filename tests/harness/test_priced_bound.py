@@ -170,6 +170,27 @@ def test_a_bound_that_a_schedule_beats_is_dropped(monkeypatch):
     assert [each["name"] for each in study["checks"] if each["passed"] is False] == ["runs sound"]
 
 
+def test_compare_finds_the_bound_first_and_once(tmp_path, monkeypatch):
+    monkeypatch.setattr("ucverify.api.comparing.publish", lambda *_: None)
+    searches, real = [], search.find_prices
+    monkeypatch.setattr(
+        search, "find_prices", lambda *each, **named: searches.append(1) or real(*each, **named)
+    )
+
+    def searches_so_far(**settings):
+        lines = []
+        ucverify.compare(
+            pair(), "exact", jobs=1, out=tmp_path, on_progress=lambda *step: lines.append(step[2]), **settings
+        )
+        assert "Lagrangian bound: " in lines[0]
+        return len(searches)
+
+    assert [searches_so_far(), searches_so_far(), searches_so_far(fresh=True)] == [1, 1, 2]
+    (saved,) = tmp_path.glob("runs/*.proof.json")
+    saved.write_text("{damaged")
+    assert searches_so_far() == 3
+
+
 @pytest.fixture
 def no_other_prover(monkeypatch):
     monkeypatch.setattr(exact, "solve", lambda case: Answer(status="failed", message="broken"))

@@ -134,7 +134,7 @@ def test_a_flawed_solver_falls_into_its_trap(name, solver, words):
 
 @pytest.mark.parametrize("case", [MANY_OPTIMA, *(each.case for each in TRAPS.values())], ids=lambda c: c.name)
 def test_enumeration_confirms_the_proof(case):
-    proof, every = known_bound(case, 300, None), ucverify.solve(case, "enumeration")
+    proof, every = known_bound(case, 300, None).exact, ucverify.solve(case, "enumeration")
     assert proof.status == every.status == ("infeasible" if case.name.startswith("infeasible") else "optimal")
     assert proof.cost == near(every.cost, rel=1e-6)
     assert judged(lambda _: every, case, max_gap=0).outcome == "PASS"

@@ -118,7 +118,7 @@ def _broken(run: Attempt) -> Result:
 def _judge_empty_run(case: Case, run: Attempt) -> Result:
     if run.status in ("optimal", "feasible"):
         return _result("FAIL", f"it says {run.status} but gives no schedule")
-    proof = known_bound(case, DEFAULT_TIME_LIMIT, None)
+    proof = known_bound(case, DEFAULT_TIME_LIMIT, None).exact
     said = "it found nothing" if run.status == "no_solution" else f"it says {run.status}"
     if proof.status in ("infeasible", "unbounded"):
         if run.status in ("no_solution", proof.status):

@@ -6,7 +6,11 @@ from pathlib import Path
 import msgspec
 
 from ucverify.formats.files import write_atomically
+from ucverify.formats.proof_file import read_proof, write_proof
 from ucverify.harness.runner.solver_call import Attempt
+from ucverify.model.case import Case
+from ucverify.model.errors import InputError
+from ucverify.model.proof import ProofPrices
 
 
 class RunStore:
@@ -28,3 +32,13 @@ class RunStore:
         """A crash or a hang may have been the machine's fault, so it is tried again next time."""
         if self._folder is not None and attempt.status != "failed" and not attempt.interrupted:
             write_atomically(self._folder / f"{key}.json", msgspec.json.encode(attempt))
+
+    def load_prices(self, key: str, case: Case) -> ProofPrices | None:
+        if self._folder is not None:
+            with suppress(InputError):
+                return read_proof(self._folder / f"{key}.proof.json", case).prices
+        return None
+
+    def save_prices(self, key: str, case: Case, prices: ProofPrices, bound: float) -> None:
+        if self._folder is not None:
+            write_proof(self._folder / f"{key}.proof.json", case, prices, bound)

@@ -56,7 +56,7 @@ def plan_tasks(
     `start` is a commitment to try first, which only our own solvers get.
     """
     require_support(case, solver.name, solver.features)
-    packed, shared = None, _digest(_release(), repr(case), solver.name, time_limit)
+    packed, shared = None, key_of(case, solver.name, time_limit)
     if not solver.ours:
         function, sources = pack(solver.function)
         packed = Packed(function, list(sys.path), os.getcwd())
@@ -71,6 +71,11 @@ def plan_tasks(
             Task(case, solver.name, solver.proves, seed, time_limit, arguments, packed, _release(), key)
         )
     return tasks
+
+
+def key_of(case: Case, name: str, time_limit: float | None) -> str:
+    """Of all that the result of one of our own methods depends on, besides its arguments."""
+    return _digest(_release(), repr(case), name, time_limit)
 
 
 def _digest(*parts: object) -> str:

@@ -11,6 +11,7 @@ from ucverify.harness.runner.task import Task, plan_tasks
 from ucverify.harness.runner.workers import Spread, workers
 from ucverify.harness.study.audited_run import AuditedRun, RunJob
 from ucverify.harness.study.cross_check import COST_TOLERANCE, OUTPUT_TOLERANCE, PRICE_TOLERANCE
+from ucverify.harness.study.first_bounds import BoundJob, progress_line
 from ucverify.harness.study.provenance import provenance
 from ucverify.harness.study.statistics.gather import with_statistics
 from ucverify.harness.study.summary import CaseSummary
@@ -22,6 +23,7 @@ from ucverify.model.case import Case
 from ucverify.model.errors import UnsupportedError
 from ucverify.model.unit import Unit
 from ucverify.model.words import money
+from ucverify.results.bound import Bound
 from ucverify.results.stored import Study
 
 # Called with the steps done, the steps in all, and a line on the latest.
@@ -67,6 +69,7 @@ def run_study(plan: Plan, command: str) -> Study:
     tasks = _in_running_order([*(task for each in own for task in each), *filter(None, variants)])
     total = len(tasks) + len(cases)
     with workers(plan.jobs, plan.scheduler) as spread:
+        bounds = _find_bounds(plan, cases, spread, total) if plan.bound else {}
         done = run_tasks(plan, tasks, spread, total)
         summaries = [
             CaseSummary(
@@ -77,8 +80,7 @@ def run_study(plan: Plan, command: str) -> Study:
                 done[variant.key].solution if variant else None,
                 plan.gap,
                 plan.reference,
-                plan.bound,
-                plan.time_limit,
+                bounds.get(case.name),
             )
             for case, runs, refusals, variant in zip(
                 cases, ([done[task.key] for task in each] for each in own), skipped, variants
@@ -148,6 +150,17 @@ def _in_running_order(tasks: list[Task]) -> list[Task]:
     if first_ga is not None:
         ordered.insert(1, ordered.pop(first_ga))
     return ordered
+
+
+def _find_bounds(plan: Plan, cases: list[Case], spread: Spread, total: int) -> dict[str, Bound]:
+    """By the case's name."""
+    store, bounds = RunStore(plan.store), {}
+    jobs = [BoundJob.planned(case, plan.time_limit, store, fresh=plan.fresh) for case in cases]
+    for number, found in spread(jobs):
+        jobs[number].save(found, store)
+        bounds[cases[number].name] = found
+        plan.on_progress(0, total, progress_line(found))
+    return bounds
 
 
 def run_tasks(plan: Plan, tasks: list[Task], spread: Spread, total: int) -> dict[str, AuditedRun]:

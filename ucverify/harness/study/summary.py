@@ -15,7 +15,7 @@ from ucverify.harness.study.thesis_audit import audit_published
 from ucverify.harness.verify.case_notes import notes_on
 from ucverify.harness.verify.claimed_cost import exceeds
 from ucverify.harness.verify.dispatch import dispatch_commitment
-from ucverify.harness.verify.priced_bound import first_bound, held_against, notes_of
+from ucverify.harness.verify.priced_bound import held_against, notes_of
 from ucverify.harness.verify.solver_run import contradiction, failed
 from ucverify.ipm.sparse.steps import METHODS
 from ucverify.model.case import Case
@@ -37,8 +37,7 @@ class CaseSummary:
     variant: Solution | None
     gap: float
     reference: str
-    wants_bound: bool = False
-    time_limit: float | None = None
+    priced: Bound | None = None
 
     def run(self) -> CaseResult:
         case, rows = self.case, self._cross_examined()
@@ -96,9 +95,9 @@ class CaseSummary:
         )
 
     def _priced_bound(self, solutions: list[Solution]) -> Bound | None:
-        if not self.wants_bound or any(each.status == "infeasible" for each in solutions):
+        if self.priced is None or any(each.status == "infeasible" for each in solutions):
             return None
-        return held_against(first_bound(self.case, self.time_limit), *(each.firm_cost for each in solutions))
+        return held_against(self.priced, *(each.firm_cost for each in solutions))
 
     def _cross_examined(self) -> list[tuple[int | None, Solution]]:
         """Each run with its seed. A schedule that beats a bound fails the prover, and stays."""

@@ -13,7 +13,7 @@ from ucverify.harness.verify.priced_bound import held_against, notes_of
 from ucverify.harness.verify.rounding import Finding
 from ucverify.harness.verify.schedule_notes import notes_on_schedule
 from ucverify.harness.verify.slips import slips_of_a_bare_claim
-from ucverify.harness.verify.solve import AtHand, require_auditable
+from ucverify.harness.verify.solve import AtHand, Proofs, require_auditable
 from ucverify.harness.verify.stated_series import check_stated_costs
 from ucverify.model.case import Case
 from ucverify.model.schedule import FlowTable, Schedule
@@ -22,7 +22,7 @@ from ucverify.results.solution import Solution
 from ucverify.results.verdict import Verdict
 from ucverify.results.verdict_text import checks_of
 
-Prover = Callable[[AtHand | None], Solution]
+Prover = Callable[[AtHand | None], Solution | Proofs]
 
 
 def check_schedule(
@@ -36,7 +36,9 @@ def check_schedule(
     prove: Prover | None = None,
     priced: Bound | None = None,
 ) -> Verdict:
-    """`printed` says that the schedule comes from a file. `priced` is the Lagrangian bound."""
+    """`printed` says that the schedule comes from a file. `priced` is the Lagrangian bound, unless
+    `prove` brings that too.
+    """
     require_auditable(case)
     examination = None
     if given is not None:
@@ -44,6 +46,8 @@ def check_schedule(
         given = examination.given
     at_hand = AtHand(examination.firm_cost, examination.given.on) if examination else None
     proof = prove(at_hand) if prove else None
+    if isinstance(proof, Proofs):
+        proof, priced = proof
     if priced:
         priced = held_against(priced, *(each.firm_cost for each in (examination, proof) if each))
     if priced and priced.bound is not None and proof and proof.status == "unbounded":

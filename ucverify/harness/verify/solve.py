@@ -15,6 +15,7 @@ from ucverify.model.arrays import Bools
 from ucverify.model.case import Case
 from ucverify.model.errors import UnsupportedError
 from ucverify.model.features import require_support
+from ucverify.results.bound import Bound
 from ucverify.results.solution import Solution
 
 _PREFERRED = ("ga", "exact")
@@ -25,6 +26,11 @@ class AtHand(NamedTuple):
 
     cost: float | None = None  # if it is feasible; any bound must respect it
     on: Bools | None = None  # a commitment to try first
+
+
+class Proofs(NamedTuple):
+    exact: Solution
+    priced: Bound
 
 
 def require_auditable(case: Case) -> None:
