@@ -9,6 +9,7 @@ import ucverify
 from reference_models.dispatch import unaided
 from reference_models.dispatch.program import Point
 from tests.support import all_on, case_of, pair, run_cli, triangle, unit
+from ucverify import Losses
 from ucverify.harness.study import validation
 from ucverify.harness.verify.dispatch import dispatch_commitment
 
@@ -114,3 +115,22 @@ def test_the_command_and_its_files(tmp_path):
         text = (tmp_path / f"agreement.{suffix}").read_text()
         assert "HIGHS" in text
         assert not re.search(r"second|\btime|\d s\b", text, re.IGNORECASE)
+
+
+def test_convex_losses_are_compared():
+    case = replace(case_of(CURVED.units, [60]), losses=Losses(b=[[4e-4, 1e-4], [1e-4, 2e-4]], b00=0.5))
+    result = ucverify.validate(case, "highs")
+    assert (result.passed, result.table.result[0], result.cases[0].notes) == (True, "agrees", [])
+    assert result.table.cost_difference[0] < 1e-7
+
+
+def test_what_is_not_convex_is_named():
+    units = [
+        unit(valve_e=50, valve_f=0.1, zones=[(20, 40)]),
+        unit("B", cost_linear=0, cost_points=[(10, 100), (50, 1300), (100, 1400)]),
+    ]
+    case = replace(case_of(units, [60]), losses=Losses(b=[[1e-4, 3e-4], [3e-4, 1e-4]]))
+    result = ucverify.validate(case, "highs")
+    assert result.passed
+    for name in ("valve-points", "prohibited-zones", "non-convex-costs", "B is indefinite"):
+        assert name in result.cases[0].notes[-1]

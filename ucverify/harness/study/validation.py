@@ -4,11 +4,13 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from ucverify.audit.impossibility import dispatch_faults
 from ucverify.harness.runner.registry import find_dispatcher
 from ucverify.harness.study.cross_check import COST_TOLERANCE, differences_between
-from ucverify.harness.study.validation_problems import problems_of
+from ucverify.harness.study.validation_problems import notes_on_what_is_left_out, problems_of
 from ucverify.harness.verify.case_notes import notes_on
 from ucverify.harness.verify.dispatch import dispatch_commitment
+from ucverify.model.arrays import Bools
 from ucverify.model.case import Case
 from ucverify.model.errors import InputError, suggest
 from ucverify.results.solution import Solution
@@ -45,9 +47,12 @@ def chosen_solvers(names: list[str]) -> dict[str, str]:
 
 def validate_case(case: Case, solvers: dict[str, str]) -> CaseValidation:
     dispatches: dict[str, list[_Dispatch]] = {name: [] for name in solvers}
-    faults, doubts, statuses = [], [], Counter[str]()
+    faults, doubts, statuses, wasteful = [], [], Counter[str](), 0
     for label, problem, on, ipm in problems_of(case):
         ours = dispatch_commitment(problem, on, ipm)
+        if _would_rather_waste_power(ours, on):
+            wasteful += 1
+            continue
         statuses[ours.status] += 1
         if ours.status == "feasible" or (ours.status == "failed" and ours.violations):
             faults.append(f"{label}: {ours.message or 'the audit does not certify its dispatch as optimal'}")
@@ -58,13 +63,33 @@ def validate_case(case: Case, solvers: dict[str, str]) -> CaseValidation:
             for name, theirs in answers.items():
                 if finding := compare_answers(ours, theirs):
                     dispatches[name].append(_Dispatch(label, problem.hours, finding))
-            if not (
-                ours.audited or ours.has_ray or any(each.status == ours.status for each in answers.values())
-            ):
+            if not (_is_proven(ours, on) or any(each.status == ours.status for each in answers.values())):
                 doubts.append(f"{label}: it says {ours.status}, and nothing confirms that")
     rows = [_row(name, version, dispatches[name]) for name, version in solvers.items()]
     checks = [_own_check(faults, doubts, statuses), _agreement_check(rows)]
-    return CaseValidation(name=case.name, rules=case.rules, checks=checks, solvers=rows, notes=notes_on(case))
+    notes = [*notes_on(case), *notes_on_what_is_left_out(case)]
+    if wasteful:
+        notes.append(
+            f"not compared: {wasteful} of the commitments would gain by wasting power, "
+            "which makes a dispatch with losses non-convex"
+        )
+    return CaseValidation(name=case.name, rules=case.rules, checks=checks, solvers=rows, notes=notes)
+
+
+def _would_rather_waste_power(ours: Solution, on: Bools) -> bool:
+    """The IPM finds a negative price, and the reference that the convex form has no balanced optimum."""
+    if not (ours.case.losses and ours.status == "feasible" and ours.multipliers):
+        return False
+    return (
+        ours.multipliers.prices.min() < 0 and dispatch_commitment(ours.case, on, "cvxpy").status == "failed"
+    )
+
+
+def _is_proven(ours: Solution, on: Bools) -> bool:
+    """With losses, no convex solver can confirm that the least generation is too much. The audit can."""
+    if ours.audited or ours.has_ray:
+        return True
+    return bool(ours.case.losses and ours.status == "infeasible" and dispatch_faults(ours.case, on))
 
 
 def compare_answers(ours: Solution, theirs: Solution) -> Finding | None:

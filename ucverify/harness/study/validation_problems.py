@@ -11,9 +11,10 @@ from ucverify.harness.study.cross_check import cut_to_hours, random_horizons, ra
 from ucverify.harness.verify.solve import solve_with_any
 from ucverify.model.arrays import Bools
 from ucverify.model.case import Case
+from ucverify.model.features import NON_CONVEX
 
 _COMMITMENT_SECONDS = 30.0
-_COMMITMENT_GAP = 0.01  # any good commitment will do
+_COMMITMENT_GAP = 0.01  # any good commitment will do, even one that was chosen without the losses
 _WINDOW_HOURS = 2
 
 
@@ -30,7 +31,7 @@ def problems_of(case: Case) -> Iterator[Problem]:
     size = len(case.generators) + len(case.lines)
     on = may_be_on(case)
     yield Problem("all units on", case, on)
-    good = solve_with_any(case, 0, _COMMITMENT_SECONDS, _COMMITMENT_GAP).audited
+    good = solve_with_any(replace(case, losses=None), 0, _COMMITMENT_SECONDS, _COMMITMENT_GAP).audited
     if good and not np.array_equal(good.on, on):
         on = good.on
         yield Problem("a good commitment", case, on)
@@ -45,6 +46,15 @@ def problems_of(case: Case) -> Iterator[Problem]:
     for number, (hour, running) in enumerate(random_hours(case, count, rng), 1):
         yield Problem(
             f"random units {number} in {hour.name}", hour, running, "ipm:hourly" if number % 2 else "ipm"
+        )
+
+
+def notes_on_what_is_left_out(case: Case) -> Iterator[str]:
+    left_out = (case.features - with_dents_bridged(case).features) & NON_CONVEX
+    if names := sorted("losses, whose B is indefinite" if each == "losses" else each for each in left_out):
+        yield (
+            f"not compared: {'; '.join(names)}. The solvers take only convex problems, so the case is "
+            "dispatched without them; `solve --solver exact:scip` is a second opinion on the whole case"
         )
 
 
