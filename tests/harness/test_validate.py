@@ -11,6 +11,7 @@ from reference_models.dispatch.program import Point
 from tests.support import all_on, case_of, pair, run_cli, triangle, unit
 from ucverify import Losses
 from ucverify.harness.study import validation
+from ucverify.harness.study.validation_problems import Problem
 from ucverify.harness.verify.dispatch import dispatch_commitment
 
 CURVED = case_of([unit(cost_quadratic=0.1, ramp_up=15), unit("B", cost_quadratic=0.2)], [60, 90, 120])
@@ -134,3 +135,13 @@ def test_what_is_not_convex_is_named():
     assert result.passed
     for name in ("valve-points", "prohibited-zones", "non-convex-costs", "B is indefinite"):
         assert name in result.cases[0].notes[-1]
+
+
+def test_a_commitment_that_would_waste_power_is_not_the_ipm_s_fault(monkeypatch):
+    units = [unit(ramp_up=10), unit("B", cost_linear=100), unit("C", cost_linear=10.1, ramp_up=10)]
+    case = replace(case_of(units, [70, 160]), losses=Losses(b=np.eye(3) / 1e3))
+    problems = [Problem("steep", case, all_on(case))]
+    monkeypatch.setattr(validation, "problems_of", lambda _: problems)
+    result = ucverify.validate(case, "highs")
+    assert result.undecided
+    assert "1 of the commitments would gain by wasting power" in result.cases[0].notes[-1]
