@@ -54,9 +54,9 @@ def test_optima_worked_out_by_hand(case, optimum):
 
 @pytest.mark.parametrize("seeds", [range(8), pytest.param(range(8, 50), marks=slow)])
 def test_generated_cases(seeds):
-    findings = [(seed, each) for seed in seeds for each in nonconvex_cases.examine(seed, ["exact:scip"])]
+    findings = [(seed, each) for seed in seeds for each in nonconvex_cases.examine(seed)]
     assert [(seed, each) for seed, each in findings if each.kind not in nonconvex_cases.PROVEN] == []
-    assert Counter(each.kind for _, each in findings)["optimal"] >= len(seeds) / 2
+    assert Counter(each.kind for _, each in findings)["optimal"] >= len(seeds)
 
 
 @pytest.mark.parametrize(
