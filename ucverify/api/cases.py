@@ -2,10 +2,10 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ucverify.api.arguments import require_number
+from ucverify.formats.adjusting import with_all_on, with_one_hour, with_reserve
 from ucverify.formats.bundled import THESIS_SYSTEMS
 from ucverify.formats.case_tables.layout import LAYOUTS
 from ucverify.formats.case_tables.options import (
@@ -22,7 +22,10 @@ from ucverify.model.rules import CHOICES
 
 TableChoice = Mapping[str, str | int] | Iterable[str | int] | str | int | None
 
-_KEYWORDS = (*CHOICES, "network", "map", "columns", "reserve_percent", "initial", "table")
+_KEYWORDS = (
+    *(*CHOICES, "network", "map", "columns", "reserve_percent", "initial", "table"),
+    *("all_on", "demand", "loss_base"),
+)
 
 
 class TableChoices(NamedTuple):
@@ -41,27 +44,51 @@ def load_case(
     reserve_percent: float | None = None,
     initial: str | None = None,
     table: TableChoice = None,
+    all_on: bool | None = False,
+    demand: float | None = None,
+    loss_base: float | None = None,
     **rules: Any,
 ) -> Case:
     """A bundled name, a folder, workbook or document of tables, a pglib-uc .json or a MATPOWER case.
 
     `map`, `columns`, `initial` and `table` say how to read tables that do not speak for themselves, and
     `Case.notes` says how they were read. `reserve_percent` sets the reserve as a share of the demand.
+    `all_on` makes every unit run, `demand` gives the case one hour of so many MW, and `loss_base` is the
+    MVA base of its loss coefficients, or 1 if they are per MW.
     The keywords `ramp`, `cold_start`, `reserve`, `network` and `dc_model` override the case's own rules.
     """
     for rule in rules.keys() - set(_KEYWORDS):
         raise TypeError(f"unexpected keyword argument '{rule}'; {suggest(rule, _KEYWORDS)}")
-    if reserve_percent is not None:
-        require_number("--reserve-percent", reserve_percent, 0)
+    numbers = {
+        "--reserve-percent": (reserve_percent, 0),
+        "--demand": (demand, 0),
+        "--loss-base": (loss_base, 1e-6),
+    }
+    for flag, (value, least) in numbers.items():
+        if value is not None:
+            require_number(flag, value, least)
+    if all_on not in (None, True, False):
+        raise InputError(f"all_on: {all_on!r} is neither True nor False")
     tables: dict[str, list[str]] = {}
     for entry in split_table_choices(table).case:
         role, _, choice = entry.partition("=")
         tables.setdefault(role, []).append(choice)
     options = TableOptions(
-        parse_map(map), parse_columns(columns), parse_initial(initial), tables, reserve_percent is not None
+        parse_map(map),
+        parse_columns(columns),
+        parse_initial(initial),
+        tables,
+        reserve_given=reserve_percent is not None,
+        all_on=bool(all_on),
+        demand=None if demand is None else float(demand),
+        loss_base=loss_base and float(loss_base),
     )
     loaded = read_case(case, options).with_rules(**rules)
-    return loaded if reserve_percent is None else _with_reserve(loaded, float(reserve_percent))
+    if all_on:
+        loaded = with_all_on(loaded)
+    if demand is not None:
+        loaded = with_one_hour(loaded, float(demand), keeps_reserve=reserve_percent is None)
+    return loaded if reserve_percent is None else with_reserve(loaded, float(reserve_percent))
 
 
 def case_sources(cases: CaseLike | Iterable[CaseLike] | None) -> list[CaseLike]:
@@ -102,10 +129,3 @@ def split_table_choices(table: TableChoice, *, schedule: bool = False, flows: bo
                 f"--table {entry}: the {role} is chosen twice; write ROLE={choice} for another table"
             )
     return TableChoices(list(dict.fromkeys(of_case)), others.get("schedule"), others.get("flows"))
-
-
-def _with_reserve(case: Case, percent: float) -> Case:
-    reserve = tuple(max(mw, 0.0) * percent / 100 for mw in case.demand)
-    replaced = ", in place of the case's own" if any(case.reserve) and reserve != case.reserve else ""
-    note = f"The reserve is {percent:g}% of the demand (--reserve-percent){replaced}."
-    return replace(case, reserve=reserve, notes=(*case.notes, note))

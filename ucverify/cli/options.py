@@ -32,7 +32,7 @@ def _rule(*flags: str, help: str, metavar: str | None = "RULE") -> Any:
     )
 
 
-def _reading(*flags: str, help: str, metavar: str) -> Any:
+def _reading(*flags: str, help: str, metavar: str | None) -> Any:
     return Option(*flags, help=help, metavar=metavar, rich_help_panel="Reading the case", show_default=False)
 
 
@@ -69,6 +69,16 @@ def _case_keywords(
             metavar="ROLE=TABLE",
         ),
     ] = None,
+    all_on: Annotated[
+        bool, _reading("--all-on", help="Every unit runs, as in economic dispatch.", metavar=None)
+    ] = False,
+    demand: Annotated[
+        float | None, _reading(help="One hour of this demand, in place of any other.", metavar="MW")
+    ] = None,
+    loss_base: Annotated[
+        float | None,
+        _reading(help="The base of loss coefficients per unit, or 1 if they are per MW.", metavar="MVA"),
+    ] = None,
 ) -> dict[str, Any]:
     """Its parameters are the options of every command that takes a case."""
     return {
@@ -82,6 +92,9 @@ def _case_keywords(
         "reserve_percent": reserve_percent,
         "initial": initial,
         "table": table or None,
+        "all_on": all_on or None,
+        "demand": demand,
+        "loss_base": loss_base,
     }
 
 

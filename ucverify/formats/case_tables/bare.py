@@ -3,8 +3,8 @@
 import numpy as np
 
 from ucverify.formats.case_tables.header_rows import is_figure, is_gap
-from ucverify.formats.case_tables.headers import Header
-from ucverify.formats.case_tables.layout import POLYNOMIAL, TOGETHER
+from ucverify.formats.case_tables.headers import Header, read_header
+from ucverify.formats.case_tables.layout import LAYOUTS, POLYNOMIAL, TOGETHER
 from ucverify.formats.case_tables.log import Log, flag
 from ucverify.formats.case_tables.options import Target
 from ucverify.formats.case_tables.shapes import Grid, without_prose
@@ -108,6 +108,13 @@ def bare_demand(sheet: Sheet) -> Table | None:
                 unfold(table)
                 return table
     return None
+
+
+def given_demand(mw: float) -> Table:
+    """The table that --demand stands for."""
+    names = list(LAYOUTS["demand"].required)
+    grid = Grid(Sheet("--demand", [(1, [1.0, mw])], title="demand"), [1], [[1.0, mw]])
+    return Table("demand", "--demand", grid.columns([read_header("demand", each) for each in names], 0, [0]))
 
 
 def _counts(figures: list[float]) -> bool:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ucverify.formats.case_tables.assembling import Found, assemble
-from ucverify.formats.case_tables.bare import ask_for_columns, bare_grid, bare_units
+from ucverify.formats.case_tables.bare import ask_for_columns, bare_grid, bare_units, given_demand
 from ucverify.formats.case_tables.header_rows import is_figure, is_gap
 from ucverify.formats.case_tables.layout import LAYOUTS, NAME_COLUMNS
 from ucverify.formats.case_tables.log import Log
@@ -46,6 +46,8 @@ class Finder:
                 found = assemble(self._origin, candidates, self._log, is_chosen=role in chosen)
                 tables[role] = found.table
                 self._free -= set(found.numbers)
+            elif role == "demand" and self._options.demand is not None:
+                tables[role] = given_demand(self._options.demand)
         if "demand" in tables and not tables["demand"].get("hour"):
             self._log.problems.extend(filter(None, map(_broken_series, self._blocks.values())))
         return tables
@@ -143,6 +145,10 @@ class Finder:
         fitting = [each for each in recognised if each.table.role == role]
         schedules = [each for each in fitting if role == "demand" and is_result(each.table, unit_names)]
         fitting = [each for each in fitting if each not in schedules]
+        if role == "demand" and self._options.demand is not None:  # then only its reserve matters
+            return [each for each in fitting if is_whole(each.table) and each.table.get("reserve_mw")] or [
+                each for each in fitting if is_whole(each.table)
+            ][:1]
         if named := [
             each for each in fitting if each.numbers[0] in self._named(role) and is_whole(each.table)
         ]:
@@ -196,6 +202,8 @@ class Finder:
                 f"{self._origin}: the table {role} ({role}.csv in a folder) is missing: no table has a "
                 f"column "
                 f"{column} under a name that is known here. If one has, name it with --map HEADER={column}"
+                + ". For one hour, give --demand MW, and --all-on if every unit runs"
+                * (role == "demand")
             )
 
 

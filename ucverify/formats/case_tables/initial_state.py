@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from ucverify.formats.case_tables.log import Log
-from ucverify.formats.case_tables.options import IGNORE
+from ucverify.formats.case_tables.options import IGNORE, TableOptions
 from ucverify.formats.case_tables.rows import Row, truth_of
 from ucverify.formats.case_tables.table import Column, Table, listed
 from ucverify.model.errors import InputError
@@ -14,7 +14,8 @@ _LONG = "for so long that no minimum time binds in hour 1 and a first start is c
 _COOLING_CONSTANTS = 40  # after as many, an exponential start-up cost is at its limit to the last digit
 
 
-def settle_initial_state(table: Table, given: str | None, log: Log) -> None:
+def settle_initial_state(table: Table, options: TableOptions, log: Log) -> None:
+    given = options.initial
     _settle_on_and_off_times(table)
     for column in table.named("initial?", "status?"):
         _settle(table, column, log)
@@ -26,17 +27,41 @@ def settle_initial_state(table: Table, given: str | None, log: Log) -> None:
         raise InputError(f"--initial: {table.origin} has an initial state of its own, in {listed(state)}")
     if given:
         log.notes.append(f"Every unit is {given} before hour 1 (--initial), {_LONG}.")
+    elif not state and options.all_on:
+        log.notes.append("Every unit is on before hour 1, and pays for no start.")
     elif not state and table.get("initial_mw"):
-        log.notes.append(f"A unit with an initial output is on before hour 1, and any other off, {_LONG}.")
+        log.notes.append(
+            f"A unit with an initial output is on before hour 1, and any other off, {_LONG}."
+            + " Units may stop; in a table for economic dispatch, --all-on keeps them running."
+            * (not table.named("must_run", "min_up", "min_down"))
+        )
+    elif not state and _is_for_dispatch(table):
+        table.in_doubt = True
+        log.ask(
+            f"{table.origin}: the column initial_hours, the state before hour 1, is missing. It may be a "
+            "table for economic dispatch, in which every unit runs; if units may stop, use --initial on "
+            "or --initial off.",
+            {"initial": "--all-on"},
+        )
     elif not state:
         table.in_doubt = True
         log.ask(
             f"{table.origin}: the column initial_hours, the state before hour 1, is missing. "
-            "All units may have been on; if all were off, use --initial off.",
+            "All units may have been on; if all were off, use --initial off; if all must run, --all-on.",
             {"initial": "--initial on"},
         )
     elif not table.get("initial_hours") and len(table.named("initial_hours_on", "initial_hours_off")) < 2:
         log.notes.append(f"Where {listed(state)} gives no hours, a unit has been on or off {_LONG}.")
+
+
+def has_initial_state(table: Table) -> bool:
+    return bool(table.named(*_STATE))
+
+
+def _is_for_dispatch(table: Table) -> bool:
+    """Valve points or zones, and nothing about starts and stops."""
+    of_commitment = ("min_up", "min_down", "start_cost", "hot_start_cost", "cold_start_cost", "must_run")
+    return bool(table.named("valve_e", "zones", "zone_low")) and not table.named(*of_commitment)
 
 
 def _is_signed_hours(values: list[float]) -> bool:

@@ -28,12 +28,15 @@ class TableOptions:
     initial: str | None = None
     tables: dict[str, list[str]] = field(default_factory=dict)  # the choices for each table of LAYOUTS
     reserve_given: bool = False
+    all_on: bool = False
+    demand: float | None = None  # MW for one hour, in place of any table of demand
+    loss_base: float | None = None  # MVA; 1 for coefficients per MW
 
     @property
     def flags(self) -> list[str]:
         """The flags given that only tables can take."""
         given = {"map": self.map, "columns": self.columns, "initial": self.initial, "table": self.tables}
-        return [f"--{name}" for name, value in given.items() if value]
+        return [f"--{name}" for name, value in (given | {"loss-base": self.loss_base}).items() if value]
 
 
 def parse_map(given: Mapping[str, str] | Iterable[str] | str | None) -> dict[str, Target]:

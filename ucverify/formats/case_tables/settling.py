@@ -5,11 +5,12 @@ from collections import defaultdict
 from ucverify.formats.case_tables.conversion import convert_units
 from ucverify.formats.case_tables.demand import settle_bus_loads, settle_demand
 from ucverify.formats.case_tables.headers import Header, squashed
-from ucverify.formats.case_tables.initial_state import fill_initial_hours
+from ucverify.formats.case_tables.initial_state import fill_initial_hours, has_initial_state
 from ucverify.formats.case_tables.layout import LAYOUTS
 from ucverify.formats.case_tables.log import Log
 from ucverify.formats.case_tables.options import IGNORE, TableOptions
 from ucverify.formats.case_tables.rows import Row, read_rows
+from ucverify.formats.case_tables.running_units import bring_initial_outputs_within_limits
 from ucverify.formats.case_tables.table import Column, Table, listed
 from ucverify.formats.case_tables.unit_columns import assumed_away, settle_unit_columns
 from ucverify.formats.case_tables.unknown_columns import ask_about_repeats, ask_about_unknown
@@ -24,7 +25,7 @@ def settle(
     is_published = not (tables["units"].is_own and tables["demand"].is_own)
     _refuse_idle_map(tables, options, log)
     summary_at = len(log.notes)
-    settle_unit_columns(tables["units"], options.initial, log)
+    settle_unit_columns(tables["units"], options, log)
     settle_demand(tables["demand"], log, is_chosen="demand" in options.tables)
     settle_bus_loads(tables, log)
     for table in tables.values():
@@ -38,7 +39,12 @@ def settle(
         _complete(table, log)
     rows = defaultdict(list, {role: read_rows(table, log.problems) for role, table in tables.items()})
     longest_lag = max((row.values.get("hours_off", 0) for row in rows["start_costs"]), default=0)
-    fill_initial_hours(rows["units"], options.initial, longest_lag, log)
+    starts_on = options.all_on and not has_initial_state(tables["units"])
+    fill_initial_hours(rows["units"], options.initial or ("on" if starts_on else None), longest_lag, log)
+    for row in rows["units"] if options.all_on else ():
+        row.values["must_run"] = True
+    if options.demand is not None or len(rows["demand"]) == 1:
+        bring_initial_outputs_within_limits(rows["units"], log)
     if rows["demand"] and min(row.values.get("hour", 1) for row in rows["demand"]) == 0:
         _count_from_one(rows, log)
     return rows
@@ -79,7 +85,9 @@ def _summary(table: Table) -> str | None:
 
 
 def _note_assumptions(tables: dict[str, Table], options: TableOptions, log: Log) -> None:
-    lacking = assumed_away(tables["units"], has_start_categories="start_costs" in tables)
+    lacking = assumed_away(
+        tables["units"], has_start_categories="start_costs" in tables, all_on=options.all_on
+    )
     if "lines" in tables and not tables["lines"].get("limit_mw"):
         lacking.append("line limit")
     if not tables["demand"].get("reserve_mw") and not options.reserve_given:

@@ -6,7 +6,7 @@ from ucverify.formats.case_tables.coefficients import settle_coefficients, term_
 from ucverify.formats.case_tables.headers import squashed
 from ucverify.formats.case_tables.initial_state import settle_initial_state
 from ucverify.formats.case_tables.log import Log
-from ucverify.formats.case_tables.options import IGNORE
+from ucverify.formats.case_tables.options import IGNORE, TableOptions
 from ucverify.formats.case_tables.table import Column, Table, listed
 from ucverify.formats.case_tables.vocabulary import UNUSED
 from ucverify.formats.sheets.sheet import label
@@ -22,7 +22,7 @@ _LONGEST_COOLING = 168  # hours; a larger figure under Hot or Cold is a cost
 _START_COSTS = ("start_cost", "hot_start_cost", "cold_start_cost", "cooling_cost")
 
 
-def settle_unit_columns(table: Table, initial: str | None, log: Log) -> None:
+def settle_unit_columns(table: Table, options: TableOptions, log: Log) -> None:
     _settle_names(table, log)
     _settle_twin_limits(table, log)
     for column in table.named("words?"):
@@ -34,7 +34,7 @@ def settle_unit_columns(table: Table, initial: str | None, log: Log) -> None:
     for column in table.named(*_BY_UNIT):
         _settle_by_unit(table, column, log)
     settle_coefficients(table, log)
-    settle_initial_state(table, initial, log)
+    settle_initial_state(table, options, log)
     has_hot_only = table.get("hot_start_cost") and not table.get("cold_start_cost")
     if has_hot_only and (plain := table.get("start_cost")) and not (plain.header.own or plain.target):
         table.ask_which(log, plain, "stands beside a hot start-up cost", "cold_start_cost", IGNORE)
@@ -43,14 +43,14 @@ def settle_unit_columns(table: Table, initial: str | None, log: Log) -> None:
         table.ask_which(log, lone[0], "is the only start-up cost", "start_cost", IGNORE)
 
 
-def assumed_away(table: Table, *, has_start_categories: bool) -> list[str]:
+def assumed_away(table: Table, *, has_start_categories: bool, all_on: bool) -> list[str]:
     """The usual data that a published table does not give."""
     lacking = {
         "minimum output": not table.get("p_min"),
         "fixed cost": table.get("cost_linear") and not table.get("cost_fixed"),
-        "start-up cost": not (table.named(*_START_COSTS) or has_start_categories),
-        "minimum up time": not table.get("min_up"),
-        "minimum down time": not table.get("min_down"),
+        "start-up cost": not (all_on or table.named(*_START_COSTS) or has_start_categories),
+        "minimum up time": not (all_on or table.get("min_up")),
+        "minimum down time": not (all_on or table.get("min_down")),
         "ramp limit": not table.named("ramp", "ramp_up", "ramp_down"),
         "ramp-up limit": table.get("ramp_down") and not table.get("ramp_up"),
         "ramp-down limit": table.get("ramp_up") and not table.get("ramp_down"),

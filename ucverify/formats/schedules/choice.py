@@ -1,12 +1,14 @@
 """Chooses the schedule or the flows among the tables of a file, or says how the user can."""
 
 import re
+from functools import partial
 from pathlib import Path
 
 from ucverify.formats.files import origin_of
 from ucverify.formats.schedules.cells import read_layers
 from ucverify.formats.schedules.elements import Elements
 from ucverify.formats.schedules.matching import Match
+from ucverify.formats.schedules.methods import read_one_hour
 from ucverify.formats.schedules.plain import read_plain_sheet
 from ucverify.formats.schedules.reading import Reading
 from ucverify.formats.schedules.reconciling import reconcile
@@ -45,6 +47,18 @@ def read_file(path: Path, elements: Elements, choice: str | int | None, may_be_s
     origin, sheets = origin_of(path), read_sheets(path)
     if not sheets:
         raise InputError(f"{origin}: holds no table")
+    as_schedule = partial(_read_sheets, path, sheets, elements, choice, may_be_states)
+    if not elements.is_one_dispatch:
+        return as_schedule()
+    return read_one_hour(
+        origin, sheets, elements, choice, may_be_states=may_be_states, as_schedule=as_schedule
+    )
+
+
+def _read_sheets(
+    path: Path, sheets: list[Sheet], elements: Elements, choice: str | int | None, may_be_states: bool
+) -> Reading:
+    origin = origin_of(path)
     if len(sheets) == 1 and choice is None:
         if plain := read_plain_sheet(sheets[0], elements, may_be_states):
             return plain

@@ -46,6 +46,7 @@ class Elements:
         self.case, self.kind, self.hours = case, kind, case.hours
         self.names = [each.name for each in (case.generators if kind == "unit" else case.lines)]
         self.required = len(case.units) if kind == "unit" else len(self.names)
+        self.is_one_dispatch = kind == "unit" and case.hours == 1
         self._exact = {name: position for position, name in enumerate(self.names)}
         self._loose = _unique((key(name), position) for position, name in enumerate(self.names))
         self._numbers = [element_number(name) for name in self.names]

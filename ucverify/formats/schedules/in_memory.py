@@ -9,6 +9,7 @@ from ucverify.formats.schedules.choice import read_sheet
 from ucverify.formats.schedules.elements import Elements
 from ucverify.formats.schedules.header import is_label
 from ucverify.formats.schedules.hours import is_hour
+from ucverify.formats.schedules.methods import read_one_hour
 from ucverify.formats.schedules.plain import read_plain_frame
 from ucverify.formats.schedules.reading import Reading
 from ucverify.formats.schedules.states import is_commitment
@@ -21,17 +22,41 @@ from ucverify.model.errors import InputError
 _ORIGIN = "the table"
 
 
-def read_in_memory(source: Any, elements: Elements, may_be_states: bool) -> Reading:
-    if hasattr(source, "columns") and all(source.shape) and not all(map(_counts_from_zero, source.axes)):
-        if plain := read_plain_frame(source, _ORIGIN, elements, may_be_states):
-            return plain
-        sheet = make_sheet(_ORIGIN, enumerate(_frame_rows(source, elements), 1), ".")
-        reading = read_sheet(sheet, elements, may_be_states)
+def read_in_memory(source: Any, elements: Elements, choice: str | int | None, may_be_states: bool) -> Reading:
+    if elements.hours == 1 and hasattr(source, "to_frame") and not _counts_from_zero(source.index):
+        source = source.to_frame(1).rename_axis(elements.kind)
+    is_frame = (
+        hasattr(source, "columns") and all(source.shape) and not all(map(_counts_from_zero, source.axes))
+    )
+    if choice is not None and not (is_frame and elements.is_one_dispatch):
+        raise InputError(f"table: {choice!r} chooses among the tables of a file, but no file was given")
+    if is_frame:
+        reading = _read_frame(source, elements, choice, may_be_states)
         reading.rounding = None
         return reading
     values = _array_values(source, len(elements.names), elements.required, elements.hours)
     holds_states = may_be_states and is_commitment(values, elements.case, _ORIGIN)
     return Reading(_ORIGIN, values, np.zeros(values.shape, dtype=bool), holds_states)
+
+
+def _read_frame(frame: Any, elements: Elements, choice: str | int | None, may_be_states: bool) -> Reading:
+    if choice is None and (plain := read_plain_frame(frame, _ORIGIN, elements, may_be_states)):
+        return plain
+
+    def as_schedule() -> Reading:
+        if choice is not None:
+            raise InputError(f"table: {choice!r} chooses among several dispatches, and {_ORIGIN} has none")
+        sheet = make_sheet(_ORIGIN, enumerate(_frame_rows(frame, elements), 1), ".")
+        return read_sheet(sheet, elements, may_be_states)
+
+    if not elements.is_one_dispatch:
+        return as_schedule()
+    whole = frame if _counts_from_zero(frame.index) else frame.reset_index(allow_duplicates=True)
+    rows = [list(whole.columns), *whole.astype(object).where(whole.notna(), "").to_numpy().tolist()]
+    sheets = [make_sheet(_ORIGIN, enumerate(rows, 1), ".")]
+    return read_one_hour(
+        _ORIGIN, sheets, elements, choice, may_be_states=may_be_states, as_schedule=as_schedule
+    )
 
 
 def _counts_from_zero(axis: Any) -> bool:
@@ -64,6 +89,8 @@ def _array_values(source: Any, rows: int, required: int, hours: int) -> Floats:
         raise InputError(
             f"the table is not a rectangular array of numbers but a {type(source).__name__}"
         ) from None
+    if hours == 1 and given.shape in ((rows,), (required,), (1, rows), (1, required)):
+        given = given.reshape(-1, 1)
     if given.shape not in ((rows, hours), (required, hours)):
         raise InputError(
             f"the table has shape {given.shape}, "

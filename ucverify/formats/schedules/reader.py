@@ -49,11 +49,9 @@ def _read(source: Any, elements: Elements, table: str | int | None, *, may_be_st
     if isinstance(source, str | os.PathLike):
         reading = read_file(Path(source), elements, table, may_be_states)
         name = Path(origin_of(Path(source))).name
-    elif table is None:
-        reading = read_in_memory(source, elements, may_be_states)
-        name = reading.origin
     else:
-        raise InputError(f"table: {table!r} chooses among the tables of a file, but no file was given")
+        reading = read_in_memory(source, elements, table, may_be_states)
+        name = reading.origin
     reading.notes = [f"{name}: {'; '.join(dict.fromkeys(reading.notes))}"] if reading.notes else []
     return reading
 

@@ -1,4 +1,4 @@
-"""The load, reserve and costs that a table prints beside its schedule."""
+"""The load, reserve, loss and costs that a table prints beside its schedule."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -12,7 +12,7 @@ from ucverify.formats.schedules.grid import Entry, Heading, skipped
 from ucverify.formats.schedules.matching import Match
 from ucverify.formats.schedules.power_units import MW_IN, units_in
 from ucverify.formats.schedules.precision import Printed, printed, rounding_of
-from ucverify.formats.schedules.vocabulary import may_be_start_costs, stated_kind
+from ucverify.formats.schedules.vocabulary import may_be_start_costs, stated_kind, words_of
 from ucverify.formats.sheets.sheet import OFF_WORDS
 from ucverify.model.case import Case
 from ucverify.model.schedule import StatedSeries
@@ -94,7 +94,7 @@ def _mark_by_size(match: Match, case: Case) -> str | None:
         return None
     for heading, entries in match.extras:
         kind = stated_kind(heading.text)
-        if kind in (None, "reserve", "start_cost") or units_in(heading.text) - {"MW"}:
+        if kind in (None, "reserve", "start_cost", "loss") or units_in(heading.text) - {"MW"}:
             continue
         least = min(map(abs, case.demand)) if kind == "demand" else case.scale.money
         for entry in entries:
@@ -109,9 +109,10 @@ def _series(
 ) -> StatedSeries | None:
     may_count = may_be_start_costs(heading.text)
     kind, units = "start_cost" if may_count else stated_kind(heading.text), units_in(heading.text)
-    if kind is None or heading.is_aside or len(units) > 1:
+    is_load_or_loss = "".join(words_of(heading.text)) in ("pl", "plmw")
+    if (kind is None and not is_load_or_loss) or heading.is_aside or len(units) > 1:
         return None
-    factor = 1.0 if kind.endswith("cost") else MW_IN.get(units.pop()) if units else table_factor
+    factor = 1.0 if str(kind).endswith("cost") else MW_IN.get(units.pop()) if units else table_factor
     try:
         numbers = [_number(entry, mark) for entry in entries]
     except ValueError:
@@ -129,6 +130,8 @@ def _series(
         ]
     )
     rounding = float(rounding_of(values, filter(None, numbers)).max())
+    if kind is None:  # PL is the loss in some papers, and the load in others
+        kind = "loss" if np.nanmax(values) * factor < 0.5 * max(case.demand) else "demand"
     return StatedSeries(kind, heading.text, values * factor, rounding * factor)
 
 

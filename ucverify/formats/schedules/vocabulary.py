@@ -35,15 +35,36 @@ _FILLERS = "id|no|nr|n|num|number|name|index|idx|of|the|day|date|ending|beginnin
 _SUMMARY = re.compile(r"(demand|load|reserve|demanda|carga|notes?|comments?|remarks?|(\w+_)?cost)(_\w*)?")
 _DESCRIPTIVE = re.compile(
     r"demand|load|pd|pload|reserves?|reserva|sr|\w*costs?|custos?|fc|su?c|s?tc|fuel|start|startups?|starts|price|"
-    r"lambda|λ|loss|losses|emissions?|total|sum|mean|average|date|day|bus|type|name|status|state|commitment|"
-    r"initial|init|p?min|p?max|limit|rating|capacity|margin|profit|revenue|index|no|unnamed|energy|mismatch"
+    r"lambda|λ|emissions?|total|sum|mean|average|date|day|bus|type|name|status|state|commitment|"
+    r"initial|init|p?min|p?max|limit|rating|capacity|margin|profit|revenue|index|no|unnamed|energy|mismatch|"
+    r"pl|p?loss(es)?|perdas"
 )
 _DEMAND_WORDS = {"demand", "load", "pd", "pload", "demanda", "carga"}
 _TOTAL_WORDS = {"total", "totalcost", "tc"}
-_COST_WORDS = {"cost", "costs", "custo", "hourly", "system", "usd"}
+_COST_WORDS = {"cost", "costs", "custo", "hourly", "system", "usd", "h", "hr"}
+_CLAIM_WORDS = {"claimed", "reported", "stated", "best", "optimal", "minimum", "min"}
+_LOSS_WORDS = {"loss", "losses", "ploss", "plosses", "perdas"}
+_BESIDE_LOSS = {
+    "total",
+    "power",
+    "p",
+    "transmission",
+    "line",
+    "network",
+    "system",
+    "real",
+    "active",
+    "mw",
+    "kw",
+}
 _RUNNING_WORDS = {"operating", "operation", "operational", "generation", "production", "gen", "running"}
 _START_WORDS = {"sc", "suc", "stc", "st", "su", "transition", "partida"}
 _SUPPLY = re.compile(r"wind|solar|pv|hydro|battery|storage|imports?|cell|grid")
+_UNIT_DATA = re.compile(
+    r"p?g?i?_?(min|max)(imum)?(_(output|power|mw))?|(lower|upper)(_\w+)?|\w*(limit|capacity|rating)s?|p_?i?_?0|"
+    r"init\w*|ramp\w*|[ud]r|bus|hour|status|state|(\w+_)?costs?(_(linear|fixed|quadratic))?|reserves?|"
+    r"emissions?|valve_\w+|must_run|(low|high)_mw"
+)
 _RESTRICTED = re.compile(
     r"cumulative|accumulated|marginal|incremental|average|mean|emissions?|shut|shutdown|net|shed|shedding|"
     r"unserved|loss|losses|price|percent|pct|hot|cold|fixed|variable|noload|factor|down|peak|unit|per"
@@ -85,6 +106,17 @@ def is_extra(cell: Cell) -> bool:
     return any(map(_DESCRIPTIVE.fullmatch, words)) and not any(map(_SUPPLY.fullmatch, words))
 
 
+def may_supply(cell: Cell) -> bool:
+    words = words_of(cell)
+    return any(map(_SUPPLY.fullmatch, words)) and not {"cost", "costs"} & set(words)
+
+
+def describes_units(header: str) -> bool:
+    """Whether a figure for each unit under this header is something else than its output."""
+    words = words_of(header)
+    return bool(_UNIT_DATA.fullmatch("_".join(words))) and not (words[0] in _CLAIM_WORDS and "cost" in words)
+
+
 def speaks_of_others(caption: str) -> bool:
     """Whether a line of text is about the load, reserve or limits, and not about the table's values."""
     text = key(caption)
@@ -105,6 +137,8 @@ def stated_kind(text: str) -> str | None:
         text,
     ):
         return None
+    if words & _LOSS_WORDS and words <= _LOSS_WORDS | _BESIDE_LOSS | _CLAIM_WORDS and "$" not in text:
+        return "loss"
     if any(map(_RESTRICTED.fullmatch, words)) or {"no", "load"} <= words:
         return None
     is_reserve, is_demand = words & {"reserve", "reserves", "reserva", "sr"}, words & _DEMAND_WORDS
@@ -113,7 +147,7 @@ def stated_kind(text: str) -> str | None:
         or words & {"fc", "sc", "suc", "stc", "tc"}
         or any(re.search("costs?$|^custo", w) for w in words)
     ):
-        return None if is_reserve or is_demand else _cost_kind(words)
+        return None if is_reserve or is_demand else _cost_kind(words - _CLAIM_WORDS)
     if bool(is_reserve) == bool(is_demand):
         return None
     return "reserve" if is_reserve else "demand"
