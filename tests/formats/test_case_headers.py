@@ -157,7 +157,7 @@ def test_a_fixed_cost_of_zero_is_not_taken_for_the_quadratic_term(tmp_path):
         {"a": QUADRATIC, "b": FIXED, "c": LINEAR},
         {"a": FIXED, "b": LINEAR},
         {"a": "1e-6,1e-6", "b": QUADRATIC, "c": LINEAR, "d": FIXED},
-        {"a": FIXED, "b": LINEAR, "c": QUADRATIC, "e": "300,200", "f": "0.035,0.042"},
+        {"a": FIXED, "b": LINEAR, "c": QUADRATIC, "e": "300,200", "f": "2,2.4"},
         {"a": FIXED, "b": LINEAR, "c": QUADRATIC, "α": "80,50", "β": "-2,-3", "γ": "0.03,0.02"},
         {"a": FIXED, "b": LINEAR, "c": QUADRATIC, "Fuel price": "2,3"},
         {"a (kg/h)": FIXED, "b (kg/MWh)": LINEAR, "c (kg/MW2h)": QUADRATIC, "Marginal cost": "1,2"},

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ucverify.api.arguments import require_number
 from ucverify.formats.adjusting import with_all_on, with_one_hour, with_reserve
 from ucverify.formats.bundled import THESIS_SYSTEMS
-from ucverify.formats.case_tables.layout import LAYOUTS
+from ucverify.formats.case_tables.layout import ROLES
 from ucverify.formats.case_tables.options import (
     TableOptions,
     entries,
@@ -116,11 +116,11 @@ def split_table_choices(table: TableChoice, *, schedule: bool = False, flows: bo
     for entry in entries(table):
         role, has_role, choice = (part.strip() for part in entry.partition("="))
         role, choice = (role.lower(), choice) if has_role else (usual, role)
-        if role in LAYOUTS:
+        if role in ROLES:
             of_case.append(f"{role}={choice}")
         elif role not in is_read:
             raise InputError(
-                f"--table {entry}: there is no table '{role}'; {suggest(role, [*LAYOUTS, *is_read])}"
+                f"--table {entry}: there is no table '{role}'; {suggest(role, [*ROLES, *is_read])}"
             )
         elif not is_read[role]:
             raise InputError(f"--table {entry}: no file of {role} is read here")

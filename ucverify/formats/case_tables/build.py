@@ -147,7 +147,10 @@ def _unit(row: Row, points: dict[str, list[Row]], polynomial: list[str], problem
 
     def place(field: str) -> str:
         if points.get(field):
-            return points[field][0].place(_POINT_TABLES[field][2])
+            rows = points[field]
+            if field == "zones":
+                rows = [each for each in rows if not each.values["low_mw"] < each.values["high_mw"]] or rows
+            return rows[0].place(_POINT_TABLES[field][2])
         return row.place("ramp" if field.startswith("ramp") and "ramp" in row.values else field)
 
     return _create(Unit, values, place, problems)

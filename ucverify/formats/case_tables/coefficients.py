@@ -55,7 +55,7 @@ def settle_coefficients(table: Table, log: Log) -> None:
             for each in table.columns
             if each.header.column == COEFFICIENT and (each in columns or each in named.values())
         ),
-        key=_letter,
+        key=letter_of,
     )
     usual = [each for each in readings if len(letters) == 3 and each[_LINEAR] is letters[1]] or readings
     chosen, reason = _choose(table, usual, by_units=any(stated))
@@ -80,12 +80,12 @@ def settle_coefficients(table: Table, log: Log) -> None:
     log.notes.append(f"The cost an hour is {_formula(chosen)}, {reason}{', with no factor ½' * as_printed}.")
 
 
-def _letter(column: Column) -> str:
+def letter_of(column: Column) -> str:
     return coefficient_letter(squashed(column.header.stem))
 
 
 def _family(column: Column) -> str:
-    letter = _letter(column)
+    letter = letter_of(column)
     return "abc" if letter in "abc" else "αβγ" if letter in "αβγ" else letter[0] if letter[1:] else ""
 
 
@@ -98,7 +98,7 @@ def _fuel_family(table: Table, log: Log) -> list[Column]:
             column.name = None
         else:
             again = any(
-                _letter(each) == _letter(column) for each in families.get((_family(column), False), [])
+                letter_of(each) == letter_of(column) for each in families.get((_family(column), False), [])
             )
             families.setdefault((_family(column), again), []).append(column)
     if not families:
@@ -115,7 +115,7 @@ def _fuel_family(table: Table, log: Log) -> list[Column]:
     )
     for column in table.named(COEFFICIENT):
         column.name = column.name if column in fuel else None
-    return sorted(fuel, key=_letter)
+    return sorted(fuel, key=letter_of)
 
 
 def _choose(table: Table, readings: list[Reading], *, by_units: bool) -> tuple[Reading | None, str]:
@@ -143,7 +143,7 @@ def _choose(table: Table, readings: list[Reading], *, by_units: bool) -> tuple[R
     ):
         return readings[0], "though either order gives the same"
     for each in possible:
-        if [_letter(each[term]) for term in POLYNOMIAL if term in each] == ["c2", "c1", "c0"]:
+        if [letter_of(each[term]) for term in POLYNOMIAL if term in each] == ["c2", "c1", "c0"]:
             return each, "as in MATPOWER"
     return None, ""
 

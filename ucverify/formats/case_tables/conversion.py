@@ -1,5 +1,6 @@
 """Turns each column into MW, dollars and hours, or asks. No unit that a header states is dropped."""
 
+import math
 from dataclasses import replace
 
 from ucverify.formats.case_tables.dimensions import DIMENSIONS, PERCENT_OF, RAMPS, USUAL_BASE
@@ -90,6 +91,9 @@ def _conversion(table: Table, name: str, measure: Measure) -> tuple[float, str |
         )
     if name.endswith("_deg"):
         return (measure.factor, None) if dimensions == {"angle": 1} else None
+    if name == "valve_f":
+        is_angle = dimensions in ({"angle": 1}, {"angle": 1, "power": -1})
+        return (float(f"{math.radians(measure.factor):.14g}"), None) if is_angle else None
     if name == "fuel_price":
         return (measure.factor, None) if dimensions == {"money": 1, "heat": -1} else None
     money, power, times = DIMENSIONS[name]
@@ -135,7 +139,9 @@ def _settle_fuel_price(units: Table, log: Log) -> None:
     if price is None:
         return
     costs = [
-        each for each in units.named("cost_fixed", "cost_linear", "cost_quadratic") if not each.header.measure
+        each
+        for each in units.named("cost_fixed", "cost_linear", "cost_quadratic", "valve_e")
+        if not each.header.measure
     ]
     if (costs := [each for each in costs if not each.has_factor]) and set(price.numbers()) != {1}:
         units.ask(

@@ -14,6 +14,9 @@ _POWERS = (
     "max_mw",
     "low_mw",
     "high_mw",
+    "zones",
+    "zone_low",
+    "zone_high",
 )
 _HOURS = ("hour", "min_up", "min_down", "cold_hours", "cooling_hours", "hours_off")
 _MONEY = ("start_cost", "cooling_cost", "hot_start_cost", "cold_start_cost", "stop_cost")
@@ -24,6 +27,7 @@ DIMENSIONS: dict[str | None, tuple[int, int, tuple[int, ...]]] = {
     **dict.fromkeys((*RAMPS, "start_limit", "stop_limit"), (0, 1, (0, -1))),
     **dict.fromkeys((*_HOURS, "initial_hours", "initial_hours_on", "initial_hours_off"), (0, 0, (1,))),
     **dict.fromkeys((*_MONEY, "cost", "cost_fixed", "valve_e"), (1, 0, (0, -1))),
+    "valve_f": (0, -1, (0,)),
     "cost_linear": (1, -1, (0, -1)),
     "cost_quadratic": (1, -2, (0, -1, -2)),
 }

@@ -7,6 +7,7 @@ from ucverify.formats.case_tables.bare import ask_for_columns, bare_grid, bare_u
 from ucverify.formats.case_tables.header_rows import is_figure, is_gap
 from ucverify.formats.case_tables.layout import LAYOUTS, NAME_COLUMNS
 from ucverify.formats.case_tables.log import Log
+from ucverify.formats.case_tables.losses.finding import is_loss_block, is_loss_page, looks_like_losses
 from ucverify.formats.case_tables.options import TableOptions
 from ucverify.formats.case_tables.roles import (
     bare_demands,
@@ -18,9 +19,11 @@ from ucverify.formats.case_tables.roles import (
     read_as,
     recognise,
 )
+from ucverify.formats.case_tables.shapes import headed_table
 from ucverify.formats.case_tables.table import Table
+from ucverify.formats.case_tables.zone_tables import speaks_of_zones
 from ucverify.formats.sheets.blocks import choose_tables, describe_table
-from ucverify.formats.sheets.sheet import Sheet, key
+from ucverify.formats.sheets.sheet import Sheet, key, label
 from ucverify.model.errors import InputError
 
 
@@ -30,9 +33,17 @@ class Finder:
         self._pages = [(page, blocks_of(page)) for page in pages]
         self._blocks = dict(enumerate((block for _, blocks in self._pages for block in blocks), 1))
         self._free = set(self._blocks)
+        self.losses: list[Sheet] = []
 
     def find(self) -> dict[str, Table]:
-        chosen = {role: self._chosen(role, choices) for role, choices in self._options.tables.items()}
+        chosen = {
+            role: self._chosen(role, choices)
+            for role, choices in self._options.tables.items()
+            if role in LAYOUTS and not self._options.leaves_out(role)
+        }
+        set_aside = self._take_losses(
+            {at for found in chosen.values() for each in found for at in each.numbers}
+        )
         if self._options.columns and "units" not in chosen:
             chosen["units"] = self._headerless_units()
         self._free -= {number for found in chosen.values() for each in found for number in each.numbers}
@@ -41,6 +52,15 @@ class Finder:
         for role in LAYOUTS:
             if role == "loads" and "lines" not in tables and role not in chosen and not self._named(role):
                 continue  # on a single bus they change nothing
+            if self._options.leaves_out(role):
+                continue
+            if (
+                role == "demand"
+                and "units" in tables
+                and not self.losses
+                and "losses" not in self._options.tables
+            ):
+                self._take_untitled_losses(tables["units"])
             candidates = chosen.get(role) or self._candidates(role, recognised, tables)
             if candidates:
                 found = assemble(self._origin, candidates, self._log, is_chosen=role in chosen)
@@ -50,7 +70,59 @@ class Finder:
                 tables[role] = given_demand(self._options.demand)
         if "demand" in tables and not tables["demand"].get("hour"):
             self._log.problems.extend(filter(None, map(_broken_series, self._blocks.values())))
+        if "zones" not in self._options.tables:
+            self._refuse_unread_zones()
+        self._free |= set_aside
         return tables
+
+    def _take_losses(self, taken: set[int]) -> set[int]:
+        """Returns the blocks of losses that --table leaves out."""
+        numbers = {id(block): number for number, block in self._blocks.items() if number not in taken}
+        found: list[tuple[Sheet, list[Sheet]]] = []
+        for page, blocks in self._pages:
+            if is_loss_page(page) and all(
+                id(each) in numbers and not self._is_units(each) for each in blocks
+            ):
+                found.append((page, blocks))
+            else:
+                found += [
+                    (x, [x])
+                    for x in blocks
+                    if id(x) in numbers and is_loss_block(x) and not self._is_units(x)
+                ]
+        held = {numbers[id(block)] for _, blocks in found for block in blocks}
+        self._free -= held
+        if "losses" not in self._options.tables:
+            self.losses = [sheet for sheet, _ in found]
+            return set()
+        for choice in [] if self._options.leaves_out("losses") else self._options.tables["losses"]:
+            self.losses += choose_tables(list(self._blocks.values()), choice, self._origin)
+        read = {numbers.get(id(block)) for block in self.losses}
+        self._free -= read
+        return held - read
+
+    def _is_units(self, block: Sheet) -> bool:
+        table = headed_table(block, "units", self._options.map)
+        return table is not None and is_whole(table)
+
+    def _take_untitled_losses(self, units: Table) -> None:
+        names = units.identifier.cells if units.identifier else range(1, len(units) + 1)
+        labels = [label(name) for name in names]
+        found = [at for at in sorted(self._free) if looks_like_losses(self._blocks[at], labels)]
+        self.losses = [self._blocks[at] for at in found]
+        self._free -= set(found)
+
+    def _refuse_unread_zones(self) -> None:
+        """With only a note, a schedule inside a zone would pass."""
+        for number in sorted(self._free):
+            block = self._blocks[number]
+            headers = [label(cell) for _, cells in block.rows[:2] for cell in cells if len(cells) > 1]
+            if speaks_of_zones(block.title) or any(map(speaks_of_zones, headers)):
+                self._log.problems.append(
+                    f"{block.origin}: {describe_table(block)} speaks of prohibited zones, and cannot be read "
+                    "as them; give it the columns unit, low_mw, high_mw, "
+                    "or leave it out with --table zones=none"
+                )
 
     def unread(self) -> list[str]:
         """A description of each block that is no part of the case."""
@@ -157,9 +229,13 @@ class Finder:
             return fitting
         taken = {number for each in recognised if is_whole(each.table) for number in each.numbers}
         spare = [number for number in self._named(role) if number not in taken]
-        if forced := [
-            Found(table, [at]) for at in spare if (table := read_as(self._blocks[at], role, self._options))
-        ]:
+        if role != "zones" and (
+            forced := [
+                Found(table, [at])
+                for at in spare
+                if (table := read_as(self._blocks[at], role, self._options))
+            ]
+        ):
             return forced
         if role == "demand":
             numbers = {id(self._blocks[at]): at for at in sorted(self._free - taken)}
@@ -191,7 +267,7 @@ class Finder:
                 "schedule. It may be the demand of the case.",
                 {"table demand": schedules[0].flags},
             )
-        elif named:
+        elif named and role != "zones":
             columns = ", ".join(LAYOUTS[role].required)
             self._log.problems.append(
                 f"{self._blocks[named[0]].origin}: has no header row with the columns {columns}"

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from ucverify.formats.case_tables.layout import LAYOUTS
+from ucverify.formats.case_tables.layout import ROLES
 from ucverify.formats.case_tables.log import Log
 from ucverify.formats.case_tables.roles import named_role
 from ucverify.formats.sheets.containers import TABLE_SUFFIXES, read_sheets, table_suffix
@@ -41,7 +41,7 @@ def pages_if_any(path: Path, log: Log) -> list[Sheet]:
     try:
         pages = read_sheets(path)
     except InputError as error:
-        if table_suffix(path) in OWN_SUFFIXES or name_of(path) in LAYOUTS:
+        if table_suffix(path) in OWN_SUFFIXES or name_of(path) in ROLES:
             log.problems.extend(error.problems)
         return []
     if key(path.name.split(".")[0]) in NOT_DATA and table_suffix(path) != ".md":

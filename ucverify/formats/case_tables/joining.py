@@ -20,7 +20,9 @@ def _labels(table: Table) -> list[str] | None:
 def _meaning(column: Column) -> str:
     return (
         column.name
-        if column.name and column.is_read and column.name != COEFFICIENT
+        if column.name
+        and column.is_read
+        and column.name not in (COEFFICIENT, "zones", "zone_low", "zone_high")
         else squashed(column.header.stem)
     )
 

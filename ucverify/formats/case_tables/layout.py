@@ -1,8 +1,8 @@
-"""The tables of a case and their columns: format version 1."""
+"""The tables of a case and their columns: format versions 1 and 2."""
 
 from dataclasses import dataclass
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # adds valve points, zones, losses and non-convex curves
 POLYNOMIAL = ("cost_quadratic", "cost_linear", "cost_fixed")
 VALVE = ("valve_e", "valve_f")
 # Columns that mean nothing without their partners, which would silently be 0.
@@ -65,7 +65,20 @@ LAYOUTS = {
 }
 
 # Columns of published tables from which ours are worked out.
-HELPER_COLUMNS = {"units": ("initial_on", "initial_hours_on", "initial_hours_off", "fuel_price")}
+HELPER_COLUMNS = {
+    "units": (
+        "initial_on",
+        "initial_hours_on",
+        "initial_hours_off",
+        "fuel_price",
+        "zones",
+        "zone_low",
+        "zone_high",
+    ),
+    "zones": ("zones",),
+}
+ZONE_COLUMNS = ("zones", "zone_low", "zone_high", "low_mw", "high_mw")  # a table may have several of each
+ROLES = (*LAYOUTS, "losses")  # that one is a matrix, and has no columns of its own
 
 
 def columns_of(role: str) -> tuple[str, ...]:

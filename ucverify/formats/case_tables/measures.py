@@ -79,7 +79,9 @@ def says_no_unit(text: str) -> bool:
 def parse_measure(text: str) -> Measure | None:
     """None unless all of the text is a unit."""
     factor, exponents, currency = 1.0, Counter[str](), ""
-    for position, part in enumerate(_plain(text).split("/")):
+    per_power = re.fullmatch(r"(rad|deg)?(?:1/([kmg]w)|([kmg]w)−?1)", _plain(text))  # 1/MW, MW⁻¹
+    plain = f"{per_power[1] or 'rad'}/{per_power[2] or per_power[3]}" if per_power else _plain(text)
+    for position, part in enumerate(plain.split("/")):
         if not part:
             return None
         while part:

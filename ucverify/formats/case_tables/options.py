@@ -4,7 +4,13 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from ucverify.formats.case_tables.layout import HELPER_COLUMNS, LAYOUTS, NAME_COLUMNS, columns_of
+from ucverify.formats.case_tables.layout import (
+    HELPER_COLUMNS,
+    LAYOUTS,
+    NAME_COLUMNS,
+    ZONE_COLUMNS,
+    columns_of,
+)
 from ucverify.model.errors import InputError, suggest
 
 IGNORE = "ignore"
@@ -32,6 +38,9 @@ class TableOptions:
     demand: float | None = None  # MW for one hour, in place of any table of demand
     loss_base: float | None = None  # MVA; 1 for coefficients per MW
 
+    def leaves_out(self, role: str) -> bool:
+        return role in ("zones", "losses") and self.tables.get(role) == ["none"]
+
     @property
     def flags(self) -> list[str]:
         """The flags given that only tables can take."""
@@ -56,7 +65,7 @@ def parse_columns(given: Iterable[str] | str | None) -> tuple[Target, ...]:
     names = given.split(",") if isinstance(given, str) else entries(given)
     known = (*LAYOUTS["units"].columns, *HELPER_COLUMNS["units"])
     targets = tuple(_target("--columns", name, known) for name in names)
-    read = [target.column for target in targets if target.column != IGNORE]
+    read = [target.column for target in targets if target.column not in (IGNORE, *ZONE_COLUMNS)]
     if repeated := [name for name in read if read.count(name) > 1]:
         raise InputError(f"--columns: {repeated[0]} appears twice")
     return targets

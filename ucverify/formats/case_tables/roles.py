@@ -6,11 +6,12 @@ from dataclasses import replace
 from ucverify.formats.case_tables.bare import bare_demand, bare_units
 from ucverify.formats.case_tables.header_rows import is_figure
 from ucverify.formats.case_tables.headers import read_header
-from ucverify.formats.case_tables.layout import LAYOUTS
+from ucverify.formats.case_tables.layout import LAYOUTS, ZONE_COLUMNS
 from ucverify.formats.case_tables.options import TableOptions
 from ucverify.formats.case_tables.shapes import headed_table
 from ucverify.formats.case_tables.table import Table
 from ucverify.formats.case_tables.vocabulary import BUS_LOAD, COEFFICIENT, RESULT
+from ucverify.formats.case_tables.zone_tables import zone_table
 from ucverify.formats.sheets.blocks import split_tables
 from ucverify.formats.sheets.sheet import Sheet, key, label
 
@@ -36,6 +37,8 @@ def is_whole(table: Table) -> bool:
         "lines": [("from_bus",), ("to_bus",)],
         "loads": [("bus",), ("share_percent", "load_mw")],
     }
+    if table.role == "zones":
+        return bool(table.named(*ZONE_COLUMNS))
     needed = needs.get(table.role, [(name,) for name in LAYOUTS[table.role].required])
     return all(any(column.header.text for column in table.named(*names)) for names in needed)
 
@@ -58,7 +61,9 @@ def is_result(table: Table, unit_names: set[str]) -> bool:
 def recognise(sheet: Sheet, options: TableOptions) -> Table | None:
     """The block as the table that its headers make it. Its name counts where they do not tell."""
     sheet = _with_title_as_header(sheet, options)
-    named = named_role(sheet)
+    if zones := zone_table(sheet, options.map):
+        return zones
+    named = None if named_role(sheet) == "zones" else named_role(sheet)
     tables = {}
     for role in dict.fromkeys(filter(None, (named, *_BY_OWN_COLUMNS, "lines", "units", "loads", "demand"))):
         table = headed_table(sheet, role, options.map)
@@ -93,6 +98,8 @@ def read_as(sheet: Sheet, role: str, options: TableOptions) -> Table | None:
         return bare_units(sheet, options.columns, transposed=False) or bare_units(
             sheet, options.columns, transposed=True
         )
+    if role == "zones" and (zones := zone_table(sheet, options.map, is_meant=True)):
+        return zones
     bare = bare_demand(sheet) if role == "demand" else None
     headed = headed_table(_with_title_as_header(sheet, options), role, options.map)
     return (

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from ucverify.formats.case_tables.layout import HELPER_COLUMNS, LAYOUTS, NAME_COLUMNS
+from ucverify.formats.case_tables.layout import HELPER_COLUMNS, LAYOUTS, NAME_COLUMNS, ZONE_COLUMNS
 from ucverify.formats.case_tables.table import Column, Table
 from ucverify.formats.sheets.sheet import Cell, label
 
@@ -46,7 +46,7 @@ def read_rows(table: Table, problems: list[str]) -> list[Row]:
     may_be_blank = layout.may_be_blank + HELPER_COLUMNS.get(table.role, ())[1:]
     if not len(table):
         problems.append(f"{table.origin}: has a header but no rows")
-    read = [column for column in table.columns if column.is_read]
+    read = [column for column in table.columns if column.is_read and column.name not in ZONE_COLUMNS]
     stray = [column for column in table.named(None) if not column.header.text]
     complete = all(table.get(name) for name in layout.required if name != "initial_hours")
     rows = []

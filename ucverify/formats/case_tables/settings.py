@@ -20,6 +20,7 @@ class Settings:
     title: str = ""
     source: str = ""
     base_mva: float | None = None  # None where it is not stated
+    version: int = 1
     rules: Rules = field(default_factory=Rules)
 
 
@@ -58,10 +59,11 @@ def _settings(origin: str, pairs: list[tuple[str, Any]], problems: list[str]) ->
         elif key(name) in values:
             problems.append(f"{origin}, key {name}: appears twice")
         values[key(name)] = value
-    version = values.get("format_version", FORMAT_VERSION)
-    if label(str(version)) != str(FORMAT_VERSION):
+    version = label(str(values.get("format_version", 1)))
+    if version not in map(str, range(1, FORMAT_VERSION + 1)):
         raise InputError(
-            f"{origin}: has format version {version}, and this ucverify reads {FORMAT_VERSION}; upgrade it"
+            f"{origin}: has format version {version}, and this ucverify "
+            f"reads up to {FORMAT_VERSION}; upgrade it"
         )
     base_mva = values.get("base_mva")
     if base_mva is not None and not (isinstance(base_mva, float | int) and base_mva > 0):
@@ -73,5 +75,9 @@ def _settings(origin: str, pairs: list[tuple[str, Any]], problems: list[str]) ->
         problems.extend(f"{origin}, key {name}: {cause}" for name, cause in error.faults)
         rules = Rules()
     return Settings(
-        str(values.get("title", "")), str(values.get("source", "")), base_mva and float(base_mva), rules
+        str(values.get("title", "")),
+        str(values.get("source", "")),
+        base_mva and float(base_mva),
+        int(version),
+        rules,
     )

@@ -15,6 +15,7 @@ from ucverify.formats.case_tables.table import Column, Table, listed
 from ucverify.formats.case_tables.unit_columns import assumed_away, settle_unit_columns
 from ucverify.formats.case_tables.unknown_columns import ask_about_repeats, ask_about_unknown
 from ucverify.formats.case_tables.vocabulary import UNUSED
+from ucverify.formats.case_tables.zones import zone_rows
 
 _NUMBERED = {"units": "unit", "demand": "hour", "lines": "line"}  # from 1, where no column names the rows
 
@@ -35,9 +36,11 @@ def settle(
     log.notes[summary_at:summary_at] = filter(None, map(_summary, tables.values()))
     if is_published:
         _note_assumptions(tables, options, log)
-    for table in tables.values():
+    plain = {role: table for role, table in tables.items() if role != "zones"}
+    for table in plain.values():
         _complete(table, log)
-    rows = defaultdict(list, {role: read_rows(table, log.problems) for role, table in tables.items()})
+    rows = defaultdict(list, {role: read_rows(table, log.problems) for role, table in plain.items()})
+    rows["zones"] = zone_rows(tables, log)
     longest_lag = max((row.values.get("hours_off", 0) for row in rows["start_costs"]), default=0)
     starts_on = options.all_on and not has_initial_state(tables["units"])
     fill_initial_hours(rows["units"], options.initial or ("on" if starts_on else None), longest_lag, log)

@@ -15,9 +15,11 @@ from ucverify.formats.case_tables.folders import (
     named_pages,
     pages_if_any,
 )
-from ucverify.formats.case_tables.layout import LAYOUTS
+from ucverify.formats.case_tables.layout import LAYOUTS, ROLES
 from ucverify.formats.case_tables.log import Log
-from ucverify.formats.case_tables.losses import read_losses
+from ucverify.formats.case_tables.losses.finding import is_loss_page
+from ucverify.formats.case_tables.losses.reader import with_losses
+from ucverify.formats.case_tables.losses.titles import speaks_of_losses
 from ucverify.formats.case_tables.options import TableOptions
 from ucverify.formats.case_tables.roles import named_role
 from ucverify.formats.case_tables.settings import (
@@ -29,8 +31,9 @@ from ucverify.formats.case_tables.settings import (
 from ucverify.formats.case_tables.settling import settle
 from ucverify.formats.case_tables.shapes import HEADROOM, headed_table
 from ucverify.formats.case_tables.table import Table
+from ucverify.formats.case_tables.zone_tables import speaks_of_zones
 from ucverify.formats.files import origin_of
-from ucverify.formats.sheets.containers import read_sheets, table_suffix
+from ucverify.formats.sheets.containers import table_suffix
 from ucverify.formats.sheets.sheet import Sheet, key
 from ucverify.model.case import Case, size_fault
 from ucverify.model.errors import InputError
@@ -42,13 +45,10 @@ def read_case_folder(folder: Path, options: TableOptions) -> Case:
     log, settings = Log(), Settings()
     named: list[Sheet] = []
     others: list[Path] = []
-    losses = None
     for path in sorted(folder.iterdir()):
         if path.name.lower() == "case.toml":
             settings = settings_from_toml(path, log.problems)
-        elif path.name == "losses.csv":
-            losses = read_sheets(path)[0]
-        elif name_of(path) in LAYOUTS and table_suffix(path) in OWN_SUFFIXES and path.is_file():
+        elif name_of(path) in ROLES and table_suffix(path) in OWN_SUFFIXES and path.is_file():
             named += named_pages(path, named, log)
         elif not path.name.startswith((".", "~$")):
             others.append(path)
@@ -57,20 +57,20 @@ def read_case_folder(folder: Path, options: TableOptions) -> Case:
         for path in others
         if table_suffix(path) in SPREADSHEET_SUFFIXES
     }
-    if tables := _own_tables(named, labels, options):
-        unread = [page.origin for page in named if named_role(page) is None]
+    titles = [path.name.split(".")[0] for path in others if path.is_file()]
+    if not _holds_more(titles) and (tables := _own_tables(named, labels, options)):
+        losses = [page for page in named if is_loss_page(page)]
+        unread = [page.origin for page in named if named_role(page) is None and not is_loss_page(page)]
     else:
         opened = {path: pages for path in others if (pages := pages_if_any(path, log))}
         others = [path for path in others if path not in opened]
         pages = [*named, *(page for pages in opened.values() for page in pages)]
-        tables, unread = _found_tables(str(folder), pages, labels, options, log)
+        tables, losses, unread = _found_tables(str(folder), pages, labels, options, log)
     unread += [
         str(path) + os.sep * path.is_dir() for path in others if key(path.name.split(".")[0]) not in NOT_DATA
     ]
     case = _case(folder.resolve().name, tables, unread, settings, options, log)
-    if losses:
-        case = replace(case, losses=read_losses(losses, [unit.name for unit in case.units]))
-    return _with_short_paths(case, folder)
+    return _with_short_paths(with_losses(case, losses, settings, options), folder)
 
 
 def read_case_document(path: Path, name: str, pages: list[Sheet], options: TableOptions) -> Case:
@@ -78,18 +78,25 @@ def read_case_document(path: Path, name: str, pages: list[Sheet], options: Table
     stated = next((page for page in pages if is_settings(page)), None)
     settings = settings_from_sheet(stated, log.problems) if stated else Settings()
     pages = [page for page in pages if page is not stated]
-    others = [page for page in pages if not named_role(page)]
+    others = [page for page in pages if not named_role(page) and not is_loss_page(page)]
     is_workbook = table_suffix(path) in SPREADSHEET_SUFFIXES
     labels = {page.origin: key(page.title) for page in others if is_workbook}
-    if tables := _own_tables(pages, labels, options):
+    if not _holds_more([page.title for page in others]) and (tables := _own_tables(pages, labels, options)):
+        losses = [page for page in pages if is_loss_page(page)]
         unread = [page.origin for page in others]
     else:
-        tables, unread = _found_tables(origin_of(path), pages, labels, options, log)
-    return _with_short_paths(_case(name, tables, unread, settings, options, log), path.parent)
+        tables, losses, unread = _found_tables(origin_of(path), pages, labels, options, log)
+    case = _case(name, tables, unread, settings, options, log)
+    return _with_short_paths(with_losses(case, losses, settings, options), path.parent)
+
+
+def _holds_more(titles: list[str]) -> bool:
+    """Whether zones or losses may stand under another name than ours."""
+    return any(speaks_of_zones(title) or speaks_of_losses(title) or title == "b" for title in titles)
 
 
 def _near_miss(name: str, present: set[str]) -> str | None:
-    absent = [role for role in LAYOUTS if role not in present]
+    absent = [role for role in ROLES if role not in present]
     return next(iter(difflib.get_close_matches(name, absent, n=1, cutoff=0.8)), None)
 
 
@@ -114,13 +121,13 @@ def _own_tables(pages: list[Sheet], labels: dict[str, str], options: TableOption
 
 def _found_tables(
     origin: str, pages: list[Sheet], labels: dict[str, str], options: TableOptions, log: Log
-) -> tuple[dict[str, Table], list[str]]:
+) -> tuple[dict[str, Table], list[Sheet], list[str]]:
     finder = Finder(origin, pages, options, log)
     tables, unread = finder.find(), finder.unread()
-    read = " ".join(table.origin for table in tables.values())
+    read = " ".join([*(table.origin for table in tables.values()), *(each.origin for each in finder.losses)])
     log.problems.extend(  # a misspelt table would otherwise drop constraints with only a note
-        f"{place}: is not read; if it is the table {role}, give it the columns "
-        f"{', '.join(LAYOUTS[role].required)}"
+        f"{place}: is not read; if it is the table {role}, give it "
+        + (f"the columns {', '.join(LAYOUTS[role].required)}" if role in LAYOUTS else "that name")
         for place, name in labels.items()
         if place not in read and (role := _near_miss(name, set(tables))) and not options.tables
     )
@@ -136,7 +143,7 @@ def _found_tables(
         log.refuse_if_any()
     for table in tables.values():
         table.is_found = named_role(table.columns[0].header_spot.sheet) != table.role
-    return tables, unread
+    return tables, finder.losses, unread
 
 
 def _case(

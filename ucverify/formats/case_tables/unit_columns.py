@@ -8,7 +8,9 @@ from ucverify.formats.case_tables.initial_state import settle_initial_state
 from ucverify.formats.case_tables.log import Log
 from ucverify.formats.case_tables.options import IGNORE, TableOptions
 from ucverify.formats.case_tables.table import Column, Table, listed
+from ucverify.formats.case_tables.valve_points import settle_valve_points
 from ucverify.formats.case_tables.vocabulary import UNUSED
+from ucverify.formats.case_tables.zone_tables import settle_zone_columns
 from ucverify.formats.sheets.sheet import label
 
 # What each header is when its unit is money, power or time.
@@ -25,6 +27,7 @@ _START_COSTS = ("start_cost", "hot_start_cost", "cold_start_cost", "cooling_cost
 def settle_unit_columns(table: Table, options: TableOptions, log: Log) -> None:
     _settle_names(table, log)
     _settle_twin_limits(table, log)
+    settle_zone_columns(table)
     for column in table.named("words?"):
         has_words = all(re.search(r"[^\W\d]", label(cell)) for cell in column.cells if cell != "")
         column.name = UNUSED if has_words else None
@@ -34,6 +37,7 @@ def settle_unit_columns(table: Table, options: TableOptions, log: Log) -> None:
     for column in table.named(*_BY_UNIT):
         _settle_by_unit(table, column, log)
     settle_coefficients(table, log)
+    settle_valve_points(table, log)
     settle_initial_state(table, options, log)
     has_hot_only = table.get("hot_start_cost") and not table.get("cold_start_cost")
     if has_hot_only and (plain := table.get("start_cost")) and not (plain.header.own or plain.target):

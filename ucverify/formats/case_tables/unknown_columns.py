@@ -3,7 +3,7 @@
 import difflib
 
 from ucverify.formats.case_tables.headers import squashed
-from ucverify.formats.case_tables.layout import LAYOUTS, TOGETHER
+from ucverify.formats.case_tables.layout import LAYOUTS, TOGETHER, ZONE_COLUMNS
 from ucverify.formats.case_tables.log import Log
 from ucverify.formats.case_tables.options import IGNORE
 from ucverify.formats.case_tables.table import Column, Table, listed
@@ -14,7 +14,9 @@ _MAY_BE_ABSENT = ("unit", "hour", "line", "p_min", "initial_hours")
 
 
 def ask_about_repeats(table: Table, log: Log) -> None:
-    for name in dict.fromkeys(column.name for column in table.columns if column.is_read):
+    for name in dict.fromkeys(
+        column.name for column in table.columns if column.is_read and column.name not in ZONE_COLUMNS
+    ):
         first, *others = sorted(table.named(name), key=lambda each: (not each.target, not each.header.own))
         if others and (others[0].target or (others[0].header.own and not first.target)):
             log.problems.append(f"{others[0].place}: the column {name} appears twice")
@@ -43,7 +45,11 @@ def _needed(table: Table, *, has_curves: bool) -> list[str]:
     if table.role == "units":
         names += ["cost_linear"] * (not has_curves)
         names += [name for group in TOGETHER if table.named(*group) for name in group]
-    return [name for name in names if not table.get(name)]
+    return (
+        []
+        if table.role == "zones" and table.get("zones")
+        else [name for name in names if not table.get(name)]
+    )
 
 
 def _ask_for_needed(table: Table, unknown: list[Column], needed: list[str], log: Log) -> None:
@@ -84,7 +90,11 @@ def ask_about_unknown(table: Table, log: Log, *, has_curves: bool) -> None:
             f"{unknown[0].header_spot.place(None)}, column{'s' * (len(unknown) > 1)} {listed(unknown)}: "
             f"unknown column, "
             "which might be a cost or a constraint. "
-            + ("Valve points, emissions and cubic costs are not modelled. " if letters else "")
+            + (
+                "Valve points need both valve_e and valve_f; emissions and cubic costs are not modelled. "
+                if letters
+                else ""
+            )
             + "It may be left out of the problem; if it belongs there, use --map HEADER=COLUMN.",
             [(column, IGNORE) for column in unknown],
         )

@@ -25,6 +25,11 @@ _WORDS = {
     "INITIAL": "(ini|init|initial|initially|inital|inicial|in)",
     "STATE": "(status|state|stat|st|condition|cond|commitment|estado|condicao)",
     "COEF": "((fuel|production|generation)?(cost)?(function|curve)?(coeff?s?|coefficients?|parameters?)?)",
+    "VALVE": "(valve(points?)?(loading|effects?)*|vp[el]?)",
+    "ZONE": "((prohibited|forbidden|restricted)(operating|operation)?(zones?|regions?|ranges?)?|"
+    "(operating)?zones?|po?zs?)",
+    "LOW": "((low|lower|min|minimum|lb|lo|l|from|start|down)(limit|bound|end)?)",
+    "HIGH": "((high|upper|max|maximum|ub|hi|u|to|end|up)(limit|bound|end)?)",
     "BUS": "(bus|node|busbar|barra)",
     "DEMAND": "(demands?|loads?|demanda|carga)",
     "WHOLE": "(total|system|hourly|forecast|forecasted|power|net|electric|electricity|active|real|p)*",
@@ -80,6 +85,11 @@ _NAMES = {
         "must_run": "mustrun|muston|mr",
         "bus": "(at|gen)?{BUS}{ID}?",
         "fuel_price": "fuelprice",
+        "valve_e": "{VALVE}(amplitude|amp|magnitude)",
+        "valve_f": "{VALVE}(frequency|freq)",
+        "zone_low": "{ZONE}+[0-9]?{LOW}[0-9]?|{LOW}{ZONE}[0-9]?",
+        "zone_high": "{ZONE}+[0-9]?{HIGH}[0-9]?|{HIGH}{ZONE}[0-9]?",
+        "zones": "(?!zone$){ZONE}+[0-9]?",
         "status?": "(unit)?(status|state|estado)|onoff",
         "on_time?": "ti?oni?|ontime|timeon",
         "off_time?": "ti?offi?|offtime|timeoff",
@@ -88,12 +98,13 @@ _NAMES = {
         "hot?": "hot{START}?|{START}hot|hsi?",
         "cold?": "cold{START}?|{START}cold|csi?",
         "cost?": "(fuel|energy|generation|production|operating|gen)?{COST}|(incremental|inc)?heatrate",
-        COEFFICIENT: "{COEF}(?P<letter>[a-f]|[abck][0-3]|(?<=[a-z])[0-2]|"
+        COEFFICIENT: "{VALVE}?{COEF}(?P<letter>[a-f]|[abck][0-3]|(?<=[a-z])[0-2]|"
         "alpha|alfa|beta|gamm?a|[αβγ])[ig]?{COEF}",
         UNUSED: _REMARKS
         + "|(unit|gen|generator|plant|fuel)?(type|kind|technology|tech|category|class|group)|"
         "fuelname|carrier|owner|company|operator|location|site|station|area|region|country|colou?r|"
-        "lat|latitude|lon|longitude|year|qg?i?({MAX}|{MIN})g?i?|({MAX}|{MIN})q|vg|vset|voltage",
+        "lat|latitude|lon|longitude|year|qg?i?({MAX}|{MIN})g?i?|({MAX}|{MIN})q|vg|vset|voltage|"
+        "(no|number|n)(of)?{ZONE}",
         "words?": "fuel|zone",
     },
     "demand": {
@@ -128,6 +139,13 @@ _NAMES = {
         "load_mw": "(peak|base)?{WHOLE}{DEMAND}{WHOLE}{DEMAND}?|pd|pl|mw",
         UNUSED: _REMARKS + "|load{ID}|no|q[dl]?|qload|mvar|reactive(load|power|demand)|type|area|zone|region|"
         "v(m|a|max|min)|voltage|basekv",
+    },
+    "zones": {
+        "unit": "(thermal|generating)?(units?|gens?|generators?|plants?|g){ID}?|{ID}|unnamed0",
+        "low_mw": "({ZONE}*|z|p)[0-9]?{LOW}{ZONE}?[0-9]?",
+        "high_mw": "({ZONE}*|z|p)[0-9]?{HIGH}{ZONE}?[0-9]?",
+        "zones": "({ZONE}+|z|ranges?|intervals?)[0-9]?",
+        UNUSED: _REMARKS + "|(no|number|n)(of)?{ZONE}|{ZONE}{ID}",
     },
     "renewables": {"hour": _HOUR, UNUSED: _REMARKS},
 }

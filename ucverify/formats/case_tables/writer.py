@@ -14,6 +14,7 @@ from ucverify.formats.sheets.sheet import WORKBOOK_SUFFIXES
 from ucverify.formats.sheets.writing import csv_text, write_workbook
 from ucverify.model.case import Case
 from ucverify.model.errors import InputError
+from ucverify.model.features import NON_CONVEX
 from ucverify.model.network import Line
 from ucverify.model.unit import Unit
 
@@ -23,7 +24,17 @@ def write_case(case: Case, path: Path) -> None:
     if path.exists() and (path.is_file() or any(path.iterdir())):
         raise InputError(f"{path}: already exists; name a new or empty folder, or a new .xlsx file")
     tables = {table: _grid(table, records) for table, records in _records(case).items() if records}
-    settings: dict[str, Any] = {"format_version": FORMAT_VERSION, "title": case.title, "source": case.source}
+    if case.losses:
+        names = [unit.name for unit in case.units]
+        rows = [[name, *row] for name, row in zip(names, case.losses.b)]
+        tables["losses"] = [["row", *names], *rows, ["B0", *case.losses.b0], ["B00", case.losses.b00]]
+    # An older release would take a case without its zones or losses, so it must refuse the version.
+    is_new = case.features & NON_CONVEX or "valve_e" in tables["units"][0]
+    settings: dict[str, Any] = {
+        "format_version": FORMAT_VERSION if is_new else 1,
+        "title": case.title,
+        "source": case.source,
+    }
     rules = asdict(case.rules)
     if case.network:
         settings["base_mva"] = case.base_mva
@@ -46,6 +57,8 @@ def _records(case: Case) -> dict[str, list[dict[str, Any]]]:
                 column: getattr(unit, column)
                 for column in ("hot_start_cost", "cold_start_cost", "cold_hours")
             }
+        if "valve_e" in record or "valve_f" in record:
+            record |= {"valve_e": unit.valve_e, "valve_f": unit.valve_f}
         if unit.cooling_cost or unit.cooling_hours:
             record |= {"cooling_cost": unit.cooling_cost, "cooling_hours": unit.cooling_hours}
     if all(unit.ramp_up == unit.ramp_down for unit in case.units):
@@ -71,6 +84,11 @@ def _records(case: Case) -> dict[str, list[dict[str, Any]]]:
             {"unit": unit.name, "hours_off": off, "cost": cost}
             for unit in case.units
             for off, cost in unit.start_categories
+        ],
+        "zones": [
+            {"unit": unit.name, "low_mw": low, "high_mw": high}
+            for unit in case.units
+            for low, high in unit.zones
         ],
         "renewables": [
             {

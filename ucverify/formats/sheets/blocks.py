@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from ucverify.formats.sheets.ranges import is_ranges
 from ucverify.formats.sheets.sheet import Cell, Sheet, counts_up, is_total, is_value, key, label, left_margin
 from ucverify.model.errors import InputError
 
@@ -111,6 +112,10 @@ def _is_row_of(table: _Rows, number: int, cells: list[Cell], spacing: int) -> bo
 
 def _is_header(cells: list[Cell]) -> bool:
     labels = _filled(cells[1:])
+    if any(map(is_ranges, labels)) and not key(cells[0]).replace("_", "").isalpha() and cells[0] != "":
+        return False  # a unit and its zones
+    if any(is_ranges(cell) and str(cell)[0] in "[(" for cell in labels):
+        return False
     if labels and 2 * sum(not is_value(cell) for cell in labels) > len(labels):
         return not is_total(cells[0])
     return len(labels) > 2 and counts_up(labels[:6]) and not is_value(cells[0])

@@ -8,11 +8,13 @@ from itertools import takewhile
 
 from ucverify.formats.sheets.listings import read_listing
 from ucverify.formats.sheets.numbers import is_number
+from ucverify.formats.sheets.ranges import BRACKETED, DASHED
 from ucverify.formats.sheets.sheet import Sheet, is_value, limit_cells, make_sheet
 from ucverify.formats.sheets.spaced import CAPTION, read_spaced
 from ucverify.model.errors import InputError
 
 _USUAL_MARK = {",": ".", ";": ",", "\t": None, "|": "."}
+_ZONES = re.compile(rf"(?<=,) ?(?:{BRACKETED}|{DASHED})(?:; ?(?:{BRACKETED}|{DASHED}))+")
 _RULE = re.compile(r"^[ |+]*(?:[-=─━═]{4,}[ |+:]*)+$|^[┌├└╒╞╘╔╠╚┏┡╭╰].*$", re.MULTILINE)
 
 
@@ -37,14 +39,28 @@ def _read_delimited(text: str, delimiter: str, origin: str) -> Sheet:
     limit_cells(text.count(delimiter), origin)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
-        return make_sheet(origin, ((reader.line_num, cells) for cells in reader), _USUAL_MARK[delimiter])
+        rows = ((reader.line_num, cells) for cells in reader)
+        if delimiter == "," and re.search(r"[\[(] ?[\d.]+, ?[\d.]+ ?[\])]", text):
+            rows = ((row, _with_whole_brackets(cells)) for row, cells in rows)
+        return make_sheet(origin, rows, _USUAL_MARK[delimiter])
     except csv.Error as error:
         raise InputError(f"{origin}, row {reader.line_num}: is not valid CSV: {error}") from None
 
 
+def _with_whole_brackets(cells: list[str]) -> list[str]:
+    """The comma in an unquoted (210, 240) parts no cells."""
+    joined: list[str] = []
+    for cell in cells:
+        if joined and re.search(r"[\[(] ?[\d.]+$", joined[-1]) and re.match(r"[\d.]+ ?[\])]", cell):
+            joined[-1] += f", {cell}"
+        else:
+            joined.append(cell)
+    return joined
+
+
 def _guess_delimiter(lines: list[str]) -> str:
     """Commas also mark decimals, so any other delimiter that splits most lines wins."""
-    unquoted = [re.sub(r'"[^"]*"', "", line) for line in lines]
+    unquoted = [_ZONES.sub("", re.sub(r'"[^"]*"', "", line)) for line in lines]
     counts = Counter(delimiter for line in unquoted for delimiter in ";\t|," if delimiter in line.strip())
     return next((each for each in ";\t|" if counts[each] > counts[","] / 2), ",")
 
@@ -53,7 +69,7 @@ def _is_spaced(lines: list[str], delimiter: str) -> bool:
     """Whether more values stand between spaces than between delimiters."""
     spaced = delimited = 0
     for line in lines:
-        words = line.rstrip("; ").split()
+        words = re.sub(rf"(?<=\s)(?:{BRACKETED}[,;]?)+", "0", line).rstrip("; ").split()
         if delimiter == ",":  # commas within numbers do not count
             is_delimited = any("," in word and (word[-1] == "," or not is_number(word)) for word in words)
         else:

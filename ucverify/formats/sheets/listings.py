@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 from decimal import Decimal
 
+from ucverify.formats.sheets.ranges import BRACKETED
 from ucverify.formats.sheets.sheet import Sheet, limit_cells, make_sheet
 from ucverify.model.errors import InputError
 
@@ -22,6 +23,12 @@ _ASSIGNED = re.compile(
     r"\b([A-Za-z_]\w*) *(?:(?:\([^=\n]{0,80}\)|\[[^=\n]{0,80}\])? *[-+*/]?=(?!=)"
     r"|\.(?:append|extend|insert)\()"
 )
+_LOSS_CONSTANT = re.compile(rf"(?m)\b(B_?(?:00|oo|OO) *= *)({_NUMBER})(?= *(?:;|$))")
+_LOSS_FACTOR = re.compile(
+    r"\b(B_?(?:ij|0|00|0i|i0|o|oo)?) *= *(1(?:\.0*)?[eE]-\d+|10 *(?:\^|\*\*) *\(?-\d\)?|0\.0*1) *\.?[*×] *"
+    r"(?=(?:(?:np\.)?array\()?\[)"
+)
+_ZONE_CELL = re.compile(rf'\w[,;|\t "]+{BRACKETED}')
 _OPERATOR = re.compile(r"\)?'?[ \t\r]*\.?[-+*/^]")
 _COMPUTED = re.compile(  # 100 * [1 2], and [1 2*3]
     r"=[^=\[\n;]{0,80}[-+*/^][ (]*(?:(?:np\.)?array\()?\[[-+\d.\s\[]|= *\[[-+\d.eE\s,;(]*+[*/^]"
@@ -71,9 +78,14 @@ def _bracketed(text: str, origin: str) -> list[tuple[str, _Rows]]:
         return []
     code = re.sub(r"[%#].*", "", text)
     code = re.sub(r"\.\.\. *\n", "\r", code)  # a continued line, which still counts in messages
+    code = _LOSS_CONSTANT.sub(r"\1[\2]", code)
+    factors = {match[1]: match[2] for match in _LOSS_FACTOR.finditer(code)}
+    code = _LOSS_FACTOR.sub(r"\1 = ", code)
     matches = [match for match in _BRACKETS.finditer(code) if match[2].strip()]
     inside = sum(len(re.findall(r"\d", match[2])) for match in matches)
     if 2 * inside <= len(re.findall(r"\d", code)):
+        return []
+    if not any(match[1] for match in matches) and _has_cells_of_zones(code):
         return []
     _refuse_arithmetic(code, matches, origin)
     variables: list[tuple[str, _Rows]] = []
@@ -81,12 +93,21 @@ def _bracketed(text: str, origin: str) -> list[tuple[str, _Rows]]:
         lines = re.split(r"\]" if "[" in match[2] else r"[;\n]", match[2])
         rows = [cells for line in lines if (cells := re.findall(r"[^\s,;\[\]]+", line))]
         limit_cells(sum(map(len, rows)), origin)
-        variables.append((match[1] or "", list(enumerate(rows, 1))))
+        name = match[1] or ""
+        variables.append(
+            (f"{name} = {factors[name]} *" if name in factors else name, list(enumerate(rows, 1)))
+        )
     lengths = {len(rows[0][1]) if len(rows) == 1 else 0 for _, rows in variables}
     if len(variables) > 1 and len(lengths) == 1 and 0 not in lengths:  # a list for each unit, named or not
         named = [[name, *rows[0][1]] if name else rows[0][1] for name, rows in variables]
         return [("", list(enumerate(named, 1)))]
     return variables
+
+
+def _has_cells_of_zones(text: str) -> bool:
+    """Brackets after a unit's name, under a header about zones or several to a row."""
+    are_zones = re.search(r"(?i)zon|poz|\] ?\[", text)
+    return bool(are_zones and _ZONE_CELL.search(text))
 
 
 def _refuse_arithmetic(code: str, matches: list[re.Match[str]], origin: str) -> None:
@@ -113,10 +134,12 @@ def _refuse_arithmetic(code: str, matches: list[re.Match[str]], origin: str) -> 
 
 def computed_variables(text: str) -> list[str]:
     """Those of a script that are set at its top level to something else than figures in brackets."""
-    assigned = re.finditer(
-        r"(?m)(?:^|; *)(?:\w+\.)?([A-Za-z_]\w*) *=(?!=) *(.*?)(?=;|$)", re.sub(r"[%#].*", "", text)
-    )
+    assigned = re.finditer(r"(?m)(?:^|; *)(?:\w+\.)?([A-Za-z_]\w*) *=(?!=) *(.*?)(?=;|$)", _as_read(text))
     return list(dict.fromkeys(each[1] for each in assigned if not re.match(r"((np\.)?array\()?\[", each[2])))
+
+
+def _as_read(text: str) -> str:
+    return _LOSS_FACTOR.sub(r"\1 = ", _LOSS_CONSTANT.sub(r"\1[\2]", re.sub(r"[%#].*", "", text)))
 
 
 def _console(text: str, origin: str) -> list[tuple[str, _Rows]]:

@@ -6,18 +6,19 @@ from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
+from ucverify.formats.sheets.ranges import BRACKETED, DASHED, is_ranges
 from ucverify.formats.sheets.sheet import Sheet, counts_up, is_value, limit_cells, make_sheet
 
-_WORD = re.compile(r'"[^"]*"|\S+')
+_WORD = re.compile(rf'"[^"]*"|(?:{BRACKETED}(?:[,;]? ?{BRACKETED})*|{DASHED}(?:[,;] ?{DASHED})+)(?!\S)|\S+')
 CAPTION = re.compile(r"(?i)\s*(#|%|----|(table|tab\.|tabela|tabla|quadro|fig\.|figure)\s+[\dIVXA-Z]+\b)")
 _LINE_END = re.compile(r"(;| \\| :=)$")  # of MATLAB, pandas and AMPL
 _UNIT = re.compile(r"[(\[].*|[kMG]Wh?|\$|AM|PM|[ap]\.?m\.?")
 _QUALIFIER = re.compile(
     r"(?i)total|fuel|start|start-?up|up|shut-?down|spinning|operating|production|generation|transition|"
-    r"time|load|power|system|hot|cold|initial|min\.?|max\.?|custo|de"
+    r"time|load|power|system|hot|cold|initial|min\.?|max\.?|custo|de|prohibited"
 )
 _QUALIFIED = re.compile(
-    r"(?i)costs?|up|reserve|period|demand|load|output|generation|start|status|state|time|de|partida"
+    r"(?i)costs?|up|reserve|period|demand|load|output|generation|start|status|state|time|de|partida|zones?"
 )
 _NUMBERED = re.compile(r"(?i)units?|gen\.?|generator|unidade|hour|hora|period|time period|line|bus|[gupht]")
 
@@ -74,7 +75,9 @@ def _glued(lines: list[list[_Word]]) -> list[list[_Word]]:
 
 def _glued_line(words: list[_Word], opener_repeats: bool) -> list[_Word]:
     texts = [word.text for word in words]
-    if all(map(is_value, texts[1:])) and not _NUMBERED.fullmatch(texts[0]):
+    if all(
+        is_value(text) or (text[:1] in "[(" and is_ranges(text)) for text in texts[1:]
+    ) and not _NUMBERED.fullmatch(texts[0]):
         return words
     repeats = Counter(texts)
     gaps = [after.start - before.end for before, after in zip(words, words[1:])]
@@ -94,6 +97,7 @@ def _glued_line(words: list[_Word], opener_repeats: bool) -> list[_Word]:
             or wide_gaps
             or (is_data and at < first_value)
             or _UNIT.fullmatch(word.text)
+            and not is_ranges(word.text)
             and not _UNIT.fullmatch(before)
             or before.count("(") > before.count(")")
             or (_QUALIFIER.fullmatch(texts[at - 1]) and _QUALIFIED.fullmatch(word.text))
@@ -122,7 +126,7 @@ def _is_prose(line: str, cells: list[str], usual_count: float) -> bool:
 
 
 def _is_header(cells: list[str]) -> bool:
-    words = sum(not is_value(cell) for cell in cells[1:])
+    words = sum(not is_value(cell) and not (is_value(cells[0]) and is_ranges(cell)) for cell in cells[1:])
     return 2 * words >= len(cells) or (len(cells) > 2 and counts_up(cells[1:5]))
 
 

@@ -1,0 +1,37 @@
+"""Which blocks of a case's files hold its loss coefficients."""
+
+import re
+
+import numpy as np
+
+from ucverify.formats.case_tables.losses.matrix import read_printed
+from ucverify.formats.case_tables.losses.parts import parts_of
+from ucverify.formats.case_tables.losses.titles import has_loss_labels, is_loss_name, speaks_of_losses
+from ucverify.formats.case_tables.unit_names import UnitNames
+from ucverify.formats.sheets.sheet import Sheet
+from ucverify.model.errors import InputError
+
+
+def is_loss_page(page: Sheet) -> bool:
+    """Whether a file, worksheet or variable has their name. Among the costs A, B and C, B is a vector."""
+    is_vector = len(page.rows) == 1 or all(len(cells) == 1 for _, cells in page.rows)
+    name = page.title.rpartition(".")[2] if re.fullmatch(r"\w+\.\w+", page.title) else page.title
+    if name in ("b", "B"):
+        return not is_vector and (name == "B" or page.origin.endswith(("b.csv", "b.txt")))
+    return is_loss_name(name)
+
+
+def is_loss_block(block: Sheet) -> bool:
+    is_symbol = block.title.rpartition(".")[2] in ("b", "B")
+    return (is_loss_page(block) if is_symbol else speaks_of_losses(block.title)) or has_loss_labels(block)
+
+
+def looks_like_losses(block: Sheet, names: list[str]) -> bool:
+    """A nearly symmetric matrix over the units, with small figures and a positive diagonal."""
+    if len(names) < 2 or not len(names) <= len(block.rows) <= len(names) + 4:
+        return False
+    try:
+        b = np.array(read_printed(parts_of([block]), UnitNames(names)).b)
+    except (InputError, IndexError):
+        return False
+    return bool((b.diagonal() > 0).all() and np.abs(b).max() < 1 and np.isclose(b, b.T, atol=0).mean() > 0.75)
