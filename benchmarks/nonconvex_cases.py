@@ -17,8 +17,6 @@ from benchmarks.common import print_table
 from benchmarks.grid_search import search_grid
 from benchmarks.nonconvex_generated import in_other_units, nonconvex_case
 from reference_models.commitment import exact
-from reference_models.commitment.deadline import Deadline
-from reference_models.nonconvex.scip import solve_with_scip
 from ucverify.audit.judge import audit
 from ucverify.model.answers import DEFAULT_GAP, Answer
 from ucverify.model.case import Case
@@ -29,7 +27,7 @@ _SECONDS = 20.0
 _ROUND_OFF = 1e-7  # of a cost
 SOLVERS: dict[str, Callable[[Case], Answer]] = {
     "exact": lambda case: exact.solve(case, time_limit=_SECONDS),
-    "exact:scip": lambda case: solve_with_scip(case, DEFAULT_GAP, Deadline(_SECONDS)),
+    "exact:scip": lambda case: exact.solve(case, time_limit=_SECONDS, variant="scip"),
 }
 PROVEN = ("optimal", "infeasible")
 OPEN = ("unproven", "refused")
