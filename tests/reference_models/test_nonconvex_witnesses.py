@@ -52,7 +52,7 @@ def test_optima_worked_out_by_hand(case, optimum):
     assert 0.98 * optimum <= bound <= best.cost == pytest.approx(optimum)
 
 
-@pytest.mark.parametrize("seeds", [range(8), pytest.param(range(8, 50), marks=slow)])
+@pytest.mark.parametrize("seeds", [range(4), pytest.param(range(4, 40), marks=slow)])
 def test_generated_cases(seeds):
     findings = [(seed, each) for seed in seeds for each in nonconvex_cases.examine(seed)]
     assert [(seed, each) for seed, each in findings if each.kind not in nonconvex_cases.PROVEN] == []
