@@ -129,12 +129,15 @@ def test_tables_can_be_left_out(tmp_path):
 PLAIN = "4e-5,1e-5,-5e-6\n1e-5,5e-5,2e-6\n-5e-6,2e-6,7e-5\n"
 PER_UNIT = "0.004,0.001,-0.0005\n0.001,0.005,0.0002\n-0.0005,0.0002,0.007\n"
 SCALED = "4,1,-0.5\n1,5,0.2\n-0.5,0.2,7\n"
+MATRIX = r"\begin{bmatrix} 4 & 1 & -0.5 \\ 1 & 5 & 0.2 \\ -0.5 & 0.2 & 7 \end{bmatrix}"
+TABULAR = MATRIX.replace("{bmatrix}", "{tabular}{lll}", 1).replace("bmatrix", "tabular")
 
 
 @pytest.mark.parametrize(
     "files",
     [
         {"B.csv": PLAIN},
+        {"t.tex": rf"\begin{{table}}\caption{{$B$-coefficients ($\times 10^{{-5}}$)}}{TABULAR}\end{{table}}"},
         {"data.csv": PLAIN},
         {"b_matrix.txt": PER_UNIT.replace(",", " ")},
         {"t.csv": "Table 2. B coefficients (×10^-5)\n" + SCALED},
@@ -160,6 +163,9 @@ def test_a_matrix_alone(tmp_path, files):
     [
         {"losses.csv": PLAIN + "-2e-4,1e-4,3e-4\n0.4\n"},
         {"losses.csv": PER_UNIT + "B0,-2e-4,1e-4,3e-4\nB00,0.004\n"},
+        {
+            "t.md": rf"So $B = 10^{{-5}} \times {MATRIX}$, B0 = [-0.0002, 0.0001, 0.0003] and $B_{{00}} = 0.4$."
+        },
         {"B.csv": PLAIN, "B0.csv": "-2e-4\n1e-4\n3e-4\n", "B00.csv": "0.4\n"},
         {"t.csv": f"B (1e-5)\n{SCALED}\nB0 (1e-3)\n-0.2,0.1,0.3\n\nB00 = 0.4\n"},
         {"t.csv": f"Loss coefficients (x 1e-5)\n{SCALED}B0i,-2e-4,1e-4,3e-4\nB00,0.4\n"},

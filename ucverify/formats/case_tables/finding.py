@@ -7,7 +7,7 @@ from ucverify.formats.case_tables.bare import ask_for_columns, bare_grid, bare_u
 from ucverify.formats.case_tables.header_rows import is_figure, is_gap
 from ucverify.formats.case_tables.layout import LAYOUTS, NAME_COLUMNS
 from ucverify.formats.case_tables.log import Log
-from ucverify.formats.case_tables.losses.finding import is_loss_block, is_loss_page, looks_like_losses
+from ucverify.formats.case_tables.losses.finding import looks_like_losses, titled_losses
 from ucverify.formats.case_tables.options import TableOptions
 from ucverify.formats.case_tables.roles import (
     bare_demands,
@@ -19,9 +19,8 @@ from ucverify.formats.case_tables.roles import (
     read_as,
     recognise,
 )
-from ucverify.formats.case_tables.shapes import headed_table
 from ucverify.formats.case_tables.table import Table
-from ucverify.formats.case_tables.zone_tables import speaks_of_zones
+from ucverify.formats.case_tables.zone_tables import unread_zones
 from ucverify.formats.sheets.blocks import choose_tables, describe_table
 from ucverify.formats.sheets.sheet import Sheet, key, label
 from ucverify.model.errors import InputError
@@ -71,25 +70,14 @@ class Finder:
         if "demand" in tables and not tables["demand"].get("hour"):
             self._log.problems.extend(filter(None, map(_broken_series, self._blocks.values())))
         if "zones" not in self._options.tables:
-            self._refuse_unread_zones()
+            self._log.problems.extend(unread_zones([self._blocks[at] for at in sorted(self._free)]))
         self._free |= set_aside
         return tables
 
     def _take_losses(self, taken: set[int]) -> set[int]:
         """Returns the blocks of losses that --table leaves out."""
-        numbers = {id(block): number for number, block in self._blocks.items() if number not in taken}
-        found: list[tuple[Sheet, list[Sheet]]] = []
-        for page, blocks in self._pages:
-            if is_loss_page(page) and all(
-                id(each) in numbers and not self._is_units(each) for each in blocks
-            ):
-                found.append((page, blocks))
-            else:
-                found += [
-                    (x, [x])
-                    for x in blocks
-                    if id(x) in numbers and is_loss_block(x) and not self._is_units(x)
-                ]
+        numbers = {id(block): number for number, block in self._blocks.items()}
+        found = titled_losses(self._pages, [self._blocks[at] for at in taken], self._options)
         held = {numbers[id(block)] for _, blocks in found for block in blocks}
         self._free -= held
         if "losses" not in self._options.tables:
@@ -97,13 +85,9 @@ class Finder:
             return set()
         for choice in [] if self._options.leaves_out("losses") else self._options.tables["losses"]:
             self.losses += choose_tables(list(self._blocks.values()), choice, self._origin)
-        read = {numbers.get(id(block)) for block in self.losses}
+        read = {numbers[id(block)] for block in self.losses}
         self._free -= read
         return held - read
-
-    def _is_units(self, block: Sheet) -> bool:
-        table = headed_table(block, "units", self._options.map)
-        return table is not None and is_whole(table)
 
     def _take_untitled_losses(self, units: Table) -> None:
         names = units.identifier.cells if units.identifier else range(1, len(units) + 1)
@@ -111,18 +95,6 @@ class Finder:
         found = [at for at in sorted(self._free) if looks_like_losses(self._blocks[at], labels)]
         self.losses = [self._blocks[at] for at in found]
         self._free -= set(found)
-
-    def _refuse_unread_zones(self) -> None:
-        """With only a note, a schedule inside a zone would pass."""
-        for number in sorted(self._free):
-            block = self._blocks[number]
-            headers = [label(cell) for _, cells in block.rows[:2] for cell in cells if len(cells) > 1]
-            if speaks_of_zones(block.title) or any(map(speaks_of_zones, headers)):
-                self._log.problems.append(
-                    f"{block.origin}: {describe_table(block)} speaks of prohibited zones, and cannot be read "
-                    "as them; give it the columns unit, low_mw, high_mw, "
-                    "or leave it out with --table zones=none"
-                )
 
     def unread(self) -> list[str]:
         """A description of each block that is no part of the case."""

@@ -25,6 +25,8 @@ def named_pages(path: Path, earlier: list[Sheet], log: Log) -> list[Sheet]:
     if twin := next((page for page in earlier if named_role(page) == role), None):
         log.problems.append(f"{path}: the table {role} is also given as {twin.origin}; keep one")
         log.refuse_if_any()
+    if role == "losses":  # B, B0 and B00 may each have a sheet
+        return [replace(page, title=page.title or role, outer_title=role) for page in pages]
     fitting = [page for page in pages if key(page.title) == role]
     fitting = fitting or [page for page in pages if any(len(cells) > 1 for _, cells in page.rows)] or pages
     if len(fitting) > 1:

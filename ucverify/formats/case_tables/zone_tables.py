@@ -1,6 +1,7 @@
 """Knows a table of prohibited zones, and the columns of zones in a table of units."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 
 from ucverify.formats.case_tables.header_rows import is_figure
@@ -10,6 +11,7 @@ from ucverify.formats.case_tables.options import Target
 from ucverify.formats.case_tables.shapes import headed_table, without_prose
 from ucverify.formats.case_tables.table import Column, Table
 from ucverify.formats.case_tables.vocabulary import UNUSED
+from ucverify.formats.sheets.blocks import describe_table
 from ucverify.formats.sheets.ranges import is_ranges
 from ucverify.formats.sheets.sheet import Sheet, key, label
 
@@ -18,11 +20,24 @@ _INDEX = re.compile(r"(?i)(zone|poz|z)?\s*\d")
 
 
 def speaks_of_zones(text: str) -> bool:
-    return bool(_OF_ZONES.search(key(text))) and not re.search(r"(?i)result|solution|without", text)
+    return bool(_OF_ZONES.search(key(text))) and not re.search(
+        r"(?i)result|solution|without|comparison|optimal|best", text
+    )
 
 
 def is_titled_zones(sheet: Sheet) -> bool:
     return speaks_of_zones(sheet.title) or speaks_of_zones(sheet.outer_title)
+
+
+def unread_zones(blocks: list[Sheet]) -> Iterator[str]:
+    """A problem for each of these that speaks of zones. With only a note, an output inside one would pass."""
+    for block in blocks:
+        headers = [label(cell) for _, cells in block.rows[:2] for cell in cells if len(cells) > 1]
+        if speaks_of_zones(block.title) or any(map(speaks_of_zones, headers)):
+            yield (
+                f"{block.origin}: {describe_table(block)} speaks of prohibited zones, and cannot be read as "
+                "them; give it the columns unit, low_mw, high_mw, or leave it out with --table zones=none"
+            )
 
 
 def zone_table(sheet: Sheet, mapping: dict[str, Target], *, is_meant: bool = False) -> Table | None:

@@ -67,8 +67,15 @@ def _labelled(lines: list[_Line], prose: list[str], elements: Elements) -> list[
             above = [" ".join(label(each.cell) for each in line).strip() for line in lines[:at]]
             texts = [text for text, line in zip(above, lines) if not any(is_number(x.cell) for x in line)]
             results = (_result(labels, line, is_unit, [*prose, *texts]) for line in lines[at + 1 :])
-            return [each for each in results if each and not describes_units(each.name)]
+            return _without_unit_data([each for each in results if each])
     return []
+
+
+def _without_unit_data(results: list[Result]) -> list[Result]:
+    """Beside the limits, a lone letter heads a cost coefficient and no method."""
+    kept = [each for each in results if not describes_units(each.name)]
+    is_mixed = len(kept) < len(results)
+    return [each for each in kept if not (is_mixed and re.match(r"[a-fα-ω]_?i?\b", each.name))]
 
 
 def _result(labels: _Line, line: _Line, is_unit: list[bool], prose: list[str]) -> Result | None:

@@ -62,7 +62,7 @@ _START_WORDS = {"sc", "suc", "stc", "st", "su", "transition", "partida"}
 _SUPPLY = re.compile(r"wind|solar|pv|hydro|battery|storage|imports?|cell|grid")
 _UNIT_DATA = re.compile(
     r"p?g?i?_?(min|max)(imum)?(_(output|power|mw))?|(lower|upper)(_\w+)?|\w*(limit|capacity|rating)s?|p_?i?_?0|"
-    r"init\w*|ramp\w*|[ud]r|bus|hour|status|state|(\w+_)?costs?(_(linear|fixed|quadratic))?|reserves?|"
+    r"init\w*|ramp\w*|[ud]r(_?i)?|bus|hour|status|state|(\w+_)?costs?(_(linear|fixed|quadratic))?|reserves?|"
     r"emissions?|valve_\w+|must_run|(low|high)_mw"
 )
 _RESTRICTED = re.compile(

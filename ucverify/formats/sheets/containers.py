@@ -1,6 +1,7 @@
 """The tables that a file holds, whatever its kind."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Callable
@@ -8,6 +9,7 @@ from pathlib import Path
 
 from ucverify.formats.files import decode, limit_unpacked, origin_of, read_bytes
 from ucverify.formats.sheets.delimited import read_plain_text
+from ucverify.formats.sheets.equations import take_loss_equations
 from ucverify.formats.sheets.latex import is_latex, read_latex
 from ucverify.formats.sheets.markdown import is_markdown, read_markdown
 from ucverify.formats.sheets.matrices import read_mat, read_npy, read_npz
@@ -93,6 +95,14 @@ def _zip_kind(data: bytes, suffix: str, origin: str) -> str:
 
 
 def _read_text(text: str, suffix: str, origin: str) -> list[Sheet]:
+    if suffix in (".csv", ".tsv", ".m", ".py"):
+        return _read_tables(text, suffix, origin)
+    equations, rest = take_loss_equations(text, origin)
+    has_more = not equations or re.search(r"\w", rest)
+    return [*(_read_tables(rest, suffix, origin) if has_more else []), *equations]
+
+
+def _read_tables(text: str, suffix: str, origin: str) -> list[Sheet]:
     if suffix in (".md", ".markdown") or is_markdown(text):
         return read_markdown(text, origin) or read_plain_text(text, origin)
     if suffix == ".tex" or is_latex(text):

@@ -153,7 +153,7 @@ def plain_text(source: str) -> str:
     if re.fullmatch(r"[-\w\s.,:()]*", source):
         return " ".join(source.split())
     source = re.sub(r"\^\s*(\{\s*)?(\*+|\\(ast|star|d?dagger))(?(1)\s*\})", "", source)  # footnote marks
-    source = re.sub(r"\s*\\(?:times|cdot)\s*10\s*\^\s*\{?([-+]?\d+)\}?", r"e\1", source)
+    source = re.sub(r"(?<=\d)\s*\\(?:times|cdot)\s*10\s*\^\s*\{?([-+]?\d+)\}?", r"e\1", source)
     source = re.sub(r"(?<=\d)\s*\\\\\s*(?=\d)", " / ", source)  # two numbers, and not one in thousands
     source = re.sub(r"\\begin\{tabular\}(\[\w\])?\{(@\{\}|[^{}])*\}|\\end\{tabular\}|\\\\", " ", source)
     source = re.sub(r"\\(?:SI|qty)\s*\{([^}]*)\}\{(?:\\mega\\watt|MW)\}", r"\1", source)

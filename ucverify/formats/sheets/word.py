@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from ucverify.formats.sheets.equations import take_loss_equations
 from ucverify.formats.sheets.sheet import (
     Cell,
     Sheet,
@@ -30,7 +31,9 @@ def read_docx(data: bytes, origin: str) -> list[Sheet]:
     """Rows are counted within their table, and the caption is its title."""
     import docx
 
-    tables = docx.Document(io.BytesIO(data)).element.body.xpath(".//w:tbl")
+    body = docx.Document(io.BytesIO(data)).element.body
+    tables = body.xpath(".//w:tbl")
+    equations, _ = take_loss_equations("\n".join(map(_text, body.xpath("./w:p"))), origin)
     captions_below = bool(tables) and _is_caption(tables[0].getnext()) and not _is_caption(_above(tables[0]))
     sheets = [
         make_sheet(
@@ -41,7 +44,7 @@ def read_docx(data: bytes, origin: str) -> list[Sheet]:
         )
         for number, table in enumerate(tables, 1)
     ]
-    return [with_footnote(sheet, _title(table.getnext())) for sheet, table in zip(sheets, tables)]
+    return [with_footnote(sheet, _title(table.getnext())) for sheet, table in zip(sheets, tables)] + equations
 
 
 def _above(table: Any) -> Any:

@@ -5,8 +5,9 @@ import re
 import numpy as np
 
 from ucverify.formats.case_tables.losses.matrix import read_printed
-from ucverify.formats.case_tables.losses.parts import parts_of
 from ucverify.formats.case_tables.losses.titles import has_loss_labels, is_loss_name, speaks_of_losses
+from ucverify.formats.case_tables.options import TableOptions
+from ucverify.formats.case_tables.roles import is_whole, recognise
 from ucverify.formats.case_tables.unit_names import UnitNames
 from ucverify.formats.sheets.sheet import Sheet
 from ucverify.model.errors import InputError
@@ -16,12 +17,32 @@ def is_loss_page(page: Sheet) -> bool:
     """Whether a file, worksheet or variable has their name. Among the costs A, B and C, B is a vector."""
     is_vector = len(page.rows) == 1 or all(len(cells) == 1 for _, cells in page.rows)
     name = page.title.rpartition(".")[2] if re.fullmatch(r"\w+\.\w+", page.title) else page.title
+    if page.outer_title not in ("b", "B") and is_loss_name(page.outer_title):
+        return True
     if name in ("b", "B"):
-        return not is_vector and (name == "B" or page.origin.endswith(("b.csv", "b.txt")))
+        return not is_vector and name == "B"
     return is_loss_name(name)
 
 
-def is_loss_block(block: Sheet) -> bool:
+def titled_losses(
+    pages: list[tuple[Sheet, list[Sheet]]], taken: list[Sheet], options: TableOptions
+) -> list[tuple[Sheet, list[Sheet]]]:
+    """The pages or blocks that are named or labelled as losses, each with the blocks that it covers."""
+
+    def is_free(block: Sheet) -> bool:
+        table = recognise(block, options)
+        return not any(block is each for each in taken) and not (table and is_whole(table))
+
+    found = []
+    for page, blocks in pages:
+        if is_loss_page(page) and all(map(is_free, blocks)):
+            found.append((page, blocks))
+        else:
+            found += [(block, [block]) for block in blocks if _is_loss_block(block) and is_free(block)]
+    return found
+
+
+def _is_loss_block(block: Sheet) -> bool:
     is_symbol = block.title.rpartition(".")[2] in ("b", "B")
     return (is_loss_page(block) if is_symbol else speaks_of_losses(block.title)) or has_loss_labels(block)
 
@@ -31,7 +52,7 @@ def looks_like_losses(block: Sheet, names: list[str]) -> bool:
     if len(names) < 2 or not len(names) <= len(block.rows) <= len(names) + 4:
         return False
     try:
-        b = np.array(read_printed(parts_of([block]), UnitNames(names)).b)
-    except (InputError, IndexError):
+        b = np.array(read_printed([block], UnitNames(names)).b)
+    except InputError:
         return False
     return bool((b.diagonal() > 0).all() and np.abs(b).max() < 1 and np.isclose(b, b.T, atol=0).mean() > 0.75)

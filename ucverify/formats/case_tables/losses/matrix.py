@@ -4,11 +4,11 @@ import math
 import re
 from dataclasses import dataclass, field
 
-from ucverify.formats.case_tables.losses.parts import Line, Part
+from ucverify.formats.case_tables.losses.parts import Line, Part, parts_of
 from ucverify.formats.case_tables.losses.titles import symbol_in
 from ucverify.formats.case_tables.unit_names import UnitNames
 from ucverify.formats.sheets.numbers import is_number
-from ucverify.formats.sheets.sheet import OFF_WORDS, Cell, label
+from ucverify.formats.sheets.sheet import OFF_WORDS, Cell, Sheet, label
 from ucverify.model.errors import InputError
 
 
@@ -32,7 +32,8 @@ class Printed:
         self.parts[name] = part
 
 
-def read_printed(parts: list[Part], units: UnitNames) -> Printed:
+def read_printed(sheets: list[Sheet], units: UnitNames) -> Printed:
+    parts, origin = parts_of(sheets), sheets[0].origin
     count, printed = len(units.names), Printed(order=list(range(len(units.names))))
     spare = []
     for part in sorted(parts, key=lambda each: -len(each.lines)):
@@ -50,7 +51,7 @@ def read_printed(parts: list[Part], units: UnitNames) -> Printed:
         else:
             spare += [(part, line) for line in part.lines]
     if not printed.b:
-        raise InputError(f"{parts[0].place}: there is no matrix B beside it")
+        raise InputError(f"{origin}: there is no matrix B")
     for part, line in spare:
         name = "b00" if len(_filled(line.cells)) == 1 and (count > 1 or printed.b0) else "b0"
         if name in printed.parts or len(_filled(line.cells)) not in (1, count):
@@ -85,7 +86,7 @@ def _order_of(cells: list[Cell], units: UnitNames) -> list[int] | None:
 def _read_matrix(part: Part, printed: Printed, units: UnitNames) -> list[Line]:
     """Returns the lines that are left below it."""
     count, lines = len(units.names), part.lines
-    header = _filled(lines[0].cells)
+    header = _filled(lines[0].cells) or [""]
     last = symbol_in(label(header[-1]))
     has_b0 = last is not None and last.part == "b0" and len(lines) > count
     columns = _order_of(header[: len(header) - has_b0][-count:], units) if len(lines) > count else None

@@ -7,7 +7,6 @@ import numpy as np
 
 from ucverify.formats.case_tables.dimensions import USUAL_BASE
 from ucverify.formats.case_tables.losses.matrix import Printed, read_printed
-from ucverify.formats.case_tables.losses.parts import parts_of
 from ucverify.formats.case_tables.losses.scale import MOST_SHARE, per_mw, share_lost, usual_output
 from ucverify.formats.case_tables.losses.titles import plain
 from ucverify.formats.case_tables.options import TableOptions
@@ -31,9 +30,7 @@ def with_losses(case: Case, sheets: list[Sheet], settings: Settings, options: Ta
         return case
     origin = " and ".join(dict.fromkeys(sheet.origin for sheet in sheets))
     try:
-        if not (parts := parts_of(sheets)):
-            raise InputError(f"{origin}: holds no loss coefficients")
-        printed = read_printed(parts, UnitNames([unit.name for unit in case.units]))
+        printed = read_printed(sheets, UnitNames([unit.name for unit in case.units]))
     except InputError as error:
         raise InputError(*error.problems, "To leave the losses out, add: --table losses=none") from None
     losses = _with_factors(printed)
@@ -44,7 +41,11 @@ def with_losses(case: Case, sheets: list[Sheet], settings: Settings, options: Ta
     )
     base, reason = _base(origin, printed, share_lost(losses, usual_output(demanded)), settings, options)
     notes = case.notes
-    is_own = len(sheets) == 1 and sheets[0].title.lower() == "losses" and len(printed.parts) == 3
+    is_own = (
+        len(sheets) == 1
+        and "losses" in (sheets[0].title.lower(), sheets[0].outer_title)
+        and len(printed.parts) == 3
+    )
     if not (is_own and base == 1 and not printed.notes and not options.loss_base):
         scale = "per MW" if base == 1 else f"per unit on {base:g} MVA"
         absent = [name.upper() for name in ("b0", "b00") if name not in printed.parts]

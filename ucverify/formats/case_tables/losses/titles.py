@@ -66,6 +66,8 @@ def is_loss_name(name: str) -> bool:
 
 
 def speaks_of_losses(title: str) -> bool:
+    if re.search("(?i)result|solution|comparison|optimal", title):
+        return False
     return is_loss_name(title) or bool(_CAPTION.search(key(title)) or re.search(r"\bB\W{1,2}[Cc]oef", title))
 
 
