@@ -42,6 +42,11 @@ def test_valve_points(tmp_path, header):
     assert (values(case, "valve_e"), values(case, "valve_f")) == ([220, 160, 0], [0.04, 0.05, 0])
 
 
+def test_valve_points_of_some_units_in_a_table_of_their_own(tmp_path):
+    case = load(tmp_path, {"t.csv": "Unit,e,f\n3,90,0.06\n1,220,0.04\n"})
+    assert values(case, "valve_e") == [220, 0, 90]
+
+
 def test_degrees_are_converted(tmp_path):
     case = load(tmp_path, {"generators.csv": units("e,f (deg/MW)", "220,2", "160,3", "90,4")})
     assert values(case, "valve_f") == pytest.approx(np.radians([2, 3, 4]))
@@ -106,6 +111,9 @@ def test_zones(tmp_path, files):
         ({"zones.csv": "unit,low_mw,high_mw\n1,150,\n"}, "two numbers"),
         ({"zones.csv": "unit,low_mw,high_mw\n1,15,18\n1,180,150\n"}, "row 3"),
         ({"t.csv": "Unit,POZ,Season\n1,150-180,3\n"}, "prohibited zones"),
+        ({"losses.csv": ""}, "is empty"),
+        ({"zones.csv": ""}, "is empty"),
+        ({"losses.csv": "1e-5,(1e-6),0\n(1e-6),1e-5,0\n0,0,1e-5\n"}, "row 1, column 2"),
         ({"losses.csv": "hour,loss\n1,12\n"}, "--table losses=none"),
         ({"losses.csv": "1e-5,0\n0,1e-5\n"}, "each of the case's 3 units"),
         ({"losses.csv": "1e-5,0,0,0\n0,1e-5,0,0\n0,0,1e-5,0\n0,0,0,1e-5\n"}, "each of the case's 3 units"),
@@ -139,6 +147,7 @@ TABULAR = MATRIX.replace("{bmatrix}", "{tabular}{lll}", 1).replace("bmatrix", "t
         {"B.csv": PLAIN},
         {"t.tex": rf"\begin{{table}}\caption{{$B$-coefficients ($\times 10^{{-5}}$)}}{TABULAR}\end{{table}}"},
         {"data.csv": PLAIN},
+        {"t.csv": "Table 3. Transmission losses (x10^-5)\n" + SCALED},
         {"b_matrix.txt": PER_UNIT.replace(",", " ")},
         {"t.csv": "Table 2. B coefficients (×10^-5)\n" + SCALED},
         {"t.csv": "B × 10⁵\n" + SCALED},
@@ -163,9 +172,7 @@ def test_a_matrix_alone(tmp_path, files):
     [
         {"losses.csv": PLAIN + "-2e-4,1e-4,3e-4\n0.4\n"},
         {"losses.csv": PER_UNIT + "B0,-2e-4,1e-4,3e-4\nB00,0.004\n"},
-        {
-            "t.md": rf"So $B = 10^{{-5}} \times {MATRIX}$, B0 = [-0.0002, 0.0001, 0.0003] and $B_{{00}} = 0.4$."
-        },
+        {"t.md": rf"$B = 10^{{-5}} \times {MATRIX}$, B0 = [-2e-4, 1e-4, 3e-4] and $B_{{00}} = 0.4$."},
         {"B.csv": PLAIN, "B0.csv": "-2e-4\n1e-4\n3e-4\n", "B00.csv": "0.4\n"},
         {"t.csv": f"B (1e-5)\n{SCALED}\nB0 (1e-3)\n-0.2,0.1,0.3\n\nB00 = 0.4\n"},
         {"t.csv": f"Loss coefficients (x 1e-5)\n{SCALED}B0i,-2e-4,1e-4,3e-4\nB00,0.4\n"},
@@ -255,3 +262,9 @@ def test_only_a_case_that_needs_it_is_version_2(tmp_path, name, version):
     assert f"format_version = {version}" in (tmp_path / name / "case.toml").read_text()
     assert ucverify.load_case(tmp_path / name) == case
     assert not notes_on(case)
+
+
+def test_the_paper_in_the_docs_is_the_bundled_example():
+    paper = ucverify.load_case(SAMPLES.parents[2] / "docs/examples/dispatch-paper", all_on=True, demand=820)
+    bundled = ucverify.load_case("zones4")
+    assert (paper.units, paper.losses, paper.demand) == (bundled.units, bundled.losses, bundled.demand)

@@ -55,6 +55,7 @@ def test_a_printed_dispatch(tmp_path, text, table, stated):
         (METHODS, "PSO", "no dispatches called 'PSO'"),
         ("P1,P2,P3,P4\n300,100,50,50", None, "no unit 'P4'"),
         ("Unit,GA,DE\n1,300,300\n2,100,90\n3,80,90\nWind,20,20", "GA", "no unit 'Wind'"),
+        ("Unit,GA,DE\n1,300,300\n2,200,200", "DE", "unit 3 is missing"),
         ("310.5,0,195.25,5.75", None, "4 units where the case has 3"),
     ],
 )

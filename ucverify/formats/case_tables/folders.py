@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ucverify.formats.case_tables.layout import ROLES
 from ucverify.formats.case_tables.log import Log
+from ucverify.formats.case_tables.losses.titles import is_loss_name
 from ucverify.formats.case_tables.roles import named_role
 from ucverify.formats.sheets.containers import TABLE_SUFFIXES, read_sheets, table_suffix
 from ucverify.formats.sheets.sheet import WORKBOOK_SUFFIXES, Sheet, key
@@ -22,7 +23,9 @@ def name_of(path: Path) -> str:
 def named_pages(path: Path, earlier: list[Sheet], log: Log) -> list[Sheet]:
     """In units.xlsx, the units are on the sheet of that name, or on the only one with a table."""
     role, pages = name_of(path), read_sheets(path) or [Sheet(str(path), [])]
-    if twin := next((page for page in earlier if named_role(page) == role), None):
+    if role in ("zones", "losses") and not pages[0].rows:
+        raise InputError(f"{path}: is empty; fill it or remove it")
+    if twin := next((page for page in earlier if role in (named_role(page), page.outer_title)), None):
         log.problems.append(f"{path}: the table {role} is also given as {twin.origin}; keep one")
         log.refuse_if_any()
     if role == "losses":  # B, B0 and B00 may each have a sheet
@@ -46,6 +49,8 @@ def pages_if_any(path: Path, log: Log) -> list[Sheet]:
         if table_suffix(path) in OWN_SUFFIXES or name_of(path) in ROLES:
             log.problems.extend(error.problems)
         return []
+    if not pages and is_loss_name(name_of(path)):
+        log.problems.append(f"{path}: is empty")
     if key(path.name.split(".")[0]) in NOT_DATA and table_suffix(path) != ".md":
         return []
     stem = Path(path.name.removesuffix(".gz")).stem

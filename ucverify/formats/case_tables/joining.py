@@ -4,10 +4,11 @@ import re
 from dataclasses import replace
 
 from ucverify.formats.case_tables.headers import squashed
+from ucverify.formats.case_tables.layout import VALVE, ZONE_COLUMNS
 from ucverify.formats.case_tables.table import Column, Table
 from ucverify.formats.case_tables.tidying import keep_rows, stacked
-from ucverify.formats.case_tables.vocabulary import COEFFICIENT
-from ucverify.formats.sheets.sheet import label
+from ucverify.formats.case_tables.vocabulary import COEFFICIENT, UNUSED
+from ucverify.formats.sheets.sheet import Cell, label
 
 
 def _labels(table: Table) -> list[str] | None:
@@ -20,9 +21,7 @@ def _labels(table: Table) -> list[str] | None:
 def _meaning(column: Column) -> str:
     return (
         column.name
-        if column.name
-        and column.is_read
-        and column.name not in (COEFFICIENT, "zones", "zone_low", "zone_high")
+        if column.name and column.is_read and column.name not in (COEFFICIENT, *ZONE_COLUMNS)
         else squashed(column.header.stem)
     )
 
@@ -54,6 +53,7 @@ def has_same_rows(table: Table, other: Table) -> bool:
 
 def widened(table: Table, more: Table) -> Table | None:
     """Both as one, if they have the same rows and agree in every column that they share."""
+    more = _with_all_rows(table, more)
     if not has_same_rows(table, more):
         return None
     first, second = _labels(table), _labels(more)
@@ -74,6 +74,28 @@ def widened(table: Table, more: Table) -> Table | None:
         ):
             return None
     return _joined(table, more, table.columns + added)
+
+
+def _with_all_rows(table: Table, more: Table) -> Table:
+    """A table of valve points or zones lists only the units that have any."""
+    first, second = _labels(table), _labels(more)
+    data = [column for column in more.columns if column is not more.identifier and column.name != UNUSED]
+    are_optional = all(
+        each.name in (*VALVE, *ZONE_COLUMNS) or re.fullmatch("[def]i?", squashed(each.header.stem))
+        for each in data
+    )
+    if not (table.role == "units" and first and second and are_optional and set(second) < set(first)):
+        return more
+    absent: list[Cell] = [name for name in first if name not in second]
+    columns = [
+        replace(
+            column,
+            cells=[*column.cells, *(absent if column is more.identifier else [""] * len(absent))],
+            spots=column.spots + [column.header_spot] * len(absent),
+        )
+        for column in more.columns
+    ]
+    return replace(more, columns=columns)
 
 
 def _joined(table: Table, more: Table, columns: list[Column]) -> Table:

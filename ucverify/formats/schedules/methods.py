@@ -40,6 +40,8 @@ def read_one_hour(
             # Counted as `as_schedule` counts tables, so that a number means the same to both.
             firsts = {id(table): results[0] for table, results in found if len(results) == 1}
             numbered = {at: firsts[id(each)] for at, each in enumerate(tables, 1) if id(each) in firsts}
+            if not numbered and len(tables) == 1:
+                _refuse_incomplete(tables[0], elements)
             if not numbered or (len(numbered) > 1 and len(tables) < sum(map(_count_tables, sheets))):
                 raise
     result = _chosen(origin, numbered, choice, elements)
@@ -54,6 +56,13 @@ def read_one_hour(
         among = f", one of {len(numbered)}" * (len(numbered) > 1)
         reading.notes.insert(0, f"read the dispatch {_described(result, elements)}{among}")
     return reading
+
+
+def _refuse_incomplete(table: Sheet, elements: Elements) -> None:
+    """Methods side by side would be refused as hours that the case lacks, which is beside the point."""
+    results = results_in(table, elements, share=0.6)
+    if len(results) > 1 and (problems := match_grid(results[0].grid, elements).problems):
+        raise InputError(*problems) from None
 
 
 def _count_tables(sheet: Sheet) -> int:

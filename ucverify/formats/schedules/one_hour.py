@@ -24,7 +24,8 @@ class Result:
     demand_mw: float | None  # if it states one
 
 
-def results_in(table: Sheet, elements: Elements) -> list[Result]:
+def results_in(table: Sheet, elements: Elements, *, share: float = 1.0) -> list[Result]:
+    """`share` of the units must be named; with less than all, a result serves only to say what it lacks."""
     body = [(row, cells) for row, cells in table.rows if len(cells) > 1 or is_value(cells[0])]
     prose = [label(cells[0]) for _, cells in table.rows if len(cells) == 1 and not is_value(cells[0])]
     width = max((len(cells) for _, cells in body), default=0)
@@ -33,11 +34,11 @@ def results_in(table: Sheet, elements: Elements) -> list[Result]:
         for row, cells in body
     ]
     columns = [list(column) for column in zip(*rows) if any(entry.cell != "" for entry in column)]
-    if (pairs := _assignments(table)) and (found := _labelled(pairs, [], elements)):
+    if (pairs := _assignments(table)) and (found := _labelled(pairs, [], elements, share)):
         return found
     for lines in (columns, rows):
         for unfolded in _unfoldings(lines):
-            if found := _labelled(unfolded, prose, elements):
+            if found := _labelled(unfolded, prose, elements, share):
                 return found
     return [each for lines in (rows, columns) for each in _unlabelled(lines, prose, elements)]
 
@@ -58,11 +59,12 @@ def _unfoldings(lines: list[_Line]) -> Iterator[list[_Line]]:
             yield [[entry for line in lines[at::period] for entry in line] for at in range(period)]
 
 
-def _labelled(lines: list[_Line], prose: list[str], elements: Elements) -> list[Result]:
+def _labelled(lines: list[_Line], prose: list[str], elements: Elements, share: float) -> list[Result]:
     for at, labels in enumerate(lines[:_SIDE_ROOM]):
         found = [elements.find(entry.cell) for entry in labels]
         units = [position for position in found if position is not None]
-        if len(units) == len(set(units)) and set(units) >= set(range(elements.required)):
+        named = sum(position < elements.required for position in units)
+        if len(units) == len(set(units)) and named >= share * elements.required:
             is_unit = [position is not None for position in found]
             above = [" ".join(label(each.cell) for each in line).strip() for line in lines[:at]]
             texts = [text for text, line in zip(above, lines) if not any(is_number(x.cell) for x in line)]

@@ -52,7 +52,8 @@ def looks_like_losses(block: Sheet, names: list[str]) -> bool:
     if len(names) < 2 or not len(names) <= len(block.rows) <= len(names) + 4:
         return False
     try:
-        b = np.array(read_printed([block], UnitNames(names)).b)
+        printed = read_printed([block], UnitNames(names))
+        b = np.array(printed.b) * (printed.parts["b"].factor or 1.0)
     except InputError:
         return False
     return bool((b.diagonal() > 0).all() and np.abs(b).max() < 1 and np.isclose(b, b.T, atol=0).mean() > 0.75)

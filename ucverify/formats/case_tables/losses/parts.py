@@ -45,9 +45,9 @@ def parts_of(sheets: list[Sheet]) -> list[Part]:
     parts: list[Part] = []
     for sheet in sheets:
         parts.append(Part(None, sheet.origin))
-        lines = [(sheet.rows[0][0], [sheet.title])] * bool(sheet.title and sheet.rows) + sheet.rows
+        lines = [(row, [sheet.title]) for row, _ in sheet.rows[:1] if sheet.title] + sheet.rows
         for row, cells in lines:
-            _enter(parts, Line(sheet, row, cells))
+            _enter(parts, Line(sheet, row, list(cells)))
     kept: list[Part] = []
     titles: list[str] = []
     for part in parts:  # a title without figures is that of what follows, or else a footnote
@@ -99,5 +99,6 @@ def _label_and_cells(cells: list[Cell]) -> tuple[str, list[Cell]]:
 
 
 def _without_brackets(cell: Cell) -> Cell:
-    match = re.fullmatch(r"[\[(]?([-+−\d.,eE]*)[\])]?;?", cell) if isinstance(cell, str) else None
+    """Not round ones, which may mean a negative figure."""
+    match = re.fullmatch(r"\[?([-+−\d.,eE]*)\]?;?", cell) if isinstance(cell, str) else None
     return match[1] if match else cell

@@ -41,18 +41,20 @@ def with_losses(case: Case, sheets: list[Sheet], settings: Settings, options: Ta
     )
     base, reason = _base(origin, printed, share_lost(losses, usual_output(demanded)), settings, options)
     notes = case.notes
-    is_own = (
-        len(sheets) == 1
-        and "losses" in (sheets[0].title.lower(), sheets[0].outer_title)
-        and len(printed.parts) == 3
-    )
-    if not (is_own and base == 1 and not printed.notes and not options.loss_base):
+    if not _is_own(printed) or base != 1 or options.loss_base:
         scale = "per MW" if base == 1 else f"per unit on {base:g} MVA"
         absent = [name.upper() for name in ("b0", "b00") if name not in printed.parts]
         how = f"; read {', '.join(printed.notes)}" * bool(printed.notes)
         lacking = f"; {' and '.join(absent)} not given, so taken as 0" * bool(absent)
         notes += (f"Losses from {origin}: {scale}, {reason}{how}{lacking}.",)
     return replace(case, losses=per_mw(losses, base), notes=notes)
+
+
+def _is_own(printed: Printed) -> bool:
+    """Whether all three stand, labelled and without a factor, in one table named losses."""
+    sheets = [line.sheet for part in printed.parts.values() for line in part.lines]
+    is_named = "losses" in (sheets[0].title.lower(), sheets[0].outer_title)
+    return is_named and len(printed.parts) == 3 and not printed.notes and all(x is sheets[0] for x in sheets)
 
 
 def _with_factors(printed: Printed) -> Losses:
@@ -108,6 +110,8 @@ def _base(
         return 1.0, "though no usual base makes them plausible"
     if share >= _NO_NETWORK_LOSES:
         return base, f"since per MW they would lose {share:.0%} of the output (--loss-base sets another base)"
+    if _is_own(printed):
+        return 1.0, "as in our own format"
     raise InputError(
         f"{origin}: B loses {share:.0%} of the output if it is per MW, and {share / base:.2%} if it is per "
         f"unit on {base:g} MVA. It may be per MW; if not, use --loss-base {base:g}.",
