@@ -5,24 +5,26 @@ import warnings
 from collections import OrderedDict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ucverify.api.cases import load_case
-from ucverify.api.populations import read_population
+from ucverify.api.populations import holds_mw, read_commitments, read_mw
 from ucverify.formats.loader import CaseLike
 from ucverify.ga.fitness.assessment import FEASIBLE, UNSETTLED
 from ucverify.ga.fitness.kernels import Kernels
+from ucverify.ga.fitness.outputs.appraiser import Appraiser
 from ucverify.harness.verify.settling import settle
 from ucverify.model.arrays import Bools, Floats
-from ucverify.model.features import FIRST_RELEASE, require_support
+from ucverify.model.features import FIRST_RELEASE, NON_CONVEX, require_support
 
 _CACHE_BYTES = 32_000_000
 _ENTRY_BYTES = 250  # beside the bits of its key
 _BATCH = 256  # individuals in one call of the kernels, between which Ctrl-C is heard
-_REBUILT = ("_kernels", "_cache", "_lock")
+_REBUILT = ("_kernels", "_appraiser", "_cache", "_lock")
 
 # The cost, the violation, and why the individual is undecided, if it is.
 _Entry = tuple[float, float, str]
@@ -42,19 +44,26 @@ class Evaluation:
 
 
 class Evaluator:
-    """The exact cost of commitments, quick enough to be a fitness function. See docs/evaluator.md.
+    """The exact cost of commitments or MW vectors, quick enough to be a fitness function. See docs/evaluator.md.
 
-    It takes whatever `load_case` takes. An infeasible individual costs `infeasible_cost`, which is above
-    the cost of every feasible one.
+    It takes whatever `load_case` takes. An infeasible commitment costs `infeasible_cost`, which is above
+    the cost of every feasible one. MW cost what they cost, feasible or not.
     """
 
-    ucverify_features = FIRST_RELEASE
+    ucverify_features = FIRST_RELEASE | NON_CONVEX
 
     def __init__(self, case: CaseLike, **rules: Any) -> None:
         self.case = load_case(case, **rules)
         require_support(self.case, "Evaluator", self.ucverify_features)
-        self._kernels = Kernels(self.case)
-        self.infeasible_cost = self._kernels.above_any_cost
+        if self.case.features & NON_CONVEX:
+            self.infeasible_cost = self._appraiser.above_any_cost
+        else:
+            self._kernels = Kernels(self.case)
+            self.infeasible_cost = self._kernels.above_any_cost
+            if not all(
+                unit.must_run for unit in self.case.units
+            ):  # otherwise MW are all that is to be chosen
+                self._kernels.compile()
         self.evaluations = 0
         self._cache: OrderedDict[bytes, _Entry] = OrderedDict()
         self._capacity = _CACHE_BYTES // (_ENTRY_BYTES + len(self.case.units) * self.case.hours // 8)
@@ -65,9 +74,17 @@ class Evaluator:
         kept = {name: value for name, value in vars(self).items() if name not in _REBUILT}
         return _rebuilt, (type(self), self.case), kept
 
-    def evaluate(self, population: Any) -> Evaluation:
-        """For 0/1 values of individuals × units × hours. One individual counts as a population of one."""
-        on, _ = read_population(population, self.case)
+    def evaluate(self, population: Any, *, mw: bool | None = None) -> Evaluation:
+        """For 0/1 values of individuals × units × hours, or with `mw`, MW of individuals × generators × hours.
+
+        Without `mw`, values that cannot be commitments of this case are MW. One individual counts as a
+        population of one.
+        """
+        if holds_mw(population, self.case) if mw is None else mw:
+            cost, violation = self._appraiser.assess(read_mw(population, self.case)[0])
+            self._remember({}, len(cost))
+            return Evaluation(cost, violation == 0, violation, np.zeros(len(cost), bool))
+        on, _ = read_commitments(population, self.case)
         bits = np.packbits(on.reshape(len(on), on.shape[1] * on.shape[2]), axis=1)
         keys = bits.view(f"V{bits.shape[1]}").ravel().tolist()
         with self._lock:
@@ -84,13 +101,21 @@ class Evaluator:
             warnings.warn(f"population[{at}] is undecided: {entries[at][2]}", RuntimeWarning, stacklevel=2)
         return Evaluation(cost, violation == 0, violation, undecided)
 
-    def repair(self, population: Any) -> NDArray[Any]:
+    def repair(self, population: Any, *, mw: bool | None = None) -> NDArray[Any]:
         """Nearby commitments that keep the minimum times and must-run, and the reserve where they can.
 
-        The result is a new array of the same shape and type. A feasible individual stays as it is.
+        MW also keep limits, ramps and zones, and balance where they can. The result is a new array of the
+        same shape: floats for MW, and else of the same type. A feasible individual stays as it is.
         """
-        on, given = read_population(population, self.case)
+        if holds_mw(population, self.case) if mw is None else mw:
+            outputs, given = read_mw(population, self.case)
+            return self._appraiser.repaired(outputs).reshape(given.shape)
+        on, given = read_commitments(population, self.case)
         return self._kernels.repaired(on).reshape(given.shape).astype(given.dtype, copy=False)
+
+    @cached_property
+    def _appraiser(self) -> Appraiser:
+        return Appraiser(self.case)
 
     def _entries(self, population: Bools) -> Iterator[_Entry]:
         for at, (verdict, cost, breach) in enumerate(self._kernels.assess(population).tolist()):

@@ -5,15 +5,89 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ucverify.model.arrays import Bools
+from ucverify.model.arrays import Bools, Floats
 from ucverify.model.case import Case
-from ucverify.model.errors import InputError
+from ucverify.model.errors import InputError, UnsupportedError
+from ucverify.model.features import NON_CONVEX
+
+_LARGEST_MW = 1e100  # its square still fits a float
 
 
-def read_population(population: Any, case: Case) -> tuple[Bools, NDArray[Any]]:
+def holds_mw(population: Any, case: Case) -> bool:
+    """Whether a population cannot be commitments, for a reason that holds in every generation of a search."""
+    is_non_convex = bool(case.features & NON_CONVEX)
+    takes_mw = is_non_convex or _leaves_only_mw_to_choose(case)
+    if not (takes_mw or case.renewables or case.hours == 1):
+        return False
+    given = _numbers(population, "individuals × generators × hours, or one individual")
+    if not takes_mw and (given.shape[-2:] == (len(case.units), case.hours) or not _fits_mw(given, case)):
+        return False
+    if given.dtype.kind == "b":
+        return False
+    return bool(((given != 0) & (given != 1)).any() or (is_non_convex and not given.any()))
+
+
+def _leaves_only_mw_to_choose(case: Case) -> bool:
+    """Every unit must run, and outputs that are pressed against their limits do not read as 0 and 1."""
+    units = case.units
+    return all(unit.must_run for unit in units) and (
+        any(unit.p_min > 1 for unit in units) or all(1 not in (unit.p_min, unit.p_max) for unit in units)
+    )
+
+
+def _fits_mw(given: NDArray[Any], case: Case) -> bool:
+    shape = generators, hours = len(case.generators), case.hours
+    is_tables = given.ndim in (2, 3) and given.shape[-2:] == shape
+    return is_tables or (hours == 1 and given.ndim in (1, 2) and given.shape[-1] == generators)
+
+
+def read_mw(population: Any, case: Case) -> tuple[Floats, NDArray[Any]]:
+    """Individual by generator by hour, and the numbers as they were given."""
+    shape = generators, hours = len(case.generators), case.hours
+    wanted = (
+        f"MW as individuals × {generators} generators{f' × {hours} hours' * (hours > 1)}, or one individual"
+    )
+    given = _numbers(population, wanted)
+    if given.dtype.kind == "b":
+        raise InputError(f"population: True and False are no outputs; give {wanted}")
+    if given.shape != (0,) and not _fits_mw(given, case):
+        raise InputError(f"population: its shape is {given.shape}; give {wanted}{_hint(given.shape, shape)}")
+    _require_plain(population, given, [each.name for each in case.generators], hours)
+    values = np.ascontiguousarray(given, float).reshape(-1, *shape)
+    if not (sound := np.abs(values) < _LARGEST_MW).all():
+        individual, at, hour = np.argwhere(~sound)[0]
+        raise InputError(
+            f"population[{individual}], unit {case.generators[at].name}, hour {hour + 1}: "
+            f"{values[individual, at, hour]} is not a finite number of MW"
+        )
+    return values, given
+
+
+def read_commitments(population: Any, case: Case) -> tuple[Bools, NDArray[Any]]:
     """A new array of individual by unit by hour, and the numbers as they were given."""
+    if features := sorted(case.features & NON_CONVEX):
+        raise UnsupportedError(
+            f"Evaluator does not support 0/1 commitments with {', '.join(features)}, which case {case.name} "
+            "uses; give each generator's output in MW, with mw=True if all of them are 0 or 1"
+        )
     shape = units, hours = len(case.units), case.hours
     wanted = f"individuals × {units} units × {hours} hours, or one individual"
+    given = _numbers(population, f"0 and 1 as {wanted}")
+    if given.shape != (0,) and (given.ndim not in (2, 3) or given.shape[-2:] != shape):
+        raise InputError(f"population: its shape is {given.shape}; give {wanted}{_hint(given.shape, shape)}")
+    _require_plain(population, given, [unit.name for unit in case.units], hours)
+    values = given.reshape(-1, *shape)
+    on = values.astype(bool, order="C") if given.dtype.kind != "b" else np.array(values, order="C")
+    if given.dtype.kind != "b" and (wrong := values != on).any():
+        individual, unit, hour = np.argwhere(wrong)[0]
+        raise InputError(
+            f"population[{individual}], unit {case.units[unit].name}, hour {hour + 1}: "
+            f"{values[individual, unit, hour]} is neither 0 nor 1; for outputs in MW, pass mw=True"
+        )
+    return on, given
+
+
+def _numbers(population: Any, wanted: str) -> NDArray[Any]:
     try:
         given = np.asarray(population)
         if given.dtype == object:
@@ -22,21 +96,9 @@ def read_population(population: Any, case: Case) -> tuple[Bools, NDArray[Any]]:
         raise InputError(f"population: its parts differ in length; give {wanted}") from None
     if given.dtype.kind not in "biuf":
         raise InputError(
-            f"population: this {type(population).__name__} is no array of numbers; give 0 and 1 as {wanted}"
+            f"population: this {type(population).__name__} is no array of numbers; give {wanted}"
         )
-    if given.shape != (0,) and (given.ndim not in (2, 3) or given.shape[-2:] != shape):
-        raise InputError(f"population: its shape is {given.shape}; give {wanted}{_hint(given.shape, shape)}")
-    for each in population if isinstance(population, list | tuple) and given.ndim == 3 else [population]:
-        _require_plain_rows(each, case)
-    values = given.reshape(-1, *shape)
-    on = values.astype(bool, order="C") if given.dtype.kind != "b" else np.array(values, order="C")
-    if given.dtype.kind != "b" and (wrong := values != on).any():
-        individual, unit, hour = np.argwhere(wrong)[0]
-        raise InputError(
-            f"population[{individual}], unit {case.units[unit].name}, hour {hour + 1}: "
-            f"{values[individual, unit, hour]} is neither 0 nor 1"
-        )
-    return on, given
+    return given
 
 
 def _hint(given: tuple[int, ...], shape: tuple[int, int]) -> str:
@@ -47,14 +109,15 @@ def _hint(given: tuple[int, ...], shape: tuple[int, int]) -> str:
     return ""
 
 
-def _require_plain_rows(table: Any, case: Case) -> None:
-    """An array keeps neither a mask nor a DataFrame's labels, so they must not say anything else."""
-    if np.ma.is_masked(table):
-        raise InputError("population: some of its values are masked")
-    if hasattr(table, "columns") and hasattr(table, "index"):
-        labels, names = [str(each) for each in table.index], [unit.name for unit in case.units]
-        is_numbered = list(table.index) == list(range(len(names)))
-        if labels != names and sorted(labels) == sorted(names) and not is_numbered:
-            raise InputError(
-                f"population: the rows must be in the order of the case's units, {names[0]} first"
-            )
+def _require_plain(population: Any, given: NDArray[Any], names: list[str], hours: int) -> None:
+    """An array keeps neither a mask nor the labels of pandas, so they must not say anything else."""
+    for table in population if isinstance(population, list | tuple) and given.ndim > 1 else [population]:
+        if np.ma.is_masked(table):
+            raise InputError("population: some of its values are masked")
+        # In a table of one hour's individuals, the generators are the columns.
+        for axis, kind in zip(getattr(table, "axes", ()), ("rows", "columns")[: 1 + (hours == 1)]):
+            labels, is_numbered = [str(each) for each in axis], list(axis) == list(range(len(names)))
+            if labels != names and sorted(labels) == sorted(names) and not is_numbered:
+                raise InputError(
+                    f"population: the {kind} must be in the order of the case's units, {names[0]} first"
+                )

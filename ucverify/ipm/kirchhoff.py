@@ -11,6 +11,8 @@ from ucverify.model.arrays import Floats
 from ucverify.model.case import Case
 from ucverify.model.errors import InputError
 
+_ANGLE_ROUND_OFF = 1e-8  # radians
+
 
 class Kirchhoff:
     """Each line has one variable v, with flow = carries·v and angle difference = drop·v + shift.
@@ -50,7 +52,7 @@ class Kirchhoff:
         by_angle = np.where(joins_islands, unlimited, by_angle)
         self._rating = np.where(self.carries, limit / power, np.inf)
         self.low, self.high = np.maximum(-self._rating, by_angle[0]), np.minimum(self._rating, by_angle[1])
-        self._lowest_angle = angles[0]
+        self._lowest_angle, self._by_angle = angles[0], by_angle
         self.low = np.where(np.abs(self.low - self.high) <= ROUND_OFF, self.high, self.low)
 
     def _find_loops(self, buses: int, ends: list[tuple[int, int]], shift: Floats) -> Floats:
@@ -106,6 +108,12 @@ class Kirchhoff:
             raise InputError(
                 f"case {self._case_name}: the reactances around a loop cancel, so the flows are undetermined"
             ) from None
+
+    def overloads(self, v: Floats) -> tuple[Floats, Floats]:
+        """How far v, with the hour last, lies beyond each rating and beyond each angle limit."""
+        lowest, highest = self._by_angle[:, :, None]
+        round_off = _ANGLE_ROUND_OFF / np.where(self._drop == 0, np.inf, np.abs(self._drop))[:, None]
+        return np.abs(v) - self._rating[:, None], np.maximum(v - highest, lowest - v) - round_off
 
     def split_multipliers(self, on_v: Floats) -> tuple[Floats, Floats]:
         """Multipliers on the bounds of v, as those of the rating and of the angle limit that set them."""

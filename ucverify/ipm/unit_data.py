@@ -13,20 +13,28 @@ def stated_range(generator: Unit | Renewable) -> tuple[float, float]:
 
 
 def cost_pieces(unit: Unit, p_min: float, p_max: float) -> list[tuple[float, ...]]:
-    curve = unit.cost_curve
-    if len(curve) < 2:
+    return _pieces(unit, unit.cost_curve, p_min, p_max)
+
+
+def stated_pieces(unit: Unit, p_min: float, p_max: float) -> list[tuple[float, ...]]:
+    """As `cost_pieces`, with the dents of a curve left in."""
+    return _pieces(unit, unit.cost_points, p_min, p_max)
+
+
+def _pieces(unit: Unit, curve: Points, p_min: float, p_max: float) -> list[tuple[float, ...]]:
+    """Two points at one output, to round-off, have no piece between them."""
+    near = 1e-11 * max((abs(mw) for mw, _ in unit.cost_points), default=0.0)
+    chords = [(left, right) for left, right in pairwise(curve) if right[0] - left[0] > near]
+    if not chords:
         fixed = curve[0][1] if curve else unit.cost_fixed
         return [(p_min, p_max, fixed, unit.cost_linear, 2 * unit.cost_quadratic)]
-    return _straight_pieces(curve, p_min, p_max)
-
-
-def stated_pieces(unit: Unit) -> list[tuple[float, ...]]:
-    """As `cost_pieces`, with the dents of a curve left in. Two points at one output count as one."""
-    points = unit.cost_points
-    near = 1e-11 * max((abs(mw) for mw, _ in points), default=0.0)
-    curve = (*(left for left, right in pairwise(points) if right[0] - left[0] > near), *points[-1:])
-    limits = unit.p_min, unit.p_max
-    return _straight_pieces(curve, *limits) if len(curve) > 1 else cost_pieces(unit, *limits)
+    knots = [-math.inf, *(left[0] for left, _ in chords[1:]), math.inf]
+    pieces: list[tuple[float, ...]] = []
+    for (start, end), ((left_mw, left_cost), (right_mw, right_cost)) in zip(pairwise(knots), chords):
+        slope = (right_cost - left_cost) / (right_mw - left_mw)
+        if end >= p_min and start <= p_max:
+            pieces.append((max(start, p_min), min(end, p_max), left_cost - slope * left_mw, slope, 0.0))
+    return pieces
 
 
 def allowed_ranges(unit: Unit) -> list[tuple[float, float]]:
@@ -37,16 +45,6 @@ def allowed_ranges(unit: Unit) -> list[tuple[float, float]]:
             ranges.append((start, low))
         start = max(start, high)
     return [*ranges, (start, math.inf)]
-
-
-def _straight_pieces(curve: Points, p_min: float, p_max: float) -> list[tuple[float, ...]]:
-    knots = [-math.inf, *(mw for mw, _ in curve[1:-1]), math.inf]
-    pieces: list[tuple[float, ...]] = []
-    for (start, end), ((left_mw, left_cost), (right_mw, right_cost)) in zip(pairwise(knots), pairwise(curve)):
-        slope = (right_cost - left_cost) / (right_mw - left_mw)
-        if end >= p_min and start <= p_max:
-            pieces.append((max(start, p_min), min(end, p_max), left_cost - slope * left_mw, slope, 0.0))
-    return pieces
 
 
 def unit_limits(unit: Unit, rules: Rules, p_min: float, p_max: float) -> tuple[float, ...]:

@@ -25,8 +25,11 @@ class Kernels:
         self._power, self._money = problem.fleet.working_units
         dearest = max(dearest_schedule(problem.fleet, self._tables), case.scale.money)
         self.above_any_cost = 10.0 ** math.ceil(math.log10(2 * dearest))
-        # Compiling now keeps it out of the caller's timed loop.
-        nobody = np.zeros((0, len(case.units), case.hours), bool)
+        self._shape = len(case.units), case.hours
+
+    def compile(self) -> None:
+        """Doing it beforehand keeps it out of the caller's timed loop."""
+        nobody = np.zeros((0, *self._shape), bool)
         self.assess(nobody)
         self.repaired(nobody)
 

@@ -103,7 +103,9 @@ def _with_stated_curves(fleet: Fleet) -> Fleet:
         else:
             rows += [
                 (at, start / power, end / power, constant / money, slope * power / money, 0.0)
-                for start, end, constant, slope, _ in stated_pieces(generator)
+                for start, end, constant, slope, _ in stated_pieces(
+                    generator, generator.p_min, generator.p_max
+                )
             ]
     stated = copy(fleet)
     renewables = fleet.segments[fleet.segments["owner"] >= len(fleet.case.units)]

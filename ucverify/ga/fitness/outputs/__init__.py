@@ -1,0 +1,1 @@
+"""The Evaluator on MW vectors, in plain NumPy. A population is individual by generator by hour."""
