@@ -1,6 +1,6 @@
 """The Evaluator against `dispatch`: `speed` and `threads` time it, and `agreement` looks for a difference.
 
-Name the parts to run, or none for all.
+`outputs` times it on MW, beside the audit. Name the parts to run, or none for all.
 """
 
 import time
@@ -16,12 +16,14 @@ import numpy as np
 from benchmarks.common import print_table, run_parts, timed
 from benchmarks.disguises import awkward_case, rescaled, widened
 from benchmarks.generated import random_case
-from ucverify import Case, Evaluator, dispatch, load_case, solve
+from ucverify import Case, Evaluator, Losses, dispatch, load_case, solve
+from ucverify.audit.judge import audit
+from ucverify.formats.schedules.reader import read_outputs
 from ucverify.ga.fitness.assessment import UNSETTLED
 from ucverify.ga.fitness.kernels import Kernels
-from ucverify.model.arrays import Bools
+from ucverify.model.arrays import Bools, Floats
 
-POPULATION, ON_CVXPY, ROUNDS = 1000, 10, 3
+POPULATION, ON_CVXPY, AUDITED, ROUNDS = 1000, 10, 30, 3
 FUZZ_SEEDS = 600
 
 
@@ -69,6 +71,79 @@ def speed() -> None:
         f"µs of processor time for each of {POPULATION:,} distinct feasible commitments, with an empty cache",
         ("Case", "`dispatch` on cvxpy", "One population", "One at a time", "Costs differ by"),
         map(_speed_of, ("kazarlis10", "ieee24", "ieee30")),
+    )
+
+
+def rugged_kazarlis(hours: int) -> Case:
+    """The ten units, all running, each with valve points and a zone, and with about 2% of losses."""
+    case = load_case("kazarlis10")
+    units = tuple(
+        replace(
+            unit,
+            must_run=True,
+            initial_hours=10,
+            valve_e=unit.p_max / 2,
+            valve_f=15 / unit.p_max,
+            zones=((0.5 * unit.p_max, 0.6 * unit.p_max),),
+        )
+        for unit in case.units
+    )
+    losses = Losses(b=tuple(map(tuple, 1e-5 + 4e-5 * np.eye(len(units)))))
+    return replace(case, units=units, demand=case.demand[:hours], reserve=(), losses=losses)
+
+
+def random_outputs(case: Case, count: int, seed: int = 0) -> Floats:
+    """Up to a little beyond the limits. One in ten of the outputs that may be 0 is."""
+    rng, peak = np.random.default_rng([seed, 5]), case.scale.power
+    ranges = [np.tile([[max(unit.p_min, -peak)], [min(unit.p_max, peak)]], case.hours) for unit in case.units]
+    low, high = np.array(ranges + [(each.min_mw, each.max_mw) for each in case.renewables]).swapaxes(0, 1)
+    must_run = np.array([[getattr(each, "must_run", True)] for each in case.generators])
+    shares, draws = rng.random((2, count, *low.shape))
+    return (low + (high - low) * (1.1 * shares - 0.05)) * (must_run | (draws > 0.1))
+
+
+def _outputs_speed_of(title: str, case: Case) -> tuple[str, ...]:
+    evaluator, given = Evaluator(case), random_outputs(case, POPULATION)
+    evaluate = partial(evaluator.evaluate, mw=True)
+    population = evaluator.repair(given, mw=True)
+    audited = [(read_outputs(mw, case).on, mw) for mw in population[:AUDITED]]
+    tasks = (
+        (lambda: [audit(case, *each) for each in audited], AUDITED),
+        (lambda: evaluate(population), POPULATION),
+        (lambda: list(map(evaluate, population)), POPULATION),
+        (lambda: evaluator.repair(given, mw=True), POPULATION),
+    )
+    rounds = [[processor_time(task)[1] / count * 1e6 for task, count in tasks] for _ in range(ROUNDS)]
+    theirs, whole, singly, repair = np.min(rounds, axis=0)
+    result, costs = evaluate(population), [audit(case, *each).cost for each in audited]
+    return (
+        title,
+        f"{theirs:,.0f}",
+        *(f"{ours:,.1f} ({theirs / ours:,.0f}×)" for ours in (whole, singly)),
+        f"{np.abs(result.cost[:AUDITED] / costs - 1).max():.0e}",
+        f"{repair:,.0f}",
+        f"{result.feasible.mean():.0%}",
+    )
+
+
+def outputs() -> None:
+    cases = {
+        "Ten rugged units, 1 hour": rugged_kazarlis(1),
+        "Ten rugged units, 24 hours": rugged_kazarlis(24),
+        "kazarlis10": load_case("kazarlis10"),
+    }
+    print_table(
+        f"µs of processor time for each of {POPULATION:,} random tables of MW",
+        (
+            "Case",
+            "The audit",
+            "One population",
+            "One at a time",
+            "Costs differ by",
+            "Repair",
+            "Then feasible",
+        ),
+        (_outputs_speed_of(*each) for each in cases.items()),
     )
 
 
@@ -149,4 +224,4 @@ def agreement() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(speed, threads, agreement)
+    run_parts(speed, outputs, threads, agreement)

@@ -54,6 +54,3 @@ def solve(case: ucverify.Case, seed: int = 0, time_limit: float = math.inf) -> u
     best = ga.best_solution(ga.last_generation_fitness)[0].reshape(shape)
     cost, feasible, _violation = evaluator.evaluate(best)
     return ucverify.Answer(commitment=best[0], cost=cost[0]) if feasible[0] else None
-
-
-solve.ucverify_features = ucverify.Evaluator.ucverify_features

@@ -59,6 +59,3 @@ def solve(case: ucverify.Case, seed: int = 0, time_limit: float = math.inf) -> u
         if time.monotonic() > deadline:
             break
     return ucverify.Answer(commitment=best.X.reshape(problem.shape)[0], cost=best.F[0]) if best.feas else None
-
-
-solve.ucverify_features = ucverify.Evaluator.ucverify_features

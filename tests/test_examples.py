@@ -3,12 +3,16 @@
 import runpy
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import ucverify
+from benchmarks.evaluator import rugged_kazarlis
 from tests.support import ROOT, case_of, pair, slow, unit
+
+DIFFERENTIAL_EVOLUTION = ROOT / "examples" / "scipy_de.py"
 
 
 @pytest.fixture(params=["pymoo", "pygad"])
@@ -35,6 +39,23 @@ def test_the_seed_and_the_time_limit_decide_the_answer(example):
 
 def test_it_returns_nothing_for_an_infeasible_case(example):
     assert runpy.run_path(str(example))["solve"](case_of([unit()], [50, 150])) is None
+
+
+def test_differential_evolution_returns_mw_that_compare_accepts():
+    units = [
+        unit("A", must_run=True, valve_e=50, valve_f=0.1, zones=[(70, 90)]),
+        unit("B", must_run=True, cost_linear=11, cost_quadratic=0.01),
+    ]
+    case = replace(case_of(units, [100]), losses=ucverify.Losses(b=[[2e-4, 0], [0, 1e-4]]))
+    comparison = ucverify.compare(case, [f"{DIFFERENTIAL_EVOLUTION}:solve"], seeds=2, jobs=1)
+    assert comparison.passed
+    assert comparison.runs["cost"].tolist() == pytest.approx([ucverify.solve(case).cost] * 3, rel=1e-6)
+
+
+def test_differential_evolution_heeds_the_seed_and_the_time_limit():
+    solve, case = runpy.run_path(str(DIFFERENTIAL_EVOLUTION))["solve"], rugged_kazarlis(8)
+    one, again, other = (solve(case, seed=seed, time_limit=0).cost for seed in (1, 1, 2))
+    assert one == again != other
 
 
 @slow

@@ -44,7 +44,7 @@ class Evaluation:
 
 
 class Evaluator:
-    """The exact cost of commitments or MW vectors, quick enough to be a fitness function. See docs/evaluator.md.
+    """The exact cost of commitments or of MW, quick enough for a fitness function. See docs/evaluator.md.
 
     It takes whatever `load_case` takes. An infeasible commitment costs `infeasible_cost`, which is above
     the cost of every feasible one. MW cost what they cost, feasible or not.
@@ -75,7 +75,7 @@ class Evaluator:
         return _rebuilt, (type(self), self.case), kept
 
     def evaluate(self, population: Any, *, mw: bool | None = None) -> Evaluation:
-        """For 0/1 values of individuals × units × hours, or with `mw`, MW of individuals × generators × hours.
+        """For 0/1 values of individuals × units × hours, or with `mw` for MW, with a row for each generator.
 
         Without `mw`, values that cannot be commitments of this case are MW. One individual counts as a
         population of one.

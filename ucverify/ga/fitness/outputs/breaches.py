@@ -13,10 +13,17 @@ class Breaches:
         self._plant, case = plant, plant.case
         at_bus = np.zeros((len(case.bus_index), len(case.generators)))
         at_bus[case.generator_buses(), np.arange(len(case.generators))] = 1.0
-        self._shift_factors = plant.network.responses(at_bus, with_shifts=False)
-        self._load_flows = plant.network.responses(-case.bus_loads(), with_shifts=True)
+        self._shift_factors = plant.network.responses(self._levelled(at_bus), with_shifts=False)
+        self._load_flows = plant.network.responses(self._levelled(-case.bus_loads()), with_shifts=True)
         self._has_ramps = bool(np.isfinite(plant.ramps[:4]).any())
         self._demand, self._reserve = np.array(case.demand), np.array(case.reserve)
+
+    def _levelled(self, injections: Floats) -> Floats:
+        """The flows of an imbalance are those with it spread evenly over the buses of its island."""
+        island = self._plant.network.island
+        sums = np.zeros(injections.shape)
+        np.add.at(sums, island, injections)
+        return injections - sums[island] / np.bincount(island)[island, None]
 
     def total(self, mw: Floats, on: Bools) -> Floats:
         """Of the constraints that are missed by more than the audit's tolerance."""

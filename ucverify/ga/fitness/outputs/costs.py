@@ -37,6 +37,8 @@ class Costs:
     def switching(self, on: Bools) -> tuple[Floats, Floats]:
         """The cost of all starts and stops, and the hours by which minimum times and must-run are missed."""
         plant, count = self._plant, len(on)
+        if plant.initially_on.all() and on.all():
+            return np.zeros(count), np.zeros(count)
         individual, unit, hour = switches = np.nonzero(on != plant.before(on))
         starts, times = on[switches], plant.times[unit]
         is_first = np.diff(individual * plant.units + unit, prepend=-1) != 0

@@ -65,6 +65,15 @@ class Plant:
         on[:, self.units :] = True
         return on
 
+    def past_zones(self, rows: Floats, *, upward: bool) -> Floats:
+        """Outputs, with the unit or generator last, moved one way to the end of any zone that they are in."""
+        round_off = self.case.scale.round_off
+        for start, end in self.zones[..., : rows.shape[-1]]:
+            rows = np.where(
+                (start + round_off < rows) & (rows < end - round_off), end if upward else start, rows
+            )
+        return rows
+
     def before(self, on: Bools) -> Bools:
         """Whether each generator ran in the hour before."""
         return hour_before(on, self.initially_on)

@@ -1,0 +1,50 @@
+"""SciPy's differential evolution on vectors of MW, as for valve points, zones and losses.
+
+ucverify compare CASE --solver examples/scipy_de.py:solve
+"""
+
+import math
+import time
+
+import numpy as np
+from scipy.optimize import differential_evolution
+
+import ucverify
+
+POPULATION, GENERATIONS = 60, 500
+
+
+def solve(case: ucverify.Case, seed: int = 0, time_limit: float = math.inf) -> ucverify.Answer | None:
+    deadline = time.monotonic() + time_limit
+    evaluator, rng = ucverify.Evaluator(case), np.random.default_rng(seed)
+    ranges = [(unit.p_min if unit.must_run else 0, unit.p_max) for unit in case.units]
+    ranges += [(0, max(each.max_mw)) for each in case.renewables]
+    bounds = np.repeat(ranges, case.hours, axis=0)  # one gene for each generator and hour
+
+    def outputs(genes: np.ndarray) -> np.ndarray:
+        """SciPy has a column for each individual. None would balance by chance, so all are repaired."""
+        return evaluator.repair(genes.T.reshape(-1, len(ranges), case.hours), mw=True)
+
+    def fitness(genes: np.ndarray) -> np.ndarray:
+        cost, feasible, violation = evaluator.evaluate(outputs(genes), mw=True)
+        return np.where(feasible, cost, evaluator.infeasible_cost + violation)
+
+    found = differential_evolution(
+        fitness,
+        bounds,
+        strategy="rand1bin",
+        maxiter=GENERATIONS,
+        tol=1e-9,
+        seed=rng,
+        callback=lambda *_: time.monotonic() > deadline,
+        polish=False,
+        init=rng.uniform(*bounds.T, (POPULATION, len(bounds))),
+        updating="deferred",
+        vectorized=True,
+    )
+    best = outputs(found.x)[0]
+    cost, feasible, _ = evaluator.evaluate(best, mw=True)
+    return ucverify.Answer(output=best, cost=cost[0]) if feasible[0] else None
+
+
+solve.ucverify_features = ucverify.Evaluator.ucverify_features - {"unlimited-output"}
