@@ -11,6 +11,7 @@ import pytest
 import ucverify
 from benchmarks.evaluator import rugged_kazarlis
 from tests.support import ROOT, case_of, pair, slow, unit
+from ucverify.audit.judge import audit
 
 DIFFERENTIAL_EVOLUTION = ROOT / "examples" / "scipy_de.py"
 
@@ -41,6 +42,7 @@ def test_it_returns_nothing_for_an_infeasible_case(example):
     assert runpy.run_path(str(example))["solve"](case_of([unit()], [50, 150])) is None
 
 
+@slow
 def test_differential_evolution_returns_mw_that_compare_accepts():
     units = [
         unit("A", must_run=True, valve_e=50, valve_f=0.1, zones=[(70, 90)]),
@@ -54,8 +56,10 @@ def test_differential_evolution_returns_mw_that_compare_accepts():
 
 def test_differential_evolution_heeds_the_seed_and_the_time_limit():
     solve, case = runpy.run_path(str(DIFFERENTIAL_EVOLUTION))["solve"], rugged_kazarlis(8)
-    one, again, other = (solve(case, seed=seed, time_limit=0).cost for seed in (1, 1, 2))
-    assert one == again != other
+    one, again, other = (solve(case, seed=seed, time_limit=0) for seed in (1, 1, 2))
+    assert one.cost == again.cost != other.cost
+    found = audit(case, one.output > 0, one.output)
+    assert (found.feasible, found.cost) == (True, pytest.approx(one.cost))
 
 
 @slow

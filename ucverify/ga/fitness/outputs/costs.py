@@ -47,7 +47,7 @@ class Costs:
         start_cost = self._start_costs[unit, np.where(is_first, FIRST_START, RESTART), lasted]
         cost = np.bincount(individual, np.where(starts, start_cost, times["stop_cost"]), count)
         too_short = np.bincount(individual, np.maximum(needed - lasted, 0), count)
-        return cost, too_short + (plant.must_run & ~on).sum(axis=(1, 2))
+        return cost.astype(float), too_short + (plant.must_run & ~on).sum(axis=(1, 2))
 
     def above_any_cost(self) -> float:
         """A power of ten, at least twice the cost of any schedule within limits that are not far."""
