@@ -154,6 +154,7 @@ def ablation() -> None:
     variants = {
         "ga, which has no adaptation": "",
         "with adaptation": "adaptive=true",
+        "without the market": "market=false",
         "without local search": "local_search=false",
         "classical operators": "ring=false",
     }
