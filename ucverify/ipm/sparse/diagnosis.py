@@ -1,5 +1,7 @@
 """Two auxiliary linear programs, always solvable, for when the main problem yields no proof."""
 
+import math
+
 import numpy as np
 from scipy import sparse
 
@@ -10,7 +12,7 @@ from ucverify.ipm.sparse.scaling import Point
 from ucverify.ipm.sparse.stopping import TOLERANCE, Outcome, Stop
 
 
-def least_violation(evidence: Evidence) -> Outcome:
+def least_violation(evidence: Evidence, deadline: float = math.inf) -> Outcome:
     """Minimises the total violation. CONVERGED shows feasibility; otherwise the duals may be a Farkas ray."""
     problem = evidence.problem
     size, identity = len(problem.linear), sparse.eye_array(len(problem.limits), format="csr")
@@ -30,7 +32,10 @@ def least_violation(evidence: Evidence) -> Outcome:
         is_feasible = evidence.primal_residual(point.x[:size]) < TOLERANCE * 1e-3
         return is_feasible or evidence.farkas_ray(point.row_duals) is not None
 
-    for settings in (Settings(), Settings(regularisation=1e-13)):
+    for settings in (
+        Settings(deadline=deadline),
+        Settings(regularisation=1e-13, condense=False, deadline=deadline),
+    ):
         outcome = run(Evidence(elastic), settings, decides)
         if outcome.stop is Stop.CONVERGED and outcome.point is not None:
             ray = evidence.farkas_ray(outcome.point.row_duals)
@@ -38,7 +43,7 @@ def least_violation(evidence: Evidence) -> Outcome:
     return Outcome(outcome.stop, None, [])
 
 
-def has_descent_ray(evidence: Evidence) -> bool:
+def has_descent_ray(evidence: Evidence, deadline: float) -> bool:
     """Minimises the slope over the directions in a unit box that no constraint or curvature stops."""
     problem = evidence.problem
     lower, upper = np.where(np.isinf(problem.lower), -1.0, 0.0), np.where(np.isinf(problem.upper), 1.0, 0.0)
@@ -57,7 +62,7 @@ def has_descent_ray(evidence: Evidence) -> bool:
     return (
         run(
             Evidence(directions),
-            Settings(max_iterations=60),
+            Settings(max_iterations=60, deadline=deadline),
             lambda point: evidence.proves_descent_forever(point.x),
         ).stop
         is Stop.CONVERGED

@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from ucverify.ipm.sparse.matrices import magnitudes
 from ucverify.ipm.sparse.problem import Problem
 from ucverify.ipm.sparse.scaling import Point
 from ucverify.model.answers import Iteration
 from ucverify.model.arrays import Floats
 
-_ROUND_OFF = 1e-15
+ROUND_OFF = 1e-15
 
 
 def _largest(values: Floats) -> float:
@@ -20,15 +21,16 @@ class Evidence:
         self._limits = np.where(np.isfinite(problem.limits), problem.limits, 0.0)
         self._lower = np.where(np.isfinite(problem.lower), problem.lower, 0.0)
         self._upper = np.where(np.isfinite(problem.upper), problem.upper, 0.0)
-        self._row_sizes, self._column_sizes = abs(problem.rows), abs(problem.columns)
-        self._hessian_sizes = abs(problem.hessian)
-        self._row_floor = np.abs(self._limits) + np.minimum(self._row_sizes.sum(axis=1), 1.0) + 1e-300
-        self._column_floor = np.abs(problem.linear) + min(
+        self._row_sizes, self._column_sizes = magnitudes(problem.rows), magnitudes(problem.columns)
+        self._hessian_sizes = magnitudes(problem.hessian)
+        row_sums = self._row_sizes @ np.ones(len(problem.linear))
+        self.row_floor = np.abs(self._limits) + np.minimum(row_sums, 1.0) + 1e-300
+        self.column_floor = np.abs(problem.linear) + min(
             max(_largest(problem.linear), _largest(problem.hessian.data)) or 1.0, 1.0
         )
 
     def primal_residual(self, x: Floats) -> float:
-        return _largest(self.problem.row_violations(x) / (self._row_floor + self._row_sizes @ np.abs(x)))
+        return _largest(self.problem.row_violations(x) / (self.row_floor + self._row_sizes @ np.abs(x)))
 
     def measure(self, point: Point) -> Iteration:
         """Each residual is relative to its own row's or column's terms, so large ones hide no small ones.
@@ -40,19 +42,19 @@ class Evidence:
         objective = float(x @ (0.5 * curvature + problem.linear))
         row_terms = self._row_sizes @ size_of_x
         excess = problem.rows @ x - self._limits
-        row_products = np.abs(row_duals) @ np.maximum(np.abs(excess) - _ROUND_OFF * row_terms, 0.0)
+        row_products = np.abs(row_duals) @ np.maximum(np.abs(excess) - ROUND_OFF * row_terms, 0.0)
         excess[problem.equalities :] = np.where(np.isfinite(problem.limits), np.maximum(excess, 0.0), 0.0)[
             problem.equalities :
         ]
         stationarity = curvature + problem.linear + problem.columns @ row_duals + bound_duals
         column_terms = (
-            self._column_floor + self._hessian_sizes @ size_of_x + self._column_sizes @ np.abs(row_duals)
+            self.column_floor + self._hessian_sizes @ size_of_x + self._column_sizes @ np.abs(row_duals)
         )
         bound_products = bound_duals @ (np.where(bound_duals > 0, self._upper, self._lower) - x)
         gap = row_products + bound_products + abs(stationarity @ x)
         return Iteration(
             objective,
-            _largest(excess / (self._row_floor + row_terms)),
+            _largest(excess / (self.row_floor + row_terms)),
             _largest(stationarity / column_terms),
             float(gap / (1 + abs(objective))),
         )
@@ -70,7 +72,7 @@ class Evidence:
             combined = problem.columns @ weights
             corner = np.where(combined > 0, self._lower, self._upper)
             margin = combined @ corner - weights @ self._limits
-            if not margin > 1e-9 * (np.abs(weights) @ self._row_floor + np.abs(combined) @ np.abs(corner)):
+            if not margin > 1e-9 * (np.abs(weights) @ self.row_floor + np.abs(combined) @ np.abs(corner)):
                 return None
             unbounded = np.isinf(np.where(combined > 0, problem.lower, problem.upper))
             if (np.abs(combined) <= 1e-9 * (self._column_sizes @ np.abs(weights)))[unbounded].all():

@@ -1,79 +1,64 @@
 """The reduced Newton system [[H + D, Rᵀ], [R, −W]], with D and W diagonal."""
 
+from functools import cached_property
+
 import numpy as np
 import qdldl
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
+from ucverify.ipm.sparse.condensation import Condensation, condensable
 from ucverify.ipm.sparse.problem import Problem
+from ucverify.ipm.sparse.regularisation import Regularisation
 from ucverify.model.arrays import Floats
 
-_REFINEMENTS = 4
+_OF_ITS_PIVOT = 1e-15  # what a row gets on top, so that a dependent row does not cancel to nothing
+_FLOPS_OF_A_CALL = 1.5e5  # the time that Python takes over a direction, however small
 
 
 class LinearSystem:
-    """A regularised factorisation, with iterative refinement to take the regularisation out again.
+    """A regularised factorisation.
 
     The regularisation makes the matrix quasi-definite, so LDLᵀ needs no pivoting even with free
-    variables, dependent rows and a singular Hessian. `pivoting` trades speed for a sparse LU, which
-    stays stable with far less of it.
+    variables, dependent rows and a singular Hessian. The condensed part needs far less than `amount`, since
+    its order of elimination is the stable one. `pivoting` trades speed for a sparse LU.
     """
 
-    def __init__(self, problem: Problem, regularisation: float, *, pivoting: bool) -> None:
-        self._variables, self._pivoting = len(problem.linear), pivoting
-        size = self._variables + len(problem.limits)
-        hessian, rows, everything = problem.hessian.tocoo(), problem.rows.tocoo(), np.arange(size)
-        above = hessian.row < hessian.col
-        first = np.concatenate([hessian.row[above], rows.col])
-        second = np.concatenate([hessian.col[above], rows.row + self._variables])
-        values = np.concatenate([hessian.data[above], rows.data])
-        self._off_diagonal = sparse.csr_array(
-            (np.tile(values, 2), (np.append(first, second), np.append(second, first))), shape=(size, size)
-        )
-        self._upper = sparse.csc_matrix(
-            (np.append(values, np.ones(size)), (np.append(first, everything), np.append(second, everything))),
-            shape=(size, size),
-        )
-        self._hessian_diagonal = problem.hessian.diagonal()
-        self._signs = np.where(everything < self._variables, 1.0, -1.0)
-        self._diagonal = np.zeros(size)
+    def __init__(self, problem: Problem, amount: float, *, condense: bool, pivoting: bool = False) -> None:
+        removed = condensable(problem) if condense else np.zeros(len(problem.linear), bool)
+        self._condensation = condensation = Condensation(problem, removed)
+        first_row = len(removed) - np.count_nonzero(removed)
+        self._row_pivots = condensation.diagonal_at[first_row:]
+        self._hessian_diagonal, self._amount, self._pivoting = problem.curvatures, amount, pivoting
+        self._on_variables = amount * np.where(removed, 1e-2, 1e2 if condense else 1.0)
+        self._on_rows = amount * np.where(condensation.meets_kept[first_row:] | (not condense), 1.0, 1e-9)
         self._factor: qdldl.Solver | None = None
-        self.regularisation = regularisation
-        self.instability = (
-            0.0  # the part of the latest solve's error that the regularisation does not explain
-        )
+        self.regularisation = Regularisation()
 
     def factorise(self, variable_weights: Floats, row_weights: Floats) -> None:
-        self._diagonal = np.concatenate([self._hessian_diagonal + variable_weights, -row_weights])
-        shifted = self._diagonal + self.regularisation * self._signs
+        upper, level = self._condensation.upper, self.regularisation
+        self.variable_shift = level.variables * self._on_variables
+        on_variables = self._hessian_diagonal + variable_weights + self.variable_shift
+        upper.data = self._condensation.entries(np.concatenate([on_variables, -row_weights]))
+        pivots = upper.data[self._row_pivots]
+        self.row_shift = level.rows * self._on_rows - (_OF_ITS_PIVOT * max(level.rows, 1.0)) * pivots
+        self.row_shift[pivots == 0] = level.rows * self._amount
+        upper.data[self._row_pivots] = pivots - self.row_shift
         if self._pivoting:
-            self._factor = splu((self._off_diagonal + sparse.diags_array(shifted)).tocsc())
-            return
-        self._upper.data[self._upper.indptr[1:] - 1] = shifted
-        if self._factor is None:
-            self._factor = qdldl.Solver(self._upper, upper=True)
-        else:
-            self._factor.update(self._upper, upper=True)
+            self._factor = splu((upper + sparse.triu(upper, 1).T).tocsc())
+        elif self._factor is not None:
+            self._factor.update(upper, upper=True)
+        elif len(upper.data):
+            self._factor = qdldl.Solver(upper, upper=True)
 
-    def solve(self, top: Floats, bottom: Floats, accuracy: float) -> tuple[Floats, Floats]:
-        assert self._factor is not None
-        right = np.concatenate([top, bottom])
-        scale = np.abs(right).max() + 1e-300
-        solution = self._factor.solve(right)
-        residual = self._residual(right, solution)
-        error = np.abs(residual).max()
-        self.instability = np.abs(residual - self.regularisation * self._signs * solution).max() / scale
-        for _ in range(_REFINEMENTS):
-            if error <= accuracy * scale:
-                break
-            refined = solution + self._factor.solve(residual)
-            residual = self._residual(right, refined)
-            before, after = error, np.abs(residual).max()
-            if after < before:
-                solution, error = refined, after
-            if not after < before / 3:
-                break
-        return solution[: self._variables], solution[self._variables :]
+    def solve(self, right: Floats) -> Floats:
+        return self._condensation.solve(self._factor.solve if self._factor else np.copy, right)
 
-    def _residual(self, right: Floats, solution: Floats) -> Floats:
-        return right - self._off_diagonal @ solution - self._diagonal * solution
+    @cached_property
+    def effort(self) -> float:
+        """About how many directions take as long as one factorisation. Counted, so that runs repeat."""
+        if self._factor is None or self._pivoting or self._condensation.upper.nnz < 2000:
+            return 0.0
+        lengths = np.diff(self._factor.factors()[0].indptr).astype(float)
+        unknowns = len(self._on_variables) + len(self._on_rows)
+        return float(lengths @ lengths / (5 * lengths.sum() + 60 * unknowns + _FLOPS_OF_A_CALL))

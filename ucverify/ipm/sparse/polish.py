@@ -14,7 +14,8 @@ from ucverify.ipm.sparse.stopping import TOLERANCE, error_of
 from ucverify.model.arrays import Bools, Floats
 
 _GUESSES = 6
-_CORRECTIONS = 4
+_CORRECTIONS = 8
+_MOST_CORRECTIONS = 20  # while each still gains
 _REGULARISATION = 1e-8  # keeps the point where it is in the directions that the conditions leave open
 _EXACT = 1e-3 * TOLERANCE
 _NEAR = 1e-10  # relative to the largest variable: so close to a limit is on it, whatever the multiplier
@@ -68,12 +69,17 @@ def _solve_on(problem: Problem, point: Point, at_lower: Bools, at_upper: Bools, 
             problem.lower[free],
             problem.upper[free],
         )
-        system = LinearSystem(reduced, _REGULARISATION, pivoting=False)
-        system.factorise(np.zeros(free.sum()), np.zeros(binding.sum()))
-        for _ in range(_CORRECTIONS):
-            dx, dy = system.solve(-gradient()[free], (problem.limits - problem.rows @ x)[binding], 1e-12)
-            x[free] += dx
-            duals[binding] += dy
+        system, variables = LinearSystem(reduced, _REGULARISATION, condense=False), len(reduced.linear)
+        system.factorise(np.zeros(variables), np.zeros(binding.sum()))
+        error = np.inf
+        for count in range(_MOST_CORRECTIONS):
+            residual = np.concatenate([-gradient()[free], (problem.limits - problem.rows @ x)[binding]])
+            before, error = error, np.abs(residual).max()
+            if count >= _CORRECTIONS and not error < before / 3:
+                break
+            correction = system.solve(residual)
+            x[free] += correction[:variables]
+            duals[binding] += correction[variables:]
     return Point(x, duals, np.where(free, 0.0, -gradient()))
 
 

@@ -8,12 +8,14 @@ import numpy as np
 import qdldl
 from scipy import sparse
 
+from ucverify.ipm.sparse.matrices import row_of_entries, stacked
 from ucverify.model.arrays import Floats
 from ucverify.model.errors import InputError
 
 INFINITE = 9e19
 # The most negative eigenvalue that passes for round-off, once the Hessian has a unit diagonal.
 CONVEXITY_ALLOWANCE = 1e-9
+_CSR_ARRAYS = ("indptr", "indices", "data")
 
 
 @dataclass(frozen=True)
@@ -35,8 +37,12 @@ class Problem:
     def columns(self) -> sparse.csr_array:
         return self.rows.T.tocsr()
 
+    @cached_property
+    def curvatures(self) -> Floats:
+        return self.hessian.diagonal() if self.hessian.nnz else np.zeros(len(self.linear))
+
     def objective(self, x: Floats) -> float:
-        return float(x @ (0.5 * (self.hessian @ x) + self.linear))
+        return float(x @ (0.5 * (self.hessian @ x) + self.linear if self.hessian.nnz else self.linear))
 
     def row_violations(self, x: Floats) -> Floats:
         excess = self.rows @ x - self.limits
@@ -58,7 +64,7 @@ def read_problem(P: Any, q: Any, G: Any, h: Any, A: Any, b: Any, lb: Any, ub: An
     return Problem(
         _convex(hessian),
         linear,
-        sparse.vstack([equations, inequalities], format="csr"),
+        stacked(equations, inequalities),
         np.concatenate([targets, limits]),
         len(targets),
         np.full(size, -np.inf) if lb is None else _vector("lb", lb, size, infinite=True),
@@ -70,7 +76,7 @@ def _real(name: str, value: Any) -> Any:
     try:
         array = value if sparse.issparse(value) else np.asarray(value)
         if array.dtype.kind != "c":
-            return array.astype(float)
+            return array.astype(float, copy=False)
     except (TypeError, ValueError):
         pass
     raise InputError(f"{name}: is not a rectangular array of real numbers")
@@ -95,7 +101,7 @@ def _matrix(name: str, value: Any, columns: int) -> sparse.csr_array:
         array = array.reshape(1, -1) if array.size else np.zeros((0, columns))
     if array.ndim != 2 or array.shape[1] != columns:
         raise InputError(f"{name}: has shape {array.shape}, where q calls for {columns} columns")
-    matrix = sparse.csr_array(array)
+    matrix = sparse.csr_array(array, copy=sparse.issparse(array) and array.format == "csr")
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     if not np.isfinite(matrix.data).all():
@@ -116,23 +122,37 @@ def _constraints(
 
 
 def _convex(hessian: sparse.csr_array) -> sparse.csr_array:
-    """The symmetric Hessian. By Sylvester's law it is positive definite when its LDLᵀ pivots are positive."""
+    """The Hessian, made exactly symmetric."""
     diagonal = hessian.diagonal()
     convex = (diagonal >= 0).all()
     if hessian.nnz > np.count_nonzero(diagonal):
-        transposed = hessian.T.tocsr()
         largest = np.abs(hessian.data).max()
-        if np.abs((hessian - transposed).data).max(initial=0.0) > 1e-9 * largest:
-            raise InputError("P: is not symmetric; give the whole matrix, not one triangle")
-        hessian = (hessian + transposed) / 2
-        scale = sparse.diags_array(np.maximum(diagonal, 1e-6 * largest) ** -0.5)
-        shifted = scale @ hessian @ scale + CONVEXITY_ALLOWANCE * sparse.eye_array(len(diagonal))
-        try:
-            convex = (
-                qdldl.Solver(sparse.csc_matrix(sparse.triu(shifted)), upper=True).factors()[1] > 0
-            ).all()
-        except RuntimeError:
-            convex = False
+        hessian = _symmetric(hessian, 1e-9 * largest)
+        convex = convex and _has_positive_pivots(hessian, diagonal, np.maximum(diagonal, 1e-6 * largest))
     if not convex:
         raise InputError("P: is not positive semidefinite, so the problem is not convex")
     return hessian
+
+
+def _symmetric(hessian: sparse.csr_array, allowance: float) -> sparse.csr_array:
+    other = hessian.tocsc()  # its arrays are those of the transpose
+    if all(np.array_equal(getattr(hessian, part), getattr(other, part)) for part in _CSR_ARRAYS):
+        return hessian
+    if np.abs((hessian - other.T).data).max(initial=0.0) > allowance:
+        raise InputError("P: is not symmetric; give the whole matrix, not one triangle")
+    return (hessian + other.T) / 2
+
+
+def _has_positive_pivots(hessian: sparse.csr_array, diagonal: Floats, sizes: Floats) -> bool:
+    """By Sylvester's law, a matrix is positive definite when its LDLᵀ pivots are positive."""
+    row, column, scale, each = row_of_entries(hessian), hessian.indices, sizes**-0.5, np.arange(len(sizes))
+    above = row < column
+    row, column = row[above], column[above]
+    entries = np.append(
+        hessian.data[above] * scale[row] * scale[column], diagonal / sizes + CONVEXITY_ALLOWANCE
+    )
+    upper = sparse.csc_matrix((entries, (np.append(row, each), np.append(column, each))), hessian.shape)
+    try:
+        return bool((qdldl.Solver(upper, upper=True).factors()[1] > 0).all())
+    except RuntimeError:
+        return False

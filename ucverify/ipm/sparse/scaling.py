@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from ucverify.ipm.sparse.matrices import magnitudes, row_of_entries, submatrix, with_entries
 from ucverify.ipm.sparse.problem import Problem
-from ucverify.model.arrays import Floats, Ints
+from ucverify.model.arrays import Floats
 
-_RUIZ_PASSES = 6
+_RUIZ_PASSES = 4
+_MET = 1e-13  # of the row's terms
 
 
 class Point(NamedTuple):
@@ -20,64 +22,75 @@ class Point(NamedTuple):
 
 
 class Scaling:
-    """`scaled` has no fixed variables and no rows without a limit, and its entries are near 1."""
+    """`scaled` has no fixed variables and no rows that cannot bind, and its entries are near 1.
+
+    The stated objective is `constant` + the scaled one / `cost`.
+    """
 
     def __init__(self, problem: Problem, *, equilibrate: bool = True) -> None:
         self._original = problem
-        self._free = problem.lower < problem.upper
-        self._kept = np.isfinite(problem.limits)
-        self._fixed_x = np.where(self._free, 0.0, problem.lower)
+        self._free = free = problem.lower < problem.upper
+        self._fixed_x = np.where(free, 0.0, problem.lower)
         hessian, rows, linear, limits = problem.hessian, problem.rows, problem.linear, problem.limits
-        if not (self._free.all() and self._kept.all()):
-            linear = (linear + hessian @ self._fixed_x)[self._free]
-            limits = (limits - rows @ self._fixed_x)[self._kept]
-            hessian, rows = hessian[self._free][:, self._free], rows[self._kept][:, self._free]
-        self._column, self._row = _ruiz(hessian, rows, _RUIZ_PASSES if equilibrate else 0)
-        hessian, linear = _rescaled(hessian, self._column, self._column), linear * self._column
-        sizes = np.maximum(np.abs(linear), hessian.diagonal())
-        self._cost = 1 / sizes[sizes > 0].mean() if equilibrate and sizes.any() else 1.0
+        sizes, self.constant = magnitudes(rows), problem.objective(self._fixed_x)
+        self._fixed_terms = sizes @ np.abs(self._fixed_x)
+        is_met = np.abs(problem.row_violations(self._fixed_x)) <= _MET * self._fixed_terms
+        self._kept = kept = np.isfinite(limits) & ~(is_met & (sizes @ free.astype(float) == 0))
+        if not (free.all() and kept.all()):
+            linear, limits = (linear + hessian @ self._fixed_x)[free], (limits - rows @ self._fixed_x)[kept]
+            hessian, rows = submatrix(hessian, free, free), submatrix(rows, kept, free)
+        self._column, self._row, curvatures, entries = _ruiz(hessian, rows, _RUIZ_PASSES * equilibrate)
+        costs = np.maximum(np.abs(linear), problem.curvatures[free] * self._column) * self._column
+        self.cost = np.count_nonzero(costs) / costs.sum() if equilibrate and costs.any() else 1.0
         self.scaled = Problem(
-            hessian * self._cost,
-            linear * self._cost,
-            _rescaled(rows, self._row, self._column),
+            with_entries(hessian, curvatures * self.cost),
+            linear * self._column * self.cost,
+            with_entries(rows, entries),
             limits * self._row,
-            problem.equalities,
-            problem.lower[self._free] / self._column,
-            problem.upper[self._free] / self._column,
+            int(np.count_nonzero(kept[: problem.equalities])),
+            problem.lower[free] / self._column,
+            problem.upper[free] / self._column,
         )
 
+    def floors(self, columns: Floats, rows: Floats) -> tuple[Floats, Floats, Floats]:
+        """These sizes of the dual equations and of the rows in scaled terms, and a variable of size 1."""
+        rows = (rows + self._fixed_terms)[self._kept]
+        return columns[self._free] * self._column * self.cost, rows * self._row, 1 / self._column
+
+    def restore_move(self, x: Floats) -> Floats:
+        move = np.zeros(len(self._free))
+        move[self._free] = x * self._column
+        return move
+
+    def restore_row_duals(self, scaled: Floats) -> Floats:
+        row_duals = np.zeros(len(self._kept))
+        row_duals[self._kept] = scaled * (self._row / self.cost)
+        return row_duals
+
     def restore(self, point: Point) -> Point:
-        original = self._original
-        x, row_duals, bound_duals = self._fixed_x.copy(), np.zeros(len(self._kept)), np.zeros(len(self._free))
-        x[self._free] = point.x * self._column
-        x = np.clip(x, original.lower, original.upper)
-        row_duals[self._kept] = point.row_duals * (self._row / self._cost)
+        original, row_duals = self._original, self.restore_row_duals(point.row_duals)
+        x = (self._fixed_x + self.restore_move(point.x)).clip(original.lower, original.upper)
+        bound_duals = np.zeros(len(x))
         if len(point.x) < len(x):
             bound_duals = -(original.hessian @ x + original.linear + original.columns @ row_duals)
-        bound_duals[self._free] = point.bound_duals / (self._column * self._cost)
+        bound_duals[self._free] = point.bound_duals / (self._column * self.cost)
         return Point(x, row_duals, bound_duals)
 
 
-def _row_of_entries(matrix: sparse.csr_array) -> Ints:
-    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
-
-
-def _rescaled(matrix: sparse.csr_array, row: Floats, column: Floats) -> sparse.csr_array:
-    data = matrix.data * row[_row_of_entries(matrix)] * column[matrix.indices]
-    return sparse.csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
-
-
-def _ruiz(hessian: sparse.csr_array, rows: sparse.csr_array, passes: int) -> tuple[Floats, Floats]:
-    """Column and row factors that bring the largest entry of each KKT row near 1."""
+def _ruiz(
+    hessian: sparse.csr_array, rows: sparse.csr_array, passes: int
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """Column and row factors that bring the largest entry of each KKT row near 1, and the entries then."""
     size = hessian.shape[0]
-    first = np.concatenate([_row_of_entries(hessian), _row_of_entries(rows) + size])
-    second = np.concatenate([hessian.indices, rows.indices]).astype(np.intp)
-    magnitudes = np.abs(np.concatenate([hessian.data, rows.data]))
+    first = np.concatenate([row_of_entries(hessian), row_of_entries(rows) + size])
+    second = np.concatenate([hessian.indices, rows.indices], dtype=np.intp)
+    entries = stated = np.concatenate([hessian.data, rows.data])
     factors = np.ones(size + rows.shape[0])
     for _ in range(passes):
-        entries, largest = magnitudes * factors[first] * factors[second], np.zeros(len(factors))
-        np.maximum.at(largest, first, entries)
-        np.maximum.at(largest, second, entries)
-        factors /= np.sqrt(np.where(largest > 0, largest, 1.0))
-    factors = np.clip(factors, 1e-6, 1e6)
-    return factors[:size], factors[size:]
+        sizes, largest = np.abs(entries), np.zeros(len(factors))
+        np.maximum.at(largest, first, sizes)
+        np.maximum.at(largest, second, sizes)
+        largest[largest == 0] = 1.0
+        factors = (factors / np.sqrt(largest)).clip(1e-6, 1e6)
+        entries = stated * factors[first] * factors[second]
+    return factors[:size], factors[size:], entries[: hessian.nnz], entries[hessian.nnz :]

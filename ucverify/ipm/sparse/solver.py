@@ -1,6 +1,10 @@
 """solve_qp."""
 
+import math
+import time
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -18,7 +22,7 @@ from ucverify.model.arrays import Floats
 from ucverify.model.errors import InputError, suggest
 
 _MOST_ENTRIES_FOR_PIVOTING = 150_000  # beyond this, the fill of an LU can take hours
-_PROOFS = (Stop.CONVERGED, Stop.INFEASIBLE)
+_FINAL = (Stop.CONVERGED, Stop.INFEASIBLE, Stop.TIME_LIMIT)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,7 +30,7 @@ class QPResult:
     """`status` is optimal, infeasible, unbounded or failed; only optimal comes with a point.
 
     The multipliers satisfy Px + q + Aᵀy + Gᵀz + z_box = 0 with z ≥ 0. Without a point, `message` says why;
-    after `failed` it begins with "iteration limit", "stall" or "numerical error".
+    after `failed` it begins with "iteration limit", "time limit", "stall" or "numerical error".
     """
 
     status: str
@@ -56,18 +60,22 @@ def solve_qp(
     method: str = "predictor-corrector",
     start: str = "mehrotra",
     max_iterations: int = 200,
+    time_limit: float | None = None,
 ) -> QPResult:
     """Minimise ½xᵀPx + qᵀx subject to Gx ≤ h, Ax = b and lb ≤ x ≤ ub.
 
     Matrices may be dense or sparse, and P may be None. `method` is affine-scaling, path-following or
-    predictor-corrector; `start` is mehrotra or thesis. Raises InputError for input that is misshapen,
-    NaN or not convex.
+    predictor-corrector; `start` is mehrotra or thesis. `time_limit` is in seconds, and is looked at between
+    factorisations. Raises InputError for input that is misshapen, NaN or not convex.
     """
+    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit > 0):
+        raise InputError(f"time_limit: is {time_limit!r}, not a positive number of seconds")
+    deadline = math.inf if time_limit is None else time.perf_counter() + time_limit
     for name, value, choices in (("method", method, METHODS), ("start", start, STARTS)):
         if value not in choices:
             raise InputError(f"{name}: unknown value '{value}'; {suggest(value, choices)}")
     problem = read_problem(P, q, G, h, A, b, lb, ub)
-    outcome = solve_problem(problem, Settings(method, start, max_iterations))
+    outcome = solve_problem(problem, Settings(method, start, max_iterations, deadline=deadline))
     point, history = outcome.point, tuple(outcome.history)
     if outcome.stop is not Stop.CONVERGED or point is None:
         return QPResult(status=outcome.status, history=history, message=outcome.stop.value)
@@ -104,25 +112,27 @@ def _all_fixed(evidence: Evidence) -> Outcome:
 
 def _decide(evidence: Evidence, settings: Settings) -> Outcome:
     first = run(evidence, settings)
-    if first.stop in _PROOFS:
+    if first.stop in _FINAL:
         return first
-    feasibility = least_violation(evidence)
+    feasibility = least_violation(evidence, settings.deadline)
     if feasibility.stop is Stop.INFEASIBLE:
         return feasibility._replace(history=first.history)
-    if feasibility.stop is Stop.CONVERGED and (first.stop is Stop.DESCENT_RAY or has_descent_ray(evidence)):
+    if feasibility.stop is Stop.CONVERGED and (
+        first.stop is Stop.DESCENT_RAY or has_descent_ray(evidence, settings.deadline)
+    ):
         return first._replace(stop=Stop.DESCENT_RAY)
     # A ray proves nothing while feasibility is open, and that is open for the reason just given.
     failure = first._replace(stop=feasibility.stop) if first.stop is Stop.DESCENT_RAY else first
-    if evidence.problem.rows.nnz + evidence.problem.hessian.nnz > _MOST_ENTRIES_FOR_PIVOTING:
-        return failure
-    careful = run(
-        evidence,
-        replace(
-            settings,
-            regularisation=1e-17,
-            pivoting=True,
-            stall_iterations=100,
-            max_iterations=2 * settings.max_iterations,
-        ),
-    )
-    return careful if careful.stop in _PROOFS else failure
+    for careful in _careful_settings(evidence.problem, settings):
+        if (outcome := run(evidence, careful)).stop in _FINAL:
+            return outcome if outcome.history else outcome._replace(history=first.history)
+    return failure
+
+
+def _careful_settings(problem: Problem, settings: Settings) -> Iterator[Settings]:
+    """Other ways to factorise, which round off differently."""
+    whole = replace(settings, condense=False)
+    yield whole
+    if problem.rows.nnz + problem.hessian.nnz <= _MOST_ENTRIES_FOR_PIVOTING:
+        patient = replace(whole, stall_iterations=100, max_iterations=2 * settings.max_iterations)
+        yield replace(patient, regularisation=1e-17, pivoting=True)

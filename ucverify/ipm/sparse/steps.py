@@ -1,59 +1,102 @@
 """One iteration of each method of chapter 3. They differ only in what they ask of slack·dual."""
 
+import math
+
 import numpy as np
 
-from ucverify.ipm.sparse.newton import Iterate, Newton, Residuals
+from ucverify.ipm.sparse.newton import Newton
+from ucverify.ipm.sparse.refinement import refine
 from ucverify.model.arrays import Floats
 
 TAU = 0.9995
+_SPREAD = 10  # a product within this factor of the centre needs no correction
 
 
-def _reach(values: Floats, change: Floats) -> float:
-    """The step at which the first value reaches 0."""
-    return -1 / min((change / values).min(initial=0.0), -1e-300)
+def _step_sizes(newton: Newton, iterate: Floats, direction: Floats, fraction: float) -> tuple[float, float]:
+    """The primal and the dual step, (3.14) and (3.15)."""
+    rates = direction[newton.positive] / iterate[newton.positive]
+    dual, primal = rates.reshape(2, -1).min(axis=1, initial=-fraction).tolist()
+    return -fraction / primal, -fraction / dual
 
 
-def _step_sizes(newton: Newton, iterate: Iterate, direction: Iterate, fraction: float) -> tuple[float, float]:
-    """(3.14) and (3.15) for a linear program; the smaller of the two for a quadratic one (3.24)."""
-    primal = min(1.0, fraction * _reach(iterate.slack, direction.slack))
-    dual = min(1.0, fraction * _reach(iterate.dual, direction.dual))
-    return (primal, dual) if newton.is_linear else (min(primal, dual),) * 2
+def _products(newton: Newton, iterate: Floats) -> Floats:
+    return iterate[newton.slack] * iterate[newton.dual]
 
 
-def affine_scaling(newton: Newton, iterate: Iterate, residuals: Residuals) -> Iterate:
+def _products_after(newton: Newton, iterate: Floats, direction: Floats, primal: float, dual: float) -> Floats:
+    slacks, duals = newton.slack, newton.dual
+    return (iterate[slacks] + primal * direction[slacks]) * (iterate[duals] + dual * direction[duals])
+
+
+def _follow(
+    newton: Newton, iterate: Floats, residual: Floats, direction: Floats, fraction: float, *, apart: bool
+) -> Floats:
+    """Unless primal and dual may step `apart`, both take the smaller step (3.24)."""
+    direction = refine(newton, direction, residual)
+    primal, dual = _step_sizes(newton, iterate, direction, fraction)
+    if not apart:
+        primal = dual = min(primal, dual)
+    step = primal * direction
+    step[newton.multipliers] = dual * direction[newton.multipliers]
+    return iterate + step
+
+
+def affine_scaling(newton: Newton, iterate: Floats, residual: Floats) -> Floats:
     """Algorithm 1: aim straight at slack·dual = 0.
 
     Nothing centres the iterate, so the step stops well short of the boundary, where τ would jam it.
     """
-    direction = newton.direction(iterate, residuals, -iterate.slack * iterate.dual)
-    return iterate.moved(direction, *_step_sizes(newton, iterate, direction, 0.9))
+    direction = newton.direction(residual, -_products(newton, iterate))
+    return _follow(newton, iterate, residual, direction, 0.9, apart=newton.is_linear)
 
 
-def path_following(newton: Newton, iterate: Iterate, residuals: Residuals) -> Iterate:
+def path_following(newton: Newton, iterate: Floats, residual: Floats) -> Floats:
     """Algorithm 2: aim at μ = σγ/n with σ = 1/n, kept between 0.1 and 0.5 so that it centres at any size."""
-    products = iterate.slack * iterate.dual
-    pairs = max(len(products), 1)
+    products, pairs = _products(newton, iterate), max(newton.pairs, 1)
     centring = min(max(1 / pairs, 0.1), 0.5)
-    direction = newton.direction(iterate, residuals, centring * products.sum() / pairs - products)
-    return iterate.moved(direction, *_step_sizes(newton, iterate, direction, 0.99))
+    direction = newton.direction(residual, centring * products.sum() / pairs - products)
+    return _follow(newton, iterate, residual, direction, 0.99, apart=newton.is_linear)
 
 
-def predictor_corrector(newton: Newton, iterate: Iterate, residuals: Residuals) -> Iterate:
+def predictor_corrector(newton: Newton, iterate: Floats, residual: Floats) -> Floats:
     """Algorithms 3 and 4: the affine direction sets μ and the second-order term of a second solve."""
-    products = iterate.slack * iterate.dual
-    if not len(products):
-        return iterate.moved(newton.direction(iterate, residuals, products), 1.0, 1.0)
-    predictor = newton.direction(iterate, residuals, -products, 1e-4)
+    products = _products(newton, iterate)
+    predictor = newton.direction(residual, -products)
+    if not newton.pairs:
+        return _follow(newton, iterate, residual, predictor, 1.0, apart=True)
     primal, dual = _step_sizes(newton, iterate, predictor, 1.0)
     gap = products.sum()
-    predicted_gap = (iterate.slack + primal * predictor.slack) @ (iterate.dual + dual * predictor.dual)
-    centring = min(predicted_gap / gap, 1.0) ** 3
+    centring = min(_products_after(newton, iterate, predictor, primal, dual).sum() / gap, 1.0) ** 3
     # After a short predictor step its second-order term is a poor guess, and is damped.
     trust = min(1.0, 10 * min(primal, dual))
-    target = centring * gap / len(products) - products - trust * predictor.slack * predictor.dual
-    direction = newton.direction(iterate, residuals, target)
-    fraction = float(np.clip(1 - centring, 0.99, TAU))
-    return iterate.moved(direction, *_step_sizes(newton, iterate, direction, fraction))
+    centre = max(centring * gap, newton.least_gap) / newton.pairs
+    target = centre - products - trust * _products(newton, predictor)
+    direction = _centred(newton, iterate, residual, target, centre)
+    return _follow(newton, iterate, residual, direction, min(max(1 - centring, 0.99), TAU), apart=True)
+
+
+def _centred(newton: Newton, iterate: Floats, residual: Floats, target: Floats, centre: float) -> Floats:
+    """Gondzio's correctors: products that a longer step would leave far from the centre are aimed back.
+
+    The dearer a factorisation is beside a direction, the more of them are tried.
+    """
+    direction = newton.direction(residual, target)
+    primal, dual = _step_sizes(newton, iterate, direction, 1.0)
+    for _ in range(1 + min(int(3 * math.log10(1 + newton.system.effort)), 5)):
+        if min(primal, dual) > 0.9:
+            break
+        longer = (min(1.0, 1.2 * step + 0.2) for step in (primal, dual))
+        products = _products_after(newton, iterate, direction, *longer)
+        wanted = np.minimum(np.maximum(products, centre / _SPREAD), _SPREAD * centre)
+        target = target + np.maximum(wanted - products, -_SPREAD * centre)
+        corrected = newton.direction(residual, target)
+        steps = _step_sizes(newton, iterate, corrected, 1.0)
+        gain = steps[0] * steps[1] / (primal * dual + 1e-300)
+        if gain > 1:
+            direction, (primal, dual) = corrected, steps
+        if not gain > 1.05:
+            break
+    return direction
 
 
 METHODS = {

@@ -1,16 +1,15 @@
 """The tests that end the main loop, and the reasons that they give."""
 
+import math
 from enum import Enum
 from typing import NamedTuple
-
-import numpy as np
 
 from ucverify.ipm.sparse.scaling import Point
 from ucverify.model.answers import Iteration
 from ucverify.model.arrays import Floats
 
 TOLERANCE = 1e-8
-_FINE_TOLERANCE = 1e-3 * TOLERANCE  # the loop goes on to this while each step still halves the error
+_FINE_GAP = 1e-3 * TOLERANCE  # the loop goes on to this while each step still halves the error
 _PROGRESS = 0.8  # a measure has improved when it falls to this share of its record
 _ROUND_OFF = 1e-14
 
@@ -22,6 +21,7 @@ class Stop(Enum):
     INFEASIBLE = "a combination of the constraints cannot be met"
     DESCENT_RAY = "the objective falls without end along a ray"
     ITERATION_LIMIT = "iteration limit: the tolerance was not reached in the iterations allowed"
+    TIME_LIMIT = "time limit: nothing was proven in the time allowed"
     STALL = "stall: the residuals and the gap stopped falling before they reached the tolerance"
     NUMERICAL_ERROR = "numerical error: a Newton system was singular, or its solution was not finite"
 
@@ -44,27 +44,28 @@ def error_of(measured: Iteration) -> float:
     """Feasibility is held 1000 times tighter: where multipliers are huge, a tiny violation buys a lot of
     cost.
     """
-    return float(np.max([1e3 * measured.primal_residual, measured.dual_residual, measured.gap]))
+    errors = 1e3 * measured.primal_residual, measured.dual_residual, measured.gap
+    return math.inf if math.isnan(sum(errors)) else max(errors)
 
 
 class Convergence:
     """Follows the error of the iterates, and keeps the best of them."""
 
     def __init__(self, stall_iterations: int) -> None:
-        self.best: Point | None = None
+        self.best: Floats | None = None
         self.is_fast = False  # whether the latest step halved the error
-        self._least_error = np.inf
-        self._records = np.full(4, np.inf)
+        self._least_error = self._gap = math.inf
+        self._records = [math.inf] * 4
         self._since_record, self._stall_iterations = 0, stall_iterations
 
-    def note(self, point: Point, measured: Iteration, complementarity: float) -> None:
+    def note(self, iterate: Floats, measured: Iteration, complementarity: float) -> None:
         error = error_of(measured)
         self.is_fast = error < 0.5 * self._least_error
         if error < self._least_error:
-            self.best, self._least_error = point, error
-        measures = np.array([measured.primal_residual, measured.dual_residual, measured.gap, complementarity])
-        if ((measures > _ROUND_OFF) & (measures < _PROGRESS * self._records)).any():
-            self._records, self._since_record = np.minimum(self._records, measures), 0
+            self.best, self._least_error, self._gap = iterate, error, measured.gap
+        measures = measured.primal_residual, measured.dual_residual, measured.gap, complementarity
+        if any(_ROUND_OFF < now < _PROGRESS * record for now, record in zip(measures, self._records)):
+            self._records, self._since_record = list(map(min, self._records, measures)), 0
         else:
             self._since_record += 1
 
@@ -74,7 +75,7 @@ class Convergence:
 
     @property
     def has_converged(self) -> bool:
-        return self._least_error < _FINE_TOLERANCE or (self.meets_tolerance and not self.is_fast)
+        return self.meets_tolerance and (self._gap < _FINE_GAP or not self.is_fast)
 
     @property
     def has_stalled(self) -> bool:
