@@ -94,6 +94,11 @@ def read_maros_meszaros(name: str) -> QP:
     )
 
 
+def netlib_paths(*folders: str) -> list[Path]:
+    """The folders are feasible, hard and infeasible."""
+    return [path for folder in folders for path in sorted(data_folder("netlib").glob(f"{folder}/*.mps*"))]
+
+
 def read_netlib(path: Path) -> tuple[QP, float | None]:
     """The problem, and its optimum by HiGHS."""
     import highspy

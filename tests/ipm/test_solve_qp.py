@@ -140,10 +140,9 @@ def test_bad_input_is_refused(arguments, message):
 
 @needs_data
 def test_maros_meszaros():
-    slow = {"LISWET9", "LISWET10", "LISWET12"}  # in the benchmark; LISWET7 stands for them
     wrong = []
     for name, optimum in public_sets.optima("maros-meszaros").items():
-        if name not in slow | {"VALUES", "HUESTIS"}:
+        if name not in {"VALUES", "HUESTIS"}:
             problem = public_sets.read_maros_meszaros(name)
             wrong += [] if problem.accepts(solve_qp(*problem[:8]).x, optimum) else [name]
     assert wrong == []
@@ -159,7 +158,7 @@ def test_huestis_has_a_feasible_point_below_its_published_optimum():
 
 @needs_data
 def test_netlib():
-    paths = sorted(public_sets.data_folder("netlib").glob("*feasible/*.mps*"))
+    paths = public_sets.netlib_paths("feasible", "hard", "infeasible")
     assert len(paths) > 50
     for path in paths:
         problem, optimum = public_sets.read_netlib(path)

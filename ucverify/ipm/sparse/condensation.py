@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from ucverify.ipm.sparse.matrices import lengths_of, row_of_entries, starts_of
+from ucverify.ipm.sparse.matrices import lengths_of, row_of_entries, starts_of, times
 from ucverify.ipm.sparse.problem import Problem
 from ucverify.model.arrays import Bools, Floats, Ints
 
@@ -63,7 +63,7 @@ class Condensation:
         self._variables, self._mask = variables, self._removed.astype(float)
         self._inverse = np.ones(len(self._removed))
         self._spread = self._spreading(lengths, values, rows)
-        self._collect = self._spread.T.tocsr()
+        self._collect = self._spread.T
 
     def _spreading(self, lengths: Ints, values: Floats, rows: Ints) -> sparse.csr_array:
         """One row for each unknown: minus its column if it is removed, and a single 1 if it is kept."""
@@ -77,15 +77,15 @@ class Condensation:
     def entries(self, diagonal: Floats) -> Floats:
         """Of the upper triangle, when the whole system has this diagonal."""
         np.divide(1.0, diagonal, out=self._inverse, where=self._removed)
-        entries = self._constant - self._products @ self._inverse[: self._variables]
+        entries = self._constant - times(self._products, self._inverse[: self._variables])
         entries[self.diagonal_at] += diagonal[self._kept]
         return entries
 
     def solve(self, solve_condensed: Callable[[Floats], Floats], right: Floats) -> Floats:
         if len(self._kept) == len(right):
             return solve_condensed(right)
-        kept = solve_condensed(self._collect @ (self._inverse * right))
-        return self._inverse * (self._spread @ kept + self._mask * right)
+        kept = solve_condensed(times(self._collect, self._inverse * right))
+        return self._inverse * times(self._spread, kept, self._mask * right)
 
 
 def _pairs(lengths: Ints) -> tuple[Ints, Ints]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ucverify.ipm.sparse.matrices import magnitudes
+from ucverify.ipm.sparse.matrices import largest, magnitudes
 from ucverify.ipm.sparse.problem import Problem
 from ucverify.ipm.sparse.scaling import Point
 from ucverify.model.answers import Iteration
@@ -12,7 +12,7 @@ ROUND_OFF = 1e-15
 
 
 def _largest(values: Floats) -> float:
-    return float(np.abs(values).max(initial=0.0))
+    return largest(np.abs(values))
 
 
 class Evidence:

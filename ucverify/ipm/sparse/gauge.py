@@ -3,7 +3,7 @@
 import numpy as np
 
 from ucverify.ipm.sparse.evidence import ROUND_OFF, Evidence
-from ucverify.ipm.sparse.matrices import magnitudes
+from ucverify.ipm.sparse.matrices import largest, magnitudes, times
 from ucverify.ipm.sparse.newton import Newton
 from ucverify.ipm.sparse.scaling import Scaling
 from ucverify.model.answers import Iteration
@@ -28,9 +28,9 @@ class Gauge:
         newton, scaling = self._newton, self._scaling
         constraints, columns = newton.multipliers, newton.x
         values, errors = np.abs(iterate), np.abs(residual)
-        terms = self._sizes @ values + self._floor
+        terms = times(self._sizes, values, self._floor.copy())
         relative = errors / terms
-        primal, dual = float(relative[constraints].max(initial=0.0)), float(relative[columns].max())
+        primal, dual = largest(relative[constraints]), largest(relative[columns])
         objective = newton.problem.objective(iterate[columns]) / scaling.cost + scaling.constant
         unit = scaling.cost * (1 + abs(objective))
         violations = np.maximum(errors[constraints] - ROUND_OFF * terms[constraints], 0.0)

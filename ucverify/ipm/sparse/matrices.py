@@ -1,4 +1,4 @@
-"""Shortcuts around SciPy's checks, which on a small problem take longer than the arithmetic."""
+"""Shortcuts around the checks of SciPy and NumPy, which on a small problem cost more than the arithmetic."""
 
 from copy import copy
 
@@ -6,6 +6,29 @@ import numpy as np
 from scipy import sparse
 
 from ucverify.model.arrays import Bools, Floats, Ints
+
+try:  # private to SciPy, and only a way to save time
+    from scipy.sparse._sparsetools import csc_matvec, csr_matvec
+
+    _KERNELS = {"csr": csr_matvec, "csc": csc_matvec}
+except ImportError:
+    _KERNELS = {}
+
+
+def times(matrix: sparse.csr_array | sparse.csc_array, vector: Floats, plus: Floats | None = None) -> Floats:
+    """matrix @ vector + plus, written over `plus`."""
+    shape, kernel = matrix.shape, _KERNELS.get(matrix.format)
+    result = np.zeros(shape[0]) if plus is None else plus
+    if kernel and shape == (len(result), len(vector)):
+        kernel(*shape, matrix.indptr, matrix.indices, matrix.data, vector, result)
+    else:
+        result += matrix @ vector
+    return result
+
+
+def largest(values: Floats) -> float:
+    """0 if there are none, and NaN if one is."""
+    return values.item(values.argmax()) if len(values) else 0.0
 
 
 def lengths_of(matrix: sparse.csr_array) -> Ints:

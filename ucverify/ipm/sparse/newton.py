@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from ucverify.ipm.sparse.linear_system import LinearSystem
-from ucverify.ipm.sparse.matrices import row_of_entries
+from ucverify.ipm.sparse.matrices import row_of_entries, times
 from ucverify.ipm.sparse.problem import Problem
 from ucverify.ipm.sparse.regularisation import Errors
 from ucverify.ipm.sparse.scaling import Point
@@ -73,7 +73,7 @@ class Newton:
         return Point(iterate[self.x], iterate[self.rows], self._gather(self._sign * iterate[self.bounds]))
 
     def residual(self, iterate: Floats) -> Floats:
-        return self.sides - self.conditions @ iterate
+        return self.sides - times(self.conditions, iterate)
 
     def factorise(self, iterate: Floats) -> None:
         rows = self._inequalities

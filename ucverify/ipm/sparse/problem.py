@@ -8,7 +8,7 @@ import numpy as np
 import qdldl
 from scipy import sparse
 
-from ucverify.ipm.sparse.matrices import row_of_entries, stacked
+from ucverify.ipm.sparse.matrices import row_of_entries, stacked, times
 from ucverify.model.arrays import Floats
 from ucverify.model.errors import InputError
 
@@ -42,7 +42,7 @@ class Problem:
         return self.hessian.diagonal() if self.hessian.nnz else np.zeros(len(self.linear))
 
     def objective(self, x: Floats) -> float:
-        return float(x @ (0.5 * (self.hessian @ x) + self.linear if self.hessian.nnz else self.linear))
+        return float(0.5 * (x @ times(self.hessian, x)) + x @ self.linear)
 
     def row_violations(self, x: Floats) -> Floats:
         excess = self.rows @ x - self.limits

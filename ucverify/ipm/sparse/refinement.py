@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ucverify.ipm.sparse.matrices import largest, times
 from ucverify.ipm.sparse.newton import Newton
 from ucverify.ipm.sparse.regularisation import Errors
 from ucverify.model.arrays import Floats
@@ -13,8 +14,8 @@ _PROGRESS = 0.9  # in the sum of the squared errors
 def refine(newton: Newton, direction: Floats, residual: Floats) -> Floats:
     """Only as far as `newton.allowance` asks. What was found is left in `newton.errors`."""
     allowance, system = newton.allowance, newton.system
-    error = (residual - newton.conditions @ direction) / allowance
-    if error @ error <= 1 or np.abs(error).max() <= 1:
+    error = (residual - times(newton.conditions, direction)) / allowance
+    if largest(np.abs(error)) <= 1:
         newton.errors = Errors()
         return direction
     from_variables = system.variable_shift * direction[newton.x] / allowance[newton.x]
@@ -22,7 +23,7 @@ def refine(newton: Newton, direction: Floats, residual: Floats) -> Floats:
     round_off = error[: newton.rows.stop] - np.concatenate([from_variables, from_rows])
     direction, error = _conjugate_residuals(newton, direction, error)
     parts = error, round_off, from_variables, from_rows
-    newton.errors = Errors(*(float(np.abs(part).max(initial=0.0)) for part in parts))
+    newton.errors = Errors(*(largest(np.abs(part)) for part in parts))
     return direction
 
 
@@ -35,7 +36,7 @@ def _conjugate_residuals(newton: Newton, direction: Floats, error: Floats) -> tu
     size = error @ error
     for _ in range(_CORRECTIONS):
         correction = newton.direction(error * newton.allowance, 0.0)
-        effect = (newton.conditions @ correction) / newton.allowance
+        effect = times(newton.conditions, correction) / newton.allowance
         for other, other_effect, other_size in earlier:
             overlap = (effect @ other_effect) / other_size
             correction -= overlap * other
@@ -47,6 +48,6 @@ def _conjugate_residuals(newton: Newton, direction: Floats, error: Floats) -> tu
         if not size < before:
             break
         direction, error = direction + share * correction, remaining
-        if size > _PROGRESS * before or np.abs(error).max() <= 1:
+        if size > _PROGRESS * before or largest(np.abs(error)) <= 1:
             break
     return direction, error

@@ -4,19 +4,20 @@ import math
 
 import numpy as np
 
+from ucverify.ipm.sparse.matrices import largest
 from ucverify.ipm.sparse.newton import Newton
 from ucverify.ipm.sparse.refinement import refine
 from ucverify.model.arrays import Floats
 
-TAU = 0.9995
+_BOLDEST = 0.99999  # share of the way to the boundary, once next to no centring is needed
 _SPREAD = 10  # a product within this factor of the centre needs no correction
 
 
 def _step_sizes(newton: Newton, iterate: Floats, direction: Floats, fraction: float) -> tuple[float, float]:
     """The primal and the dual step, (3.14) and (3.15)."""
-    rates = direction[newton.positive] / iterate[newton.positive]
-    dual, primal = rates.reshape(2, -1).min(axis=1, initial=-fraction).tolist()
-    return -fraction / primal, -fraction / dual
+    falls = -direction[newton.positive] / iterate[newton.positive]
+    primal, dual = largest(falls[newton.pairs :]), largest(falls[: newton.pairs])
+    return fraction / max(primal, fraction), fraction / max(dual, fraction)
 
 
 def _products(newton: Newton, iterate: Floats) -> Floats:
@@ -65,14 +66,14 @@ def predictor_corrector(newton: Newton, iterate: Floats, residual: Floats) -> Fl
     if not newton.pairs:
         return _follow(newton, iterate, residual, predictor, 1.0, apart=True)
     primal, dual = _step_sizes(newton, iterate, predictor, 1.0)
-    gap = products.sum()
+    gap = iterate[newton.slack] @ iterate[newton.dual]
     centring = min(_products_after(newton, iterate, predictor, primal, dual).sum() / gap, 1.0) ** 3
     # After a short predictor step its second-order term is a poor guess, and is damped.
     trust = min(1.0, 10 * min(primal, dual))
     centre = max(centring * gap, newton.least_gap) / newton.pairs
     target = centre - products - trust * _products(newton, predictor)
     direction = _centred(newton, iterate, residual, target, centre)
-    return _follow(newton, iterate, residual, direction, min(max(1 - centring, 0.99), TAU), apart=True)
+    return _follow(newton, iterate, residual, direction, min(max(1 - centring, 0.99), _BOLDEST), apart=True)
 
 
 def _centred(newton: Newton, iterate: Floats, residual: Floats, target: Floats, centre: float) -> Floats:
@@ -85,7 +86,7 @@ def _centred(newton: Newton, iterate: Floats, residual: Floats, target: Floats, 
     for _ in range(1 + min(int(3 * math.log10(1 + newton.system.effort)), 5)):
         if min(primal, dual) > 0.9:
             break
-        longer = (min(1.0, 1.2 * step + 0.2) for step in (primal, dual))
+        longer = (min(1.0, 1.5 * step + 0.1) for step in (primal, dual))
         products = _products_after(newton, iterate, direction, *longer)
         wanted = np.minimum(np.maximum(products, centre / _SPREAD), _SPREAD * centre)
         target = target + np.maximum(wanted - products, -_SPREAD * centre)

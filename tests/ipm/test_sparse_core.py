@@ -1,0 +1,102 @@
+"""The parts of the sparse core that hard problems lean on."""
+
+import itertools
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+from tests.ipm.test_solve_qp import random_problem
+from ucverify import InputError, solve_qp
+from ucverify.ipm.sparse import iterate, matrices
+from ucverify.ipm.sparse.condensation import condensable
+from ucverify.ipm.sparse.evidence import Evidence
+from ucverify.ipm.sparse.linear_system import LinearSystem
+from ucverify.ipm.sparse.problem import read_problem
+
+
+def first_run(P, q, G=None, h=None, A=None, b=None, lb=None, ub=None):
+    """Without the slower runs that follow a failure."""
+    with np.errstate(all="ignore"):
+        return iterate.run(Evidence(read_problem(P, q, G, h, A, b, lb, ub)), iterate.Settings())
+
+
+@pytest.mark.parametrize(("condense", "pivoting"), [(True, False), (False, False), (False, True)])
+def test_every_factorisation_solves_the_whole_system(condense, pivoting):
+    rng = np.random.default_rng(0)
+    A = rng.normal(size=(80, 120)) * (rng.random((80, 120)) < 0.04)
+    A[:, 0], P, lb = 1.0, np.zeros((120, 120)), np.zeros(120)
+    P[1:3, 1:3], P[4, 4], lb[3:5] = [[2, 1], [1, 2]], 1.0, -np.inf
+    problem = read_problem(P, np.ones(120), None, None, A, np.ones(80), lb, None)
+    assert np.flatnonzero(~condensable(problem)).tolist() == [0, 1, 2, 3]  # dense, coupled twice, free
+    system = LinearSystem(problem, 1e-14, condense=condense, pivoting=pivoting)
+    for _ in range(2):
+        on_variables, on_rows, right = rng.uniform(0.1, 9, 120), rng.uniform(0.1, 9, 80), rng.normal(size=200)
+        system.factorise(on_variables, on_rows)
+        whole = np.block([[P + np.diag(on_variables), A.T], [A, -np.diag(on_rows)]])
+        assert whole @ system.solve(right) == pytest.approx(right, abs=1e-9)
+
+
+@pytest.mark.parametrize("far", [1e6, 1e10, 1e13])
+def test_an_optimum_far_from_the_start_is_not_held_back_by_regularisation(far):
+    outcome = first_run(None, [-1, 1 - 1e-4, 1], [[0, 1, 0]], [far], [[1, -1, 1]], [1], lb=[-np.inf, 0, 0])
+    assert outcome.status == "optimal"
+    assert outcome.point.x[1] == pytest.approx(far)
+
+
+def test_the_nearest_convex_sequence_is_found_although_its_rows_are_nearly_dependent():
+    size = 2000
+    noisy = np.sqrt(np.linspace(0, 1, size)) + 0.1 * np.sin(np.arange(size))
+    G = sparse.diags_array([-1.0, 2.0, -1.0], offsets=[0, 1, 2], shape=(size - 2, size))
+    outcome = first_run(sparse.eye_array(size), -noisy, G, np.zeros(size - 2))
+    line = np.polyval(np.polyfit(np.arange(size), noisy, 1), np.arange(size))
+    assert outcome.status == "optimal"
+    assert outcome.point.x[1:-1] == pytest.approx(line[1:-1], abs=1e-4)  # but for noise, the data are concave
+
+
+def test_rows_of_fixed_variables_are_dropped_only_if_they_are_met():
+    arguments = {"A": [[1, 0], [0, 0]], "G": [[1, 0], [0, 0]], "lb": [2, 0], "ub": [2, 5]}
+    outcome = first_run(None, [1, -1], b=[2, 0], h=[2, 0], **arguments)
+    assert (outcome.status, outcome.point.x) == ("optimal", pytest.approx([2, 5]))
+    assert solve_qp(None, [1, -1], b=[2.000001, 0], h=[2, 0], **arguments).status == "infeasible"
+    assert solve_qp(None, [1, -1], b=[2, 0], h=[2, -1e-6], **arguments).status == "infeasible"
+
+
+def test_the_answer_is_the_same_without_scipys_private_kernels(monkeypatch):
+    problem = random_problem(3, True)
+    quick = solve_qp(*problem)
+    monkeypatch.setattr(matrices, "_KERNELS", {})
+    assert (quick.status, quick.objective) == ("optimal", pytest.approx(solve_qp(*problem).objective))
+
+
+@pytest.mark.parametrize("layout", [sparse.csr_array, sparse.csc_matrix])
+def test_the_callers_matrix_is_left_alone(layout):
+    G = layout(([0.0, 1.0, 1.0, 1.0], [1, 0, 0, 1], [0, 3, 4]), shape=(2, 2))  # unsorted, a zero, a repeat
+    assert solve_qp(None, [-1, -1], G, [2, 3]).x == pytest.approx([1, 3])
+    assert (G.data.tolist(), G.indices.tolist()) == ([0, 1, 1, 1], [1, 0, 0, 1])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status"),
+    [
+        ({"q": [1, 2], "A": [1, 1], "b": 1, "lb": [0, 0]}, "optimal"),
+        ({"q": [-1, 0], "A": [1, -1], "b": 1, "lb": [0, 0]}, "unbounded"),
+        ({"q": [0, -1], "G": [[1, 0], [-1, 0]], "h": [-1, -1]}, "infeasible"),
+    ],
+)
+def test_wherever_time_runs_out_the_answer_is_right_or_says_so(monkeypatch, arguments, status):
+    ticks = itertools.count()
+    monkeypatch.setattr(iterate.time, "perf_counter", lambda: next(ticks))
+    for limit in range(1, 60):
+        started, result = next(ticks), solve_qp(None, **arguments, time_limit=limit)
+        assert next(ticks) - started < limit + 8
+        if result.status == status:
+            break
+        assert (result.status, result.x, result.message.partition(":")[0]) == ("failed", None, "time limit")
+    assert (limit > 1, result.status) == (True, status)
+
+
+@pytest.mark.parametrize("limit", [0, -1, np.nan, "1"])
+def test_a_time_limit_must_be_a_positive_number(limit):
+    with pytest.raises(InputError, match="time_limit"):
+        solve_qp([[1]], [1], time_limit=limit)
