@@ -138,7 +138,7 @@ def test_every_problem_is_in_one_message(folder):
         (lambda folder: save(folder / "demand.csv", 'hour,demand_mw\n1,"1,700"\n'), "ambiguous"),
         (lambda folder: save(folder / "demand.csv", "hour;demand_mw\n1;17,5\n2;17.5\n"), "decimal comma"),
         (lambda folder: save(folder / "demand.csv", "hour,demand_mw\n1,17,5\n"), "under no header"),
-        (lambda folder: edit(folder / "case.toml", "format_version = 1", "format_version = 2"), "upgrade"),
+        (lambda folder: edit(folder / "case.toml", "format_version = 1", "format_version = 3"), "upgrade"),
         (lambda folder: edit(folder / "case.toml", "ramp =", "rmap ="), "unknown key"),
         (lambda folder: save(folder / "demand.csv", "hour,demand_mw\n" + "1,1\n" * 20_000), "too large"),
     ],
