@@ -1,5 +1,6 @@
 """The frame of a given commitment, from the families of constraints of the DC-OPF."""
 
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -64,6 +65,18 @@ class FixedCommitment:
             hours=range(problem.hours),
             loss=loss,
         )
+
+    @cached_property
+    def hours_of_rows(self) -> tuple[Ints, Ints]:
+        """The first and the last hour that each row has a column of. They differ for ramps."""
+        entries = self.frame.rows.tocoo()
+        first, last = np.full(entries.shape[0], self.on.shape[1] - 1), np.zeros(entries.shape[0], dtype=int)
+        np.minimum.at(first, entries.row, self.hour_of[entries.col])
+        np.maximum.at(last, entries.row, self.hour_of[entries.col])
+        return np.minimum(first, last), last
+
+    def columns_of(self, hours: range) -> Bools:
+        return (self.hour_of >= hours.start) & (self.hour_of < hours.stop) | (self.hour_of < 0)
 
     def by_cell(self, output: Floats) -> Floats:
         """Of a table by unit and hour, put in the order that the chains ask for."""

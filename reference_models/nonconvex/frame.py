@@ -9,7 +9,7 @@ from scipy import sparse
 from ucverify.model.arrays import Bools, Floats, Ints
 
 _PASSES = 6
-_ROUND_OFF = 1e-12  # of a row's largest activity
+_MARGIN = 1e-4  # keeps a row that is only just met from pinning the outputs to its round-off
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,8 +75,7 @@ class Frame:
                 least = sign * weight * np.where(rising, lower[column], upper[column])
                 endless = np.isinf(least)
                 least[endless] = 0.0
-                margin = _ROUND_OFF * np.bincount(row, np.abs(least), len(limit))
-                room = (limit + margin - np.bincount(row, least, len(limit)))[row] + least
+                room = (limit + _MARGIN - np.bincount(row, least, len(limit)))[row] + least
                 room[np.bincount(row, endless, len(limit))[row] > endless] = np.inf
                 ends = room / (sign * weight)
                 np.minimum.at(upper, column[rising], np.maximum(ends, lower[column])[rising])

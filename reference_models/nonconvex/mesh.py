@@ -20,7 +20,7 @@ class Mesh:
     """
 
     def __init__(self, plant: Plant, families: list[list[int]]) -> None:
-        self._plant, self._families = plant, families
+        self._plant = plant
         self._head = {at: family[0] for family in families for at in family}
         self._outputs: dict[Key, list[float]] = {}
         self.tangents: dict[Key, list[float]] = defaultdict(list)
@@ -33,9 +33,6 @@ class Mesh:
             even = np.linspace(curve.corners[0], curve.corners[-1], _FIRST_TANGENTS + 1)[1:-1].tolist()
             self._outputs[key] = list(curve.crests or (even if curve.fuel.quadratic else []))
         return self._outputs[key]
-
-    def fresh(self) -> "Mesh":
-        return Mesh(self._plant, self._families)
 
 
 def insert(points: list[float], point: float) -> bool:

@@ -10,9 +10,9 @@ from reference_models.nonconvex.plant import Plant, Point
 from ucverify.model.arrays import Floats
 
 _NEWTON_STEPS = 12
-_DESCENT_STEPS = 12
-_SHRINK = 3.0
+_QUICK, _FINE = (10, 3.0), (50, 1.4)  # steps, and by how much each shrinks the radius
 _AT_CORNER = 1e-9
+_TIGHTEST = 1e-10  # tolerance that HiGHS takes
 
 
 class Polisher:
@@ -25,12 +25,12 @@ class Polisher:
             common(curve.allowed, [(low - _AT_CORNER, high + _AT_CORNER)])
             for curve, (low, high) in zip(self._curves, frame.reach.tolist())
         ]
-        self._negligible = plant.problem.negligible / 4
+        self._negligible = plant.problem.negligible / 2
         linear = Linear(frame)
         moves = [[linear.column(0.0, 0.0, 0.0) for _ in range(2)] for _ in frame.output]
         links = [linear.row([at, *pair], [1, -1, 1], 0, 0) for at, pair in zip(frame.output, moves)]
         self._moves, self._links = np.array(moves, np.int32).ravel(), np.array(links, np.int32)
-        self._highs = linear.load(integer=False, primal_feasibility_tolerance=1e-10)
+        self._highs = linear.load(integer=False, primal_feasibility_tolerance=_TIGHTEST)
         self._first_loss_row = self._highs.getNumRow()
 
     def balanced(self, x: Floats) -> Point | None:
@@ -44,7 +44,7 @@ class Polisher:
         for _ in range(_NEWTON_STEPS):
             power = np.clip(power, *spans.T)
             room = np.column_stack([spans[:, 1] - power, power - spans[:, 0]])
-            if (x := self._step(power, room, np.ones(room.shape))) is None:
+            if (x := self._step(power, room, np.append(0 * self._frame.cost, np.ones(room.size)))) is None:
                 return None
             power = x[self._frame.output] = np.clip(x[self._frame.output], *spans.T)
             if self._plant.losses:
@@ -53,18 +53,19 @@ class Polisher:
                 return self._plant.priced(self._frame, x)
         return None
 
-    def improved(self, point: Point) -> Point:
+    def improved(self, point: Point, *, finely: bool = False) -> Point:
         """Each step stays within a radius, which shrinks, and goes no further than the next corner."""
         power = point.x[self._frame.output]
-        spans = self._spans(power)
-        radius = float(np.ptp(spans, axis=1).max(initial=0.0)) / _SHRINK
-        for _ in range(_DESCENT_STEPS if radius else 0):
+        spans, (steps, shrink) = self._spans(power), _FINE if finely else _QUICK
+        radius = float(np.ptp(spans, axis=1).max(initial=0.0)) / shrink
+        for _ in range(steps if radius else 0):
             ways = np.array(
                 [_ways(*cell, radius) for cell in zip(self._curves, spans.tolist(), power.tolist())]
             )
-            if self._deadline.passed or (x := self._step(power, ways[:, :2], ways[:, 2:])) is None:
+            costs = np.append(self._frame.cost, ways[:, 2:])
+            if self._deadline.passed or (x := self._step(power, ways[:, :2], costs)) is None:
                 break
-            power, radius = np.clip(x[self._frame.output], *spans.T), radius / _SHRINK
+            power, radius = np.clip(x[self._frame.output], *spans.T), radius / shrink
         found = self.nearest(power)
         return found if found is not None and found.cost < point.cost else point
 
@@ -75,15 +76,22 @@ class Polisher:
         ]
         return np.reshape(nearest, (-1, 2))
 
-    def _step(self, power: Floats, room: Floats, slopes: Floats) -> Floats | None:
+    def _step(self, power: Floats, room: Floats, costs: Floats) -> Floats | None:
         highs, moves = self._highs, self._moves
         highs.changeColsBounds(len(moves), moves, np.zeros(len(moves)), room.ravel())
-        highs.changeColsCost(len(moves), moves, slopes.ravel())
+        highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
         for link, output in zip(self._links.tolist(), power.tolist()):
             highs.changeRowBounds(link, output, output)
         self._linearise_losses(power)
         highs.run()
-        if highs.getModelStatus() != Status.kOptimal:
+        if (
+            status := highs.getModelStatus()
+        ) != Status.kOptimal:  # rounded data can miss by a negligible amount
+            highs.setOptionValue("primal_feasibility_tolerance", max(self._negligible, _TIGHTEST))
+            highs.run()
+            status = highs.getModelStatus()
+            highs.setOptionValue("primal_feasibility_tolerance", _TIGHTEST)
+        if status != Status.kOptimal:
             return None
         return np.array(highs.getSolution().col_value[: len(self._frame.cost)])
 

@@ -20,6 +20,16 @@ _LEARNT_FROM = 3  # solutions of a round
 _FIRST_GAP = 1e-3
 _EDGE = 1e-9  # by which round-off may have misplaced a limit
 _TIGHT = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
+_FEW_BINARIES = 100
+_NO_HEURISTICS: dict[str, Any] = {
+    f"mip_heuristic_run_{each}": False for each in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+}
+_PLAIN_BRANCHING = {
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 0,
+}
+_WORK_OF_A_ROUND = 300  # in simplex iterations
 _NO_SOLUTION = (Status.kInfeasible, Status.kUnboundedOrInfeasible, Status.kObjectiveBound)
 
 
@@ -27,7 +37,7 @@ class Settler(Protocol):
     def balanced(self, x: Floats) -> Point | None:
         """A true solution near one of the relaxation."""
 
-    def improved(self, point: Point) -> Point:
+    def improved(self, point: Point, *, finely: bool = False) -> Point:
         """One that is no worse."""
 
 
@@ -52,6 +62,7 @@ class Search:
         self.best: Point | None = None
         self.bound = -math.inf
         self.work = 0
+        self.prices = np.zeros(len(frame.low))  # of the frame's rows, in the last LP
         self._spans = [
             common(plant.curves[unit].allowed, [(low - _EDGE, high + _EDGE)])
             for unit, (low, high) in zip(frame.unit, frame.reach.tolist())
@@ -78,15 +89,21 @@ class Search:
             self.offer(point := self._settler.improved(point))
         return point
 
-    def close(self, allowed: Callable[[], float], nodes: int | None = None) -> bool:
-        """Until the gap is no more than `allowed`. False if time ran out, or a round needed more `nodes`."""
-        while self.gap > allowed():
-            if self._deadline.passed:
-                return False
+    def close(self, allowed: Callable[[], float], **limits: int) -> None:
+        """Until the gap is within `allowed`, time runs out, or a round meets one of HiGHS's `limits`."""
+        while self.gap > allowed() and not self._deadline.passed:
             relaxation = self.relax(allowed)
-            if self.gap > allowed() and not self._branch(relaxation, allowed(), nodes):
-                return self.gap <= allowed()
-        return True
+            if (
+                self.gap <= allowed()
+                or self._deadline.passed
+                or not self._branch(relaxation, allowed(), **limits)
+            ):
+                return
+
+    def finish(self) -> None:
+        """Takes the best point to its local optimum, closer than the gap asks for."""
+        if self.best is not None and not self._deadline.passed:
+            self.offer(self._settler.improved(self.best, finely=True))
 
     def relax(self, allowed: Callable[[], float]) -> Relaxation:
         """Cheap LP rounds put tangents where the outputs will be, and rule outputs out by their prices."""
@@ -97,8 +114,9 @@ class Search:
             if highs.getModelStatus() != Status.kOptimal or self._deadline.passed:
                 break
             value, solution = highs.getObjectiveValue(), highs.getSolution()
-            self._raise_bound(value)
-            x = np.array(solution.col_value)
+            self.raise_bound(value)
+            x, duals = np.array(solution.col_value), np.array(solution.row_dual)
+            self.prices = duals[: len(self.prices)]
             if self.best is None and not len(self.frame.integers):
                 self.settle(x)
             if self.gap <= allowed():
@@ -109,7 +127,7 @@ class Search:
                 self._cutoff = min(self._cutoff, self.best.cost)
                 before = self._extent()
                 slack = self._cutoff - value + allowed() / 10
-                self._spans = relaxation.spans_within(np.array(solution.row_dual), slack)
+                self._spans = relaxation.spans_within(duals, slack)
                 changed |= self._extent() < 0.9 * before
             relaxation = Relaxation(self._plant, self.frame, self._mesh, self._spans)
             if not changed:
@@ -119,22 +137,23 @@ class Search:
     def _extent(self) -> float:
         return sum(high - low for spans in self._spans for low, high in spans)
 
-    def _raise_bound(self, value: float) -> None:
+    def raise_bound(self, value: float) -> None:
         self.bound = max(self.bound, min(value, self._cutoff))
 
     def _load(self, relaxation: Relaxation, *, integer: bool, **options: Any) -> Any:
         seconds = max(self._deadline.seconds_left, 0.01)
         return relaxation.linear.load(integer=integer, time_limit=seconds, **self._tolerances, **options)
 
-    def _branch(self, relaxation: Relaxation, allowed: float, nodes: int | None) -> bool:
+    def _branch(self, relaxation: Relaxation, allowed: float, **limits: int) -> bool:
         """One MILP. False if it was cut short."""
         cutoff = math.inf if self.best is None else self.best.cost - allowed / 2
         first_gap = _FIRST_GAP * abs(self.bound) if math.isfinite(self.bound) else 0.0
-        finest = self._fineness * allowed / 4
-        round_gap = max(finest, self._fineness * min(self.gap / 10, first_gap))
-        is_milp = bool(relaxation.linear.integers)
-        options = {"objective_bound": cutoff, "mip_rel_gap": 0.0, "mip_abs_gap": round_gap} if is_milp else {}
-        highs = self._load(relaxation, integer=True, **options, **({"mip_max_nodes": nodes} if nodes else {}))
+        options: dict[str, Any] = {}
+        if is_milp := bool(relaxation.linear.integers):
+            round_gap = self._fineness * max(allowed / 4, min(self.gap / 10, first_gap))
+            options = {"objective_bound": cutoff, "mip_rel_gap": 0.0, "mip_abs_gap": round_gap, **limits}
+            options |= self._shortcuts(len(relaxation.linear.integers), first_gap)
+        highs = self._load(relaxation, integer=True, **options)
         found: list[Floats] = []
 
         def on_solution(event: Any) -> None:
@@ -145,23 +164,30 @@ class Search:
         highs.cbMipInterrupt += lambda event: event.interrupt(self._deadline.interrupted)
         highs.run()
         status, info = highs.getModelStatus(), highs.getInfo()
-        self.work += info.simplex_iteration_count
+        self.work += _WORK_OF_A_ROUND + max(info.simplex_iteration_count, 0)
         if status in _NO_SOLUTION:
-            self._raise_bound(cutoff)
+            self.raise_bound(cutoff)
             return True
         if status not in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit):
             raise BreakdownError(f"HiGHS stopped with: {highs.modelStatusToString(status)}")
         if is_milp:
-            self._raise_bound(min(info.mip_dual_bound, cutoff))
+            self.raise_bound(min(info.mip_dual_bound, cutoff))
         elif status == Status.kOptimal:
-            self._raise_bound(highs.getObjectiveValue())
+            self.raise_bound(highs.getObjectiveValue())
         if status == Status.kOptimal and not found:
             found.append(np.array(highs.getSolution().col_value))
         gap = self.gap
         refined = self._learn(relaxation, found[::-1][:_LEARNT_FROM], self._fineness * allowed / 10)
-        if status == Status.kOptimal and not refined and self.gap >= gap > allowed:
+        is_finished = status == Status.kOptimal or (status == Status.kSolutionLimit and self.best is None)
+        if is_finished and not refined and self.gap >= gap > allowed:
             self._sharpen()
         return status == Status.kOptimal
+
+    def _shortcuts(self, binaries: int, first_gap: float) -> dict[str, Any]:
+        """What HiGHS does by default pays only while it has a large commitment to choose, or no solution."""
+        if binaries <= _FEW_BINARIES or (self.best is not None and not len(self.frame.integers)):
+            return _NO_HEURISTICS | _PLAIN_BRANCHING
+        return _NO_HEURISTICS if self.gap <= first_gap else {}
 
     def _learn(self, relaxation: Relaxation, solutions: list[Floats], negligible: float) -> bool:
         refined = False

@@ -39,10 +39,10 @@ class CommitmentSettler:
         self._on, self._output, self._columns = frame.on, frame.output, len(frame.cost)
 
     def balanced(self, x: Floats) -> Point | None:
-        return self._settled(x, improves=False)
+        return self._settled(x, finely=None)
 
-    def improved(self, point: Point) -> Point:
-        return self._settled(point.x, improves=True) or point
+    def improved(self, point: Point, *, finely: bool = False) -> Point:
+        return self._settled(point.x, finely=finely) or point
 
     def dispatched(self, on: Bools) -> Point | None:
         plant, deadline = self._plant, self._incumbent.deadline
@@ -51,7 +51,8 @@ class CommitmentSettler:
         search.relax(lambda: 0.0)
         return search.best and self.balanced(self._spread(fixed, search.best.x))
 
-    def _settled(self, x: Floats, *, improves: bool) -> Point | None:
+    def _settled(self, x: Floats, *, finely: bool | None) -> Point | None:
+        """With None for `finely`, it is only balanced."""
         problem = self._plant.problem
         on = x[self._on].reshape(-1, problem.hours) > 0.5
         fixed, extra = FixedCommitment(self._plant, on, []), cost_of_commitment(problem, on)
@@ -60,7 +61,7 @@ class CommitmentSettler:
         polisher = Polisher(self._plant, fixed.frame, self._incumbent.deadline)
         if (point := polisher.nearest(x[self._output][on.ravel()])) is None:
             return None
-        point = polisher.improved(point) if improves else point
+        point = point if finely is None else polisher.improved(point, finely=finely)
         keep(self._incumbent, fixed, point, extra)
         return Point(point.cost + extra / problem.money, self._spread(fixed, point.x))
 

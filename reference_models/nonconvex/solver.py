@@ -75,6 +75,7 @@ def _bound(
     trouble = ""
     try:
         close(allowed)
+        search.finish()
     except (BreakdownError, RefusedError) as error:
         trouble = str(error)
     return Bound(search.bound * problem.money + extra, trouble)
