@@ -23,11 +23,13 @@ def write_case(case: Case, path: Path) -> None:
     """Never overwrites: the path may hold a template that its user has already edited."""
     if path.exists() and (path.is_file() or any(path.iterdir())):
         raise InputError(f"{path}: already exists; name a new or empty folder, or a new .xlsx file")
-    tables = {table: _grid(table, records) for table, records in _records(case).items() if records}
+    tables: dict[str, list[list[Any]]] = {
+        table: _grid(table, records) for table, records in _records(case).items() if records
+    }
     if case.losses:
         names = [unit.name for unit in case.units]
-        rows = [[name, *row] for name, row in zip(names, case.losses.b)]
-        tables["losses"] = [["row", *names], *rows, ["B0", *case.losses.b0], ["B00", case.losses.b00]]
+        matrix: list[list[Any]] = [[name, *row] for name, row in zip(names, case.losses.b)]
+        tables["losses"] = [["row", *names], *matrix, ["B0", *case.losses.b0], ["B00", case.losses.b00]]
     # An older release would take a case without its zones or losses, so it must refuse the version.
     is_new = case.features & NON_CONVEX or "valve_e" in tables["units"][0]
     settings: dict[str, Any] = {
