@@ -103,15 +103,15 @@ def random_outputs(case: Case, count: int, seed: int = 0) -> Floats:
 
 
 def _outputs_speed_of(title: str, case: Case) -> tuple[str, ...]:
-    evaluator, given = Evaluator(case), random_outputs(case, POPULATION)
-    evaluate = partial(evaluator.evaluate, mw=True)
-    population = evaluator.repair(given, mw=True)
+    evaluator, given = Evaluator(case, mw=True), random_outputs(case, POPULATION)
+    evaluate = evaluator.evaluate
+    population = evaluator.repair(given)
     audited = [(read_outputs(mw, case).on, mw) for mw in population[:AUDITED]]
     tasks = (
         (lambda: [audit(case, *each) for each in audited], AUDITED),
         (lambda: evaluate(population), POPULATION),
         (lambda: list(map(evaluate, population)), POPULATION),
-        (lambda: evaluator.repair(given, mw=True), POPULATION),
+        (lambda: evaluator.repair(given), POPULATION),
     )
     rounds = [[processor_time(task)[1] / count * 1e6 for task, count in tasks] for _ in range(ROUNDS)]
     theirs, whole, singly, repair = np.min(rounds, axis=0)

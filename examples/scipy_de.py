@@ -16,17 +16,17 @@ POPULATION, GENERATIONS = 60, 500
 
 def solve(case: ucverify.Case, seed: int = 0, time_limit: float = math.inf) -> ucverify.Answer | None:
     deadline = time.monotonic() + time_limit
-    evaluator, rng = ucverify.Evaluator(case), np.random.default_rng(seed)
+    evaluator, rng = ucverify.Evaluator(case, mw=True), np.random.default_rng(seed)
     ranges = [(unit.p_min if unit.must_run else 0, unit.p_max) for unit in case.units]
     ranges += [(0, max(each.max_mw)) for each in case.renewables]
     bounds = np.repeat(ranges, case.hours, axis=0)  # one gene for each generator and hour
 
     def outputs(genes: np.ndarray) -> np.ndarray:
         """SciPy has a column for each individual. None would balance by chance, so all are repaired."""
-        return evaluator.repair(genes.T.reshape(-1, len(ranges), case.hours), mw=True)
+        return evaluator.repair(genes.T.reshape(-1, len(ranges), case.hours))
 
     def fitness(genes: np.ndarray) -> np.ndarray:
-        cost, feasible, violation = evaluator.evaluate(outputs(genes), mw=True)
+        cost, feasible, violation = evaluator.evaluate(outputs(genes))
         return np.where(feasible, cost, evaluator.infeasible_cost + violation)
 
     found = differential_evolution(
@@ -43,7 +43,7 @@ def solve(case: ucverify.Case, seed: int = 0, time_limit: float = math.inf) -> u
         vectorized=True,
     )
     best = outputs(found.x)[0]
-    cost, feasible, _ = evaluator.evaluate(best, mw=True)
+    cost, feasible, _ = evaluator.evaluate(best)
     return ucverify.Answer(output=best, cost=cost[0]) if feasible[0] else None
 
 

@@ -41,12 +41,12 @@ def plant(demand=(100,), **fields):
 def test_it_agrees_with_the_audit_on_random_repaired_and_borderline_outputs(make):
     counts = Counter()
     for seed in range(16):
-        evaluator = Evaluator(case := make(seed))
+        evaluator = Evaluator(case := make(seed), mw=True)
         given = random_outputs(case, 3, seed)
-        repaired = evaluator.repair(given, mw=True)
+        repaired = evaluator.repair(given)
         noise = np.random.default_rng(seed).normal(0, 0.5 * case.scale.tolerance, given.shape)
         population = np.concatenate([given, repaired, repaired + noise * (repaired != 0)])
-        for at, (cost, feasible, violation) in enumerate(zip(*evaluator.evaluate(population, mw=True))):
+        for at, (cost, feasible, violation) in enumerate(zip(*evaluator.evaluate(population))):
             found = audited(case, population[at])
             kinds = {each.kind for each in found.violations}
             assert (cost, feasible) == (pytest.approx(found.cost, rel=1e-10), found.feasible)
@@ -69,7 +69,7 @@ def test_an_infeasible_vector_keeps_its_cost_and_is_counted():
 
 def test_an_hour_too_short_counts_as_for_a_commitment():
     case = case_of([unit("A"), unit("B", min_up=3, initial_hours=-1, start_cost=7)], [60] * 4)
-    cost, _, violation = Evaluator(case).evaluate([[50, 60, 60, 60], [10, 0, 0, 0]], mw=True)
+    cost, _, violation = Evaluator(case, mw=True).evaluate([[50, 60, 60, 60], [10, 0, 0, 0]])
     assert (cost[0], violation[0]) == (2407, 60)
 
 
@@ -77,7 +77,7 @@ def test_an_hour_too_short_counts_as_for_a_commitment():
 def test_an_angle_limit_is_judged_as_the_audit_judges_it(beyond, feasible):
     line = (1, 2, 0.001, {"angle_max_deg": math.degrees(5e-4 - beyond)})
     case, mw = case_of([unit(bus=1)], [50], network=network_of({1: 0, 2: 1}, line)), np.array([[50.0]])
-    assert Evaluator(case).evaluate(mw, mw=True).feasible[0] == audited(case, mw).feasible == feasible
+    assert Evaluator(case, mw=True).evaluate(mw).feasible[0] == audited(case, mw).feasible == feasible
 
 
 @pytest.mark.parametrize("hours", [1, 24])
@@ -99,8 +99,8 @@ def test_repair_jumps_a_zone_and_looks_ahead_to_a_steep_rise():
 
 
 def test_repair_keeps_a_unit_running_that_could_not_restart_in_time():
-    evaluator = Evaluator(case_of([unit("A"), unit("B", min_down=3)], [50, 50, 150]))
-    repaired = evaluator.repair([[50, 50, 100], [0, 0, 50]], mw=True)
+    evaluator = Evaluator(case_of([unit("A"), unit("B", min_down=3)], [50, 50, 150]), mw=True)
+    repaired = evaluator.repair([[50, 50, 100], [0, 0, 50]])
     assert repaired == pytest.approx(np.array([[40, 40, 100], [10, 10, 50]]))
 
 
@@ -116,8 +116,8 @@ def test_every_form_of_one_hour():
         assert evaluator.repair(form).shape == np.shape(form)
     assert evaluator.evaluate([vector, vector]).cost.tolist() == [1060] * 2
     for empty in ([], np.zeros((0, 2))):
-        assert evaluator.evaluate(empty, mw=True).cost.shape == (0,)
-        assert evaluator.repair(empty, mw=True).shape == np.shape(empty)
+        assert Evaluator(plant(), mw=True).evaluate(empty).cost.shape == (0,)
+        assert Evaluator(plant(), mw=True).repair(empty).shape == np.shape(empty)
 
 
 def test_mw_are_recognised_only_where_no_generation_could_pass_for_commitments():
@@ -126,11 +126,9 @@ def test_mw_are_recognised_only_where_no_generation_could_pass_for_commitments()
     assert Evaluator(case_of([unit()], [50, 50], renewables=[sun])).evaluate([[45, 45], [5, 5]]).feasible[0]
     per_unit = case_of([unit(p_min=0, p_max=1, must_run=True)], [0.5, 1])
     for case, mw in ((pair(), np.full((2, 3), 50)), (per_unit, [[0.5, 1]])):
-        with pytest.raises(InputError, match="neither 0 nor 1; for outputs in MW, pass mw=True"):
+        with pytest.raises(InputError, match="neither 0 nor 1; for MW, use Evaluator"):
             Evaluator(case).evaluate(mw)
-    assert Evaluator(per_unit).evaluate([[0.5, 1]], mw=True).feasible[0]
-    with pytest.raises(InputError, match="neither 0 nor 1"):
-        Evaluator(plant()).evaluate([[70], [30]], mw=False)
+    assert pickle.loads(pickle.dumps(Evaluator(per_unit, mw=True))).evaluate([[0.5, 1]]).feasible[0]
 
 
 def test_commitments_of_a_non_convex_case_are_refused_by_name():
@@ -139,7 +137,7 @@ def test_commitments_of_a_non_convex_case_are_refused_by_name():
         for population in ([[1.0], [0.0]], np.zeros((2, 1), bool)):
             with pytest.raises(UnsupportedError, match=r"commitments with valve-points.*in MW"):
                 method(population)
-    assert evaluator.evaluate([1, 1], mw=True).violation[0] == 98 + 2 * 9
+    assert Evaluator(evaluator.case, mw=True).evaluate([1, 1]).violation[0] == 98 + 2 * 9
     assert not evaluator.evaluate([0, 0]).feasible[0]
 
 
@@ -157,10 +155,10 @@ def test_commitments_of_a_non_convex_case_are_refused_by_name():
     ],
 )
 def test_bad_populations(population, message):
-    evaluator = Evaluator(plant())
+    evaluator = Evaluator(plant(), mw=True)
     for method in (evaluator.evaluate, evaluator.repair):
         with pytest.raises(InputError, match=message):
-            method(population, mw=True)
+            method(population)
 
 
 def test_threads_and_copies_give_the_same():

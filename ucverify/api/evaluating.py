@@ -47,15 +47,16 @@ class Evaluator:
     """The exact cost of commitments or of MW, quick enough for a fitness function. See docs/evaluator.md.
 
     It takes whatever `load_case` takes. An infeasible commitment costs `infeasible_cost`, which is above
-    the cost of every feasible one. MW cost what they cost, feasible or not.
+    the cost of every feasible one. MW cost what they cost, feasible or not. With `mw` every population
+    holds MW; without it, only one that cannot be commitments of this case.
     """
 
     ucverify_features = FIRST_RELEASE | NON_CONVEX
 
-    def __init__(self, case: CaseLike, **rules: Any) -> None:
-        self.case = load_case(case, **rules)
+    def __init__(self, case: CaseLike, *, mw: bool = False, **rules: Any) -> None:
+        self.case, self._mw = load_case(case, **rules), mw
         require_support(self.case, "Evaluator", self.ucverify_features)
-        if self.case.features & NON_CONVEX:
+        if mw or self.case.features & NON_CONVEX:
             self.infeasible_cost = self._appraiser.above_any_cost
         else:
             self._kernels = Kernels(self.case)
@@ -72,15 +73,14 @@ class Evaluator:
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy carries the case and the count, and starts with an empty cache."""
         kept = {name: value for name, value in vars(self).items() if name not in _REBUILT}
-        return _rebuilt, (type(self), self.case), kept
+        return _rebuilt, (type(self), self.case, self._mw), kept
 
-    def evaluate(self, population: Any, *, mw: bool | None = None) -> Evaluation:
-        """For 0/1 values of individuals × units × hours, or with `mw` for MW, with a row for each generator.
+    def evaluate(self, population: Any) -> Evaluation:
+        """For 0/1 values of individuals × units × hours, or for MW with a row for each generator.
 
-        Without `mw`, values that cannot be commitments of this case are MW. One individual counts as a
-        population of one.
+        One individual counts as a population of one.
         """
-        if holds_mw(population, self.case) if mw is None else mw:
+        if self._mw or holds_mw(population, self.case):
             cost, violation = self._appraiser.assess(read_mw(population, self.case)[0])
             self._remember({}, len(cost))
             return Evaluation(cost, violation == 0, violation, np.zeros(len(cost), bool))
@@ -101,13 +101,13 @@ class Evaluator:
             warnings.warn(f"population[{at}] is undecided: {entries[at][2]}", RuntimeWarning, stacklevel=2)
         return Evaluation(cost, violation == 0, violation, undecided)
 
-    def repair(self, population: Any, *, mw: bool | None = None) -> NDArray[Any]:
+    def repair(self, population: Any) -> NDArray[Any]:
         """Nearby commitments that keep the minimum times and must-run, and the reserve where they can.
 
         MW also keep limits, ramps and zones, and balance where they can. The result is a new array of the
         same shape: floats for MW, and else of the same type. A feasible individual stays as it is.
         """
-        if holds_mw(population, self.case) if mw is None else mw:
+        if self._mw or holds_mw(population, self.case):
             outputs, given = read_mw(population, self.case)
             return self._appraiser.repaired(outputs).reshape(given.shape)
         on, given = read_commitments(population, self.case)
@@ -136,7 +136,7 @@ class Evaluator:
                 self._cache.popitem(last=False)
 
 
-def _rebuilt(kind: type[Evaluator], case: CaseLike) -> Evaluator:
+def _rebuilt(kind: type[Evaluator], case: CaseLike, mw: bool = False) -> Evaluator:
     evaluator = kind.__new__(kind)
-    Evaluator.__init__(evaluator, case)
+    Evaluator.__init__(evaluator, case, mw=mw)
     return evaluator

@@ -68,7 +68,7 @@ def read_commitments(population: Any, case: Case) -> tuple[Bools, NDArray[Any]]:
     if features := sorted(case.features & NON_CONVEX):
         raise UnsupportedError(
             f"Evaluator does not support 0/1 commitments with {', '.join(features)}, which case {case.name} "
-            "uses; give each generator's output in MW, with mw=True if all of them are 0 or 1"
+            "uses; give each generator's output in MW, and use Evaluator(case, mw=True) if all are 0 or 1"
         )
     shape = units, hours = len(case.units), case.hours
     wanted = f"individuals × {units} units × {hours} hours, or one individual"
@@ -82,7 +82,7 @@ def read_commitments(population: Any, case: Case) -> tuple[Bools, NDArray[Any]]:
         individual, unit, hour = np.argwhere(wrong)[0]
         raise InputError(
             f"population[{individual}], unit {case.units[unit].name}, hour {hour + 1}: "
-            f"{values[individual, unit, hour]} is neither 0 nor 1; for outputs in MW, pass mw=True"
+            f"{values[individual, unit, hour]} is neither 0 nor 1; for MW, use Evaluator(case, mw=True)"
         )
     return on, given
 
