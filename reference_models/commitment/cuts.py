@@ -10,6 +10,7 @@ from ucverify.model.arrays import Bools, Floats
 
 _FIRST_TANGENTS = 4
 _FIRST_NEGLIGIBLE = 1e-6
+_NEARBY = (-0.12, -0.06, -0.03, 0.03, 0.06, 0.12)  # shares of a unit's range
 _LARGEST_COEFFICIENT = 1e14  # HiGHS takes none much larger, and leaving a cut out only relaxes the model
 
 
@@ -60,6 +61,14 @@ class PerspectiveCuts:
             self._milp.add_rows(rows, np.zeros(count), np.full(count, np.inf))
             self._points.append(np.where(wanted, points, np.nan))
         return count
+
+    def add_around(self, points: Floats, negligible: float) -> None:
+        """Near those between their limits: such units make up for a small change of the commitment."""
+        width = np.minimum(self._high - self._low, near_reach(self._problem))
+        is_between = np.minimum(points - self._low, self._high - points) > 1e-4 * width
+        for share in _NEARBY:
+            nearby = np.clip(points + share * width, self._low, self._high)
+            self.add(np.where(is_between, nearby, np.nan), negligible)
 
     def points_of_solution(self, solution: Floats) -> Floats:
         running = solution[self._u]

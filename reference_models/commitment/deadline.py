@@ -8,6 +8,10 @@ from contextlib import contextmanager
 from time import perf_counter
 
 
+class OutOfTimeError(RuntimeError):
+    """A search gave up before it had a model."""
+
+
 class Deadline:
     def __init__(self, time_limit: float | None) -> None:
         self._started, self._limit = perf_counter(), time_limit or math.inf
@@ -24,6 +28,10 @@ class Deadline:
     @property
     def passed(self) -> bool:
         return self.interrupted or self.seconds_left <= 0
+
+    def require(self, seconds: float) -> None:
+        if self.interrupted or self.seconds_left < seconds:
+            raise OutOfTimeError
 
     def keep_back(self, seconds: float) -> None:
         self._limit -= seconds

@@ -1,5 +1,6 @@
 """The unit-commitment MIQP in Pyomo, put together from its families of constraints."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -24,22 +25,29 @@ class CommitmentModel:
     """`model.cost` is the true objective when no units are grouped.
 
     When `elastic`, balance, reserve and lines may give way, by the variables in `slacks`.
+    `on_block` is called after each group is built, and may raise to give up.
     """
 
-    def __init__(self, problem: Problem, groups: list[Group], *, elastic: bool = False) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        groups: list[Group],
+        *,
+        elastic: bool = False,
+        on_block: Callable[[], None] = lambda: None,
+    ) -> None:
         self.problem, self.groups = problem, groups
         self.model = model = pyo.ConcreteModel(name="unit commitment")
         model.unit = pyo.Block(range(len(groups)))
-        self.blocks = [
-            UnitBlock(model.unit[at], problem, unit, len(members))
-            for at, (unit, members) in enumerate(groups)
-        ]
+        self.blocks: list[UnitBlock] = []
         costs = []
-        for block in self.blocks:
+        for at, (unit, members) in enumerate(groups):
+            self.blocks.append(block := UnitBlock(model.unit[at], problem, unit, len(members)))
             add_states(block)
             add_output_limits(block)
             add_ramps(block)
             costs.append(linear_fuel_cost(block) + switching_costs(block, problem))
+            on_block()
         buses = [int(problem.buses[members[0]]) for _, members in groups]
         system = System(model, problem, self.blocks, buses, elastic=elastic)
         limits = line_limits(system)

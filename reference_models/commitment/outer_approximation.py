@@ -8,7 +8,9 @@ import math
 from typing import Any
 
 import numpy as np
+from pyomo.common.gc_manager import PauseGC
 
+from reference_models.commitment import highs_options
 from reference_models.commitment.cuts import PerspectiveCuts
 from reference_models.commitment.grouping import identical_units
 from reference_models.commitment.incumbent import INFEASIBLE, Bound, Incumbent
@@ -23,6 +25,7 @@ from ucverify.model.narrowing import Narrowing
 _FIRST_GAP = 1e-3
 _RELAXED_ROUNDS = 8
 _PRICED_EACH_ROUND = 3
+_SHORT_BUILD = 1.0  # seconds; it is finished whatever the time limit
 
 
 class OuterApproximation:
@@ -38,7 +41,15 @@ class OuterApproximation:
             incumbent.deadline,
         )
         started = self._deadline.seconds_used
-        self._model = CommitmentModel(problem, identical_units(problem))
+
+        def give_up_if_late() -> None:
+            """Compiling the model takes about as long again as building it."""
+            if (building := self._deadline.seconds_used - started) > _SHORT_BUILD:
+                self._deadline.require(building)
+
+        with PauseGC():
+            self._model = CommitmentModel(problem, identical_units(problem), on_block=give_up_if_late)
+        self._is_narrowed = narrowing is not None
         self._known_bound = narrowing.known_bound if narrowing else -math.inf
         if narrowing:
             self._model.hold_between(narrowing.must_be_on, narrowing.may_be_on)
@@ -59,7 +70,7 @@ class OuterApproximation:
             self._cut_at(incumbent.best)
 
     def solve(self, start: Bools | None = None) -> Bound:
-        if start is not None:
+        if start is not None and not self._deadline.passed:
             self._try(start)
         milp, in_rounds = self._milp, bool(len(self._cuts) or self._model.line_of_row)
         if in_rounds or self._is_wide:
@@ -70,6 +81,14 @@ class OuterApproximation:
                 return self._stopped(status)
         milp.make_integer()
         round_gap = max(self._gap, _FIRST_GAP) if in_rounds else self._gap
+        if self._is_narrowed and (best := self._incumbent.best):
+            self._cuts.add_around(
+                self._cuts.points_of_dispatch(best.on, best.output), self._negligible(best.cost)
+            )
+            milp.set_options(**highs_options.after_narrowing(milp.highs.getNumRow()))
+            round_gap = self._gap
+        if self._deadline.passed:
+            return Bound(self._bound)
         while True:
             status = self._run_round(round_gap)
             if status in (Status.kInfeasible, Status.kUnboundedOrInfeasible):  # its relaxation is bounded
@@ -104,18 +123,15 @@ class OuterApproximation:
         """It counts only as a solution of the MILP, so it meets every row that HiGHS's own solutions do."""
         variables, values = self._model.counts(on)
         self._given = self._milp.completed(self._milp.columns(variables), values, self._deadline)
-        if self._given is not None:
+        if self._given is not None and not self._deadline.passed:
             self._learn_from([self._given])
 
     def _run_round(self, gap: float) -> Any:
         milp, least_cost = self._milp, self._at_least_least_cost(0.0) / self._problem.money
         milp.set_options(mip_rel_gap=0.9 * gap, mip_abs_gap=0.9 * gap * least_cost)
         if self._start is not None:
-            # With a good start in hand, the sub-MIP heuristics cost more time than they save.
-            is_poor = self._start is self._given and not self._is_within(_FIRST_GAP)
-            milp.set_options(
-                **{f"mip_heuristic_run_{each}": is_poor for each in ("rins", "rens", "root_reduced_cost")}
-            )
+            is_poor = self._start is self._given and not (self._is_narrowed or self._is_within(_FIRST_GAP))
+            milp.set_options(**highs_options.sub_mips(wanted=is_poor))
             milp.start_from(self._start, self._deadline)
         return milp.run(self._deadline)
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from reference_models.commitment import limits
-from reference_models.commitment.deadline import Deadline
+from reference_models.commitment.deadline import Deadline, OutOfTimeError
 from reference_models.commitment.incumbent import Bound, Incumbent
 from reference_models.commitment.milp import RefusedError
 from reference_models.commitment.outer_approximation import OuterApproximation
@@ -34,6 +34,8 @@ def prove(case: Case, search: Search, gap: float, deadline: Deadline) -> Answer:
         return incumbent.answer(_bound_with_wide_units(case, search, incumbent, gap), gap)
     except UnboundedError:
         return Answer(status="unbounded")
+    except OutOfTimeError:
+        return incumbent.answer(Bound(), gap)
     except RefusedError as error:
         return incumbent.answer(Bound(trouble=str(error)), gap)
 

@@ -1,0 +1,21 @@
+"""What HiGHS need not spend time on once it has a good start."""
+
+from typing import Any
+
+_SMALL = 15_000  # rows
+
+
+def sub_mips(*, wanted: bool) -> dict[str, bool]:
+    """With a good start in hand, these heuristics cost more time than they save."""
+    return {f"mip_heuristic_run_{each}": wanted for each in ("rins", "rens", "root_reduced_cost")}
+
+
+def after_narrowing(rows: int) -> dict[str, Any]:
+    """What is left is mostly to raise the bound. Presolve and restarts fix little that is not fixed yet."""
+    return {
+        "presolve": "off" if rows <= _SMALL else "choose",
+        "mip_allow_restart": False,
+        "mip_find_analytic_centre": False,
+        "mip_heuristic_run_feasibility_jump": False,
+        "mip_pscost_minreliable": 1,
+    }
