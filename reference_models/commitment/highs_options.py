@@ -1,4 +1,4 @@
-"""What HiGHS need not spend time on once it has a good start."""
+"""What HiGHS need not spend time on once it has a start."""
 
 from typing import Any
 
@@ -11,9 +11,9 @@ def sub_mips(*, wanted: bool) -> dict[str, bool]:
 
 
 def after_narrowing(rows: int) -> dict[str, Any]:
-    """What is left is mostly to raise the bound. Presolve and restarts fix little that is not fixed yet."""
-    return {
-        "presolve": "off" if rows <= _SMALL else "choose",
+    """On a small model the start is nearly optimal, and presolve costs more time than it saves."""
+    return sub_mips(wanted=rows > _SMALL) | {
+        "presolve": "choose" if rows > _SMALL else "off",
         "mip_allow_restart": False,
         "mip_find_analytic_centre": False,
         "mip_heuristic_run_feasibility_jump": False,

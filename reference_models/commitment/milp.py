@@ -86,6 +86,11 @@ class Milp:
             if self.highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
                 raise RuntimeError(f"HiGHS refused the option {name}={value}")
 
+    def prefer(self, options: dict[str, Any]) -> None:
+        """For speed only, so an option that this release of HiGHS lacks is left out."""
+        for name, value in options.items():
+            self.highs.setOptionValue(name, value)
+
     def tighten_tolerances(self) -> bool:
         """True if they were loose. A unit that is on by a millionth gives a millionth of its range."""
         was_loose, self._row_tolerance = self._row_tolerance > _TIGHTEST_TOLERANCE, _TIGHTEST_TOLERANCE

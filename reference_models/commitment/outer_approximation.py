@@ -8,15 +8,13 @@ import math
 from typing import Any
 
 import numpy as np
-from pyomo.common.gc_manager import PauseGC
 
 from reference_models.commitment import highs_options
+from reference_models.commitment.building import grouped_model
 from reference_models.commitment.cuts import PerspectiveCuts
-from reference_models.commitment.grouping import identical_units
 from reference_models.commitment.incumbent import INFEASIBLE, Bound, Incumbent
 from reference_models.commitment.limits import is_wide, near_reach
 from reference_models.commitment.milp import Milp, Status
-from reference_models.commitment.model import CommitmentModel
 from reference_models.commitment.pricing import Priced
 from reference_models.working.problem import Problem
 from ucverify.model.arrays import Bools, Floats
@@ -25,7 +23,6 @@ from ucverify.model.narrowing import Narrowing
 _FIRST_GAP = 1e-3
 _RELAXED_ROUNDS = 8
 _PRICED_EACH_ROUND = 3
-_SHORT_BUILD = 1.0  # seconds; it is finished whatever the time limit
 
 
 class OuterApproximation:
@@ -34,25 +31,12 @@ class OuterApproximation:
     def __init__(
         self, problem: Problem, incumbent: Incumbent, gap: float, narrowing: Narrowing | None = None
     ) -> None:
-        self._problem, self._incumbent, self._gap, self._deadline = (
-            problem,
-            incumbent,
-            gap,
-            incumbent.deadline,
-        )
+        self._problem, self._incumbent, self._gap = problem, incumbent, gap
+        self._deadline = incumbent.deadline
         started = self._deadline.seconds_used
-
-        def give_up_if_late() -> None:
-            """Compiling the model takes about as long again as building it."""
-            if (building := self._deadline.seconds_used - started) > _SHORT_BUILD:
-                self._deadline.require(building)
-
-        with PauseGC():
-            self._model = CommitmentModel(problem, identical_units(problem), on_block=give_up_if_late)
+        self._model = grouped_model(problem, self._deadline, narrowing)
         self._is_narrowed = narrowing is not None
         self._known_bound = narrowing.known_bound if narrowing else -math.inf
-        if narrowing:
-            self._model.hold_between(narrowing.must_be_on, narrowing.may_be_on)
         # Lines may be all that ends a trade between wide units, so then none is withheld.
         self._is_wide = any(is_wide(unit, near_reach(problem)) for unit in problem.units)
         withheld = {} if self._is_wide else self._model.line_of_row
@@ -85,7 +69,7 @@ class OuterApproximation:
             self._cuts.add_around(
                 self._cuts.points_of_dispatch(best.on, best.output), self._negligible(best.cost)
             )
-            milp.set_options(**highs_options.after_narrowing(milp.highs.getNumRow()))
+            milp.prefer(highs_options.after_narrowing(milp.highs.getNumRow()))
             round_gap = self._gap
         if self._deadline.passed:
             return Bound(self._bound)
@@ -129,9 +113,10 @@ class OuterApproximation:
     def _run_round(self, gap: float) -> Any:
         milp, least_cost = self._milp, self._at_least_least_cost(0.0) / self._problem.money
         milp.set_options(mip_rel_gap=0.9 * gap, mip_abs_gap=0.9 * gap * least_cost)
-        if self._start is not None:
-            is_poor = self._start is self._given and not (self._is_narrowed or self._is_within(_FIRST_GAP))
+        if self._start is not None and not self._is_narrowed:
+            is_poor = self._start is self._given and not self._is_within(_FIRST_GAP)
             milp.set_options(**highs_options.sub_mips(wanted=is_poor))
+        if self._start is not None:
             milp.start_from(self._start, self._deadline)
         return milp.run(self._deadline)
 

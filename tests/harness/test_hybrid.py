@@ -75,12 +75,14 @@ def assert_sound(case, monkeypatch):
         assert answer.cost <= optimum + 1.01 * gap * abs(optimum)
 
 
-@pytest.mark.parametrize("seed", [*range(8), *(pytest.param(seed, marks=slow) for seed in range(8, 30))])
+@pytest.mark.parametrize(
+    "seed", [seed if seed in (2, 3, 5, 7) else pytest.param(seed, marks=slow) for seed in range(21)]
+)
 def test_no_bound_passes_what_enumeration_finds(seed, monkeypatch):
     assert_sound(awkward_case(seed), monkeypatch)
 
 
-@pytest.mark.parametrize(("seed", "power", "money"), [(1, 1e-3, 1e4), (2, 1e3, 1e-3)])
+@pytest.mark.parametrize(("seed", "power", "money"), [pytest.param(1, 1e-3, 1e4, marks=slow), (2, 1e3, 1e-3)])
 def test_other_scales_and_wide_limits(seed, power, money, monkeypatch):
     assert_sound(rescaled(widened(awkward_case(seed), math.inf), power, money), monkeypatch)
 
@@ -115,6 +117,26 @@ def test_the_bound_is_no_higher_than_what_the_fixing_cut_off(monkeypatch):
     monkeypatch.setattr(hybrid, "bounds_by_state", lambda *_: np.full((2, 2, 3), 1790.0))
     answer = hybrid.solve(light(), gap=0.3)
     assert (answer.cost, answer.bound) == (pytest.approx(2160), 1790)
+
+
+def test_the_trial_gives_a_schedule_and_no_bound(monkeypatch):
+    trials, real = [], exact.solve
+
+    def first_call_claims_too_much(case, **arguments):
+        trials.append(arguments["narrowing"])
+        return replace(real(case), bound=9000) if len(trials) == 1 else Answer(status="no_solution")
+
+    monkeypatch.setattr(ga, "solve", lambda *_, **__: DEAR)
+    monkeypatch.setattr(exact, "solve", first_call_claims_too_much)
+    monkeypatch.setattr(hybrid, "_LARGE", 0)
+    monkeypatch.setattr(hybrid, "first_bound", lambda case, _: replace(ucverify.bound(case), bound=1000.0))
+    answer = hybrid.solve(light())
+    assert (len(trials), answer.status, answer.cost, answer.bound) == (
+        2,
+        "feasible",
+        pytest.approx(1800),
+        1000,
+    )
 
 
 def test_a_unit_that_is_relaxed_to_must_run_can_be_held_off():

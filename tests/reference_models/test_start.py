@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import ucverify
-from reference_models.commitment import exact
+from reference_models.commitment import building, exact
 from tests.support import near, pair, tiny_case
 from ucverify.harness.runner.registry import find_solver
 from ucverify.harness.runner.task import plan_tasks
@@ -34,6 +34,13 @@ def test_a_narrowed_search_keeps_to_its_commitments():
     answer = exact.solve(case, narrowing=Narrowing(must_be_on=every, may_be_on=every))
     assert answer.bound == pytest.approx(ucverify.dispatch(case, every).cost)
     assert exact.solve(case, narrowing=Narrowing(must_be_on=~every, may_be_on=~every)).status == "infeasible"
+
+
+def test_a_model_that_cannot_be_built_in_time_is_given_up(monkeypatch):
+    monkeypatch.setattr(building, "_SHORT", 0.0)
+    monkeypatch.setattr("reference_models.commitment.outer_approximation.Milp", None)
+    answer = exact.solve(pair(), time_limit=1e-9)
+    assert (answer.status, answer.bound, answer.message) == ("no_solution", None, "")
 
 
 def test_check_hands_exact_the_schedule():

@@ -19,7 +19,7 @@ _LEAST_SECONDS = 0.01  # a solver takes a limit of 0 for none
 
 class Standing:
     def __init__(self, case: Case, time_limit: float | None, gap: float) -> None:
-        self.case, self.gap = case, gap
+        self.case, self.gap, self.unit_hours = case, gap, len(case.units) * case.hours
         self.best: AuditedSchedule | None = None
         self.bound = -math.inf
         self.interrupted = False
