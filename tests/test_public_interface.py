@@ -14,7 +14,7 @@ CALLABLES = {
     "load_case": ("case", "map columns reserve_percent initial table all_on demand loss_base"),
     "solve": ("case solver", "seed time_limit gap"),
     "dispatch": ("case commitment solver", "loss_weight fuel_weight time_limit"),
-    "check": ("case schedule", "claimed_cost flows tolerance bound proof time_limit out"),
+    "check": ("case schedule", "claimed_cost claimed_loss flows tolerance bound proof time_limit out"),
     "bound": ("case", "time_limit out"),
     "compare": ("cases solvers", "seeds jobs out time_limit gap reference bound scheduler fresh on_progress"),
     "assert_schedule": ("case schedule", "max_gap claimed_cost tolerance time_limit"),

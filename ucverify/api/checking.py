@@ -1,6 +1,8 @@
 """check."""
 
+import math
 import os
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,6 +12,7 @@ from ucverify.api.arguments import (
     given_schedule,
     require_claim_and_tolerance,
     require_limits,
+    require_number,
 )
 from ucverify.api.cases import load_beside_tables
 from ucverify.api.publishing import publish
@@ -25,6 +28,7 @@ from ucverify.harness.verify.solve import prove_bound, require_auditable
 from ucverify.model.answers import DEFAULT_GAP, DEFAULT_TIME_LIMIT
 from ucverify.model.case import Case
 from ucverify.model.errors import InputError
+from ucverify.model.schedule import Schedule
 from ucverify.results.bound import Bound
 from ucverify.results.stored import Study
 from ucverify.results.verdict import Verdict
@@ -35,6 +39,7 @@ def check(
     schedule: Any = None,
     *,
     claimed_cost: float | None = None,
+    claimed_loss: float | None = None,
     flows: Any = None,
     tolerance: float | None = None,
     bound: bool = True,
@@ -48,12 +53,17 @@ def check(
     `schedule` is a file, a DataFrame, an array or a Solution, in MW or as 0 and 1. A file stands for every
     schedule that rounds to it, unless a `tolerance` in MW is given. `time_limit` is for proving the bound.
     `proof` is a file or result of `ucverify.bound`; the audit recomputes its bound, even if `bound` is false.
-    `out` gets a report.
+    `claimed_loss` is in MW, summed over the hours. `out` gets a report.
     """
     loaded, tables = load_beside_tables(case, rules, schedule=schedule is not None, flows=flows is not None)
     require_claim_and_tolerance(claimed_cost, tolerance)
+    if claimed_loss is not None:
+        require_number("claimed loss", claimed_loss, -math.inf)
+        if schedule is None:
+            raise InputError("claimed loss: only a schedule has a loss, so give one")
     require_limits(time_limit, DEFAULT_GAP)
     given = None if schedule is None else given_schedule(schedule, loaded, tolerance, tables.schedule)
+    given, claimed = _with_claim(loaded, given, claimed_cost)
     given_flows = None if flows is None else read_flows(flows, loaded, tables.flows)
     if out is not None:
         require_writable(Path(out), folder=True)
@@ -67,16 +77,19 @@ def check(
     verdict = check_schedule(
         loaded,
         given,
-        claimed=claimed_cost,
+        claimed=claimed,
+        claimed_loss=claimed_loss,
         flows=given_flows,
         tolerance=tolerance,
         printed=isinstance(schedule, str | os.PathLike),
         prove=partial(prove_bound, loaded, remaining) if bound else None,
         priced=priced,
+        time_limit=time_limit,
     )
     if out is not None:
         options = {
             "claimed-cost": claimed_cost,
+            "claimed-loss": claimed_loss,
             "flows": flows,
             "tolerance": tolerance,
             "no-bound": not bound,
@@ -95,6 +108,20 @@ def check(
             Path(out),
         )
     return verdict
+
+
+def _with_claim(
+    case: Case, given: Schedule | None, claimed: float | None
+) -> tuple[Schedule | None, float | None]:
+    """The one cost that is printed beside the result of a single hour is its claim."""
+    if given is None or claimed is not None or case.hours > 1:
+        return given, claimed
+    costs = [each for each in given.stated if each.kind.endswith("cost") and math.isfinite(each.values[0])]
+    switches = any(unit.initially_on != running for unit, running in zip(case.units, given.on[:, 0]))
+    if len(costs) != 1 or costs[0].kind == "start_cost" or (switches and costs[0].kind != "total_cost"):
+        return given, None
+    others = tuple(each for each in given.stated if each is not costs[0])
+    return replace(given, stated=others), float(costs[0].values[0])
 
 
 def _given_bound(proof: PathLike | Bound, case: Case) -> Bound:

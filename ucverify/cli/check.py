@@ -27,6 +27,9 @@ def check(
         ),
     ] = None,
     claimed_cost: Annotated[float | None, Option(help="A published cost to test.")] = None,
+    claimed_loss: Annotated[
+        float | None, Option(metavar="MW", help="A published loss to test, summed over the hours.")
+    ] = None,
     flows: Annotated[Path | None, Option(metavar="FILE", help="A table of line flows to test.")] = None,
     tolerance: Annotated[
         float | None,
@@ -51,6 +54,7 @@ def check(
             case,
             schedule,
             claimed_cost=claimed_cost,
+            claimed_loss=claimed_loss,
             flows=flows,
             tolerance=tolerance,
             bound=not no_bound,

@@ -1,5 +1,6 @@
 """Judges a schedule, a table of flows and a claimed cost."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -12,6 +13,7 @@ from ucverify.harness.verify.infeasibility import explain
 from ucverify.harness.verify.priced_bound import held_against, notes_of
 from ucverify.harness.verify.rounding import Finding
 from ucverify.harness.verify.schedule_notes import notes_on_schedule
+from ucverify.harness.verify.shortfall import loss_lines, missing_generation, shortfall_line
 from ucverify.harness.verify.slips import slips_of_a_bare_claim
 from ucverify.harness.verify.solve import AtHand, Proofs, require_auditable
 from ucverify.harness.verify.stated_series import check_stated_costs
@@ -30,11 +32,13 @@ def check_schedule(
     given: Schedule | None,
     *,
     claimed: float | None = None,
+    claimed_loss: float | None = None,
     flows: FlowTable | None = None,
     tolerance: float | None = None,
     printed: bool = False,
     prove: Prover | None = None,
     priced: Bound | None = None,
+    time_limit: float | None = None,
 ) -> Verdict:
     """`printed` says that the schedule comes from a file. `priced` is the Lagrangian bound, unless
     `prove` brings that too.
@@ -43,11 +47,14 @@ def check_schedule(
     examination = None
     if given is not None:
         examination = with_idle_units(Examination(case, given, tolerance, printed=printed), claimed)
+        examination.search_seconds = min(examination.search_seconds, time_limit or math.inf)
         given = examination.given
     at_hand = AtHand(examination.firm_cost, examination.given.on) if examination else None
     proof = prove(at_hand) if prove else None
     if isinstance(proof, Proofs):
         proof, priced = proof
+    if examination:
+        examination.proof = proof
     if priced:
         priced = held_against(priced, *(each.firm_cost for each in (examination, proof) if each))
     if priced and priced.bound is not None and proof and proof.status == "unbounded":
@@ -71,6 +78,7 @@ def check_schedule(
     elif proof and claimed is not None and claim == "impossible":
         notes += slips_of_a_bare_claim(case, claimed, proof)
     notes += notes_of(priced)
+    missing = missing_generation(examination) if examination else None
     verdict = Verdict(
         case=case,
         feasible=None if feasible and finding.doubt else feasible,
@@ -82,14 +90,19 @@ def check_schedule(
         feasible_cost=examination.feasible_cost if examination and feasible else None,
         claimed_cost=claimed,
         claim=claim,
+        shortfall_cost=missing.worth if missing else None,
         notes=tuple(notes),
         audited=schedule,
         redispatch=examination.redispatch if examination else None,
         proof=proof,
         priced_bound=priced_bound,
     )
-    stated = check_stated_costs(case, given, schedule) if given and schedule else ()
-    return replace(verdict, checks=tuple(checks_of(verdict, finding.doubt, stated)))
+    further = [
+        *(loss_lines(examination, claimed_loss) if examination else ()),
+        *([shortfall_line(missing, verdict)] if missing else ()),
+        *(check_stated_costs(case, given, schedule) if given and schedule else ()),
+    ]
+    return replace(verdict, checks=tuple(checks_of(verdict, finding.doubt, further)))
 
 
 def _finding(case: Case, examination: Examination | None, proof: Solution | None) -> Finding:

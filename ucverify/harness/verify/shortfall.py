@@ -16,6 +16,7 @@ from ucverify.model.scale import forgiven_mw
 from ucverify.model.words import money, mw
 from ucverify.results.audited_schedule import AuditedSchedule
 from ucverify.results.stored import Check
+from ucverify.results.verdict import Verdict
 
 
 class Missing(NamedTuple):
@@ -51,8 +52,8 @@ def _marginal_costs(examination: Examination, schedule: AuditedSchedule) -> Floa
     return np.minimum(best.multipliers.prices.mean(axis=0), 2 * np.abs(dearest))
 
 
-def shortfall_line(missing: Missing, hours: int, cost: float, bound: float | None) -> Check:
-    amount = mw(missing.mwh) + "h" * (hours > 1)
+def shortfall_line(missing: Missing, verdict: Verdict) -> Check:
+    amount, cost, bound = mw(missing.mwh) + "h" * (verdict.case.hours > 1), verdict.cost or 0.0, verdict.bound
     words = f"the missing {amount} would cost about {money(missing.worth, cost)}"
     if bound is not None and cost < bound:
         words += f"; the schedule undercuts the proven bound by {money(bound - cost, cost)}"
