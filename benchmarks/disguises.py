@@ -13,6 +13,11 @@ from ucverify.model.unit import Unit
 _POWERS = ("p_min", "p_max", "ramp_up", "ramp_down", "start_limit", "stop_limit")
 _SUMS = ("cost_fixed", "start_cost", "cooling_cost", "hot_start_cost", "cold_start_cost", "stop_cost")
 # The stand-ins of `awkward_case` for no limit: no optimum of these cases comes near it.
+# Those that every solver knows.
+_RULES = {rule: CHOICES[rule] for rule in ("ramp", "cold_start")} | {
+    "reserve": ("capacity", "ramp-limited"),
+    "dc_model": CHOICES["dc_model"],
+}
 SLACK_MW = 5000.0
 
 
@@ -23,7 +28,7 @@ def awkward_case(seed: int) -> Case:
     case = random_case(
         seed, int(rng.integers(2, 4)), int(rng.integers(1, 5)), buses=buses, extended=seed % 3 > 0
     )
-    case = case.with_rules(**{rule: str(rng.choice(choices)) for rule, choices in CHOICES.items()})
+    case = case.with_rules(**{rule: str(rng.choice(choices)) for rule, choices in _RULES.items()})
     extra = Unit(name="extra", p_min=0, p_max=SLACK_MW, initial_hours=1, bus="2" if buses else None)
     units, demand, reserve = list(case.units), list(case.demand), list(case.reserve)
     kind = rng.choice(["plain", "plain", "grid", "shedding", "full", "reserve"])

@@ -21,20 +21,42 @@ CALLABLES = {
     "validate": ("cases solvers", "out on_progress"),
     "Evaluator": ("case", ""),
     "solve_qp": ("P q G h A b lb ub", "method start max_iterations"),
-    "Case": ("", "name units demand reserve renewables network losses rules title source"),
+    "Case": (
+        "",
+        "name units demand reserve renewables network losses rules title source "
+        "period_hours storage links flexible_loads reserves shortage_cost surplus_cost",
+    ),
     "Unit": (
         "",
         "name p_min p_max initial_hours initial_mw cost_quadratic cost_linear cost_fixed cost_points min_up "
         "min_down start_cost cooling_cost cooling_hours hot_start_cost cold_start_cost cold_hours "
         "start_categories stop_cost ramp_up ramp_down start_limit stop_limit must_run bus "
-        "valve_e valve_f zones",
+        "valve_e valve_f zones start_minimum stop_minimum by_period",
     ),
-    "Renewable": ("", "name min_mw max_mw bus"),
-    "Network": ("", "buses lines base_mva"),
-    "Bus": ("", "name load_share load_mw"),
+    "Renewable": ("", "name min_mw max_mw bus cost_linear"),
+    "Network": ("", "buses lines base_mva contingencies"),
+    "Bus": ("", "name load_share load_mw loads_mw"),
     "Losses": ("", "b b0 b00"),
-    "Line": ("", "name from_bus to_bus x r limit_mw tap shift_deg angle_min_deg angle_max_deg"),
-    "Rules": ("", "ramp cold_start reserve network dc_model"),
+    "Line": (
+        "",
+        "name from_bus to_bus x r limit_mw tap shift_deg angle_min_deg angle_max_deg "
+        "limits_mw emergency_mw overload_cost",
+    ),
+    "Rules": ("", "ramp cold_start reserve network dc_model flow_factors"),
+    "UnitSeries": (
+        "",
+        "p_min p_max cost_quadratic cost_linear cost_fixed cost_points start_cost stop_cost ramp_up "
+        "ramp_down start_limit stop_limit start_minimum stop_minimum status",
+    ),
+    "Storage": (
+        "",
+        "name bus min_mwh max_mwh initial_mwh cyclic final_min_mwh final_max_mwh max_charge_mw "
+        "max_discharge_mw min_charge_mw min_discharge_mw exclusive charge_efficiency discharge_efficiency "
+        "standing_loss inflow_mw charge_cost discharge_cost spill_cost level_cost",
+    ),
+    "Link": ("", "name from_bus to_bus min_mw max_mw efficiency cost_linear"),
+    "FlexibleLoad": ("", "name bus max_mw revenue"),
+    "ReserveProduct": ("", "name amount_mw units shortfall_cost"),
     "Answer": ("", "commitment output status cost bound message"),
 }
 SOLUTION_KEYS = (

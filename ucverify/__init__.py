@@ -24,7 +24,10 @@ if TYPE_CHECKING:
     from ucverify.model.errors import InputError
     from ucverify.model.losses import Losses
     from ucverify.model.network import Bus, Line, Network
+    from ucverify.model.reserves import ReserveProduct
+    from ucverify.model.resources import FlexibleLoad, Link, Storage
     from ucverify.model.rules import Rules
+    from ucverify.model.series import UnitSeries
     from ucverify.model.unit import Renewable, Unit
     from ucverify.results.bound import Bound
     from ucverify.results.comparison import Comparison
@@ -39,15 +42,20 @@ __all__ = [
     "Case",
     "Comparison",
     "Evaluator",
+    "FlexibleLoad",
     "InputError",
     "Line",
+    "Link",
     "Losses",
     "Network",
     "QPResult",
     "Renewable",
+    "ReserveProduct",
     "Rules",
     "Solution",
+    "Storage",
     "Unit",
+    "UnitSeries",
     "Validation",
     "Verdict",
     "assert_schedule",
@@ -81,6 +89,9 @@ _HOMES = {
     "model.errors": ("InputError",),
     "model.losses": ("Losses",),
     "model.network": ("Bus", "Line", "Network"),
+    "model.reserves": ("ReserveProduct",),
+    "model.resources": ("FlexibleLoad", "Link", "Storage"),
+    "model.series": ("UnitSeries",),
     "model.rules": ("Rules",),
     "model.unit": ("Renewable", "Unit"),
 }

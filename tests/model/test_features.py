@@ -6,7 +6,21 @@ import pytest
 
 import ucverify
 from tests.support import case_of, network_of, pair, triangle, unit
-from ucverify import Bus, Case, Line, Losses, Network, Renewable, Rules, Unit
+from ucverify import (
+    Bus,
+    Case,
+    FlexibleLoad,
+    Line,
+    Link,
+    Losses,
+    Network,
+    Renewable,
+    ReserveProduct,
+    Rules,
+    Storage,
+    Unit,
+    UnitSeries,
+)
 from ucverify.audit import certificate, judge
 from ucverify.ga.memetic import solver as ga
 from ucverify.model.features import CORE, FEATURES, FIRST_RELEASE, Feature
@@ -14,7 +28,21 @@ from ucverify.model.rules import CHOICES
 
 
 def test_every_field_and_every_choice_of_a_rule_belongs_to_one_feature():
-    kinds = (Case, Unit, Renewable, Network, Bus, Line, Losses, Rules)
+    kinds = (
+        Case,
+        Unit,
+        UnitSeries,
+        Storage,
+        Link,
+        FlexibleLoad,
+        ReserveProduct,
+        Renewable,
+        Network,
+        Bus,
+        Line,
+        Losses,
+        Rules,
+    )
     model = [f"{kind.__name__}.{field.name}" for kind in kinds for field in fields(kind)]
     model += [f"Rules.{rule}={choice}" for rule, choices in CHOICES.items() for choice in choices]
     assert sorted(model) == sorted(" ".join([CORE, *(each.fields for each in FEATURES.values())]).split())
@@ -40,25 +68,25 @@ def test_a_case_knows_its_features():
 
 
 @pytest.fixture
-def with_storage(monkeypatch):
+def with_heat(monkeypatch):
     """A feature that so far only the model knows."""
-    monkeypatch.setitem(FEATURES, "storage", Feature("", lambda case: True))
+    monkeypatch.setitem(FEATURES, "heat", Feature("", lambda case: True))
     monkeypatch.setattr("ucverify.harness.study.cross_check._RANDOM_HOURS", 3)
 
 
-@pytest.mark.usefixtures("with_storage")
+@pytest.mark.usefixtures("with_heat")
 @pytest.mark.parametrize("call", [ucverify.solve, ucverify.dispatch, ucverify.check, ucverify.compare])
 def test_a_new_feature_is_refused_by_name(call):
-    with pytest.raises(ucverify.InputError, match="does not support storage"):
+    with pytest.raises(ucverify.InputError, match="does not support heat"):
         call(pair())
 
 
-@pytest.mark.usefixtures("with_storage")
+@pytest.mark.usefixtures("with_heat")
 @pytest.mark.parametrize("solver", ["ga", "thesis-ga", "exact", "enumeration", lambda case: None])
 def test_also_by_each_solver_once_the_audit_knows_it(monkeypatch, solver):
-    monkeypatch.setattr("ucverify.harness.verify.solve.FEATURES", FIRST_RELEASE | {"storage"})
+    monkeypatch.setattr("ucverify.harness.verify.solve.FEATURES", FIRST_RELEASE | {"heat"})
     with pytest.raises(
-        ucverify.InputError, match=f"{getattr(solver, '__name__', solver)} does not support storage"
+        ucverify.InputError, match=f"{getattr(solver, '__name__', solver)} does not support heat"
     ):
         ucverify.solve(pair(), solver)
 

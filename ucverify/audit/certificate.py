@@ -75,7 +75,7 @@ def certify(
 
 def proves_infeasible(case: Case, on: Bools, ray: Multipliers) -> bool:
     """Farkas: with no cost at all, these multipliers still bound every dispatch above 0, so there is none."""
-    if not all(np.isfinite(each).all() for each in vars(ray).values()):
+    if not all(each is None or np.isfinite(each).all() for each in vars(ray).values()):
         return False
     bound = certify(case, on, np.clip(0.0, *output_range(case, on, on)), ray, Weights(0.0, 0.0)).bound
     size = sum(np.abs(each).sum() for each in (ray.prices, ray.lines, ray.ramps, ray.reserve))
@@ -108,7 +108,8 @@ def _unit_problems(
     """Prices the reserve and the ramps, which leaves each unit's hours apart."""
     case, on, output = operation.case, operation.on, operation.output
     ceilings = [
-        reserve_ceiling(unit, case.rules, running, mw) for unit, running, mw in zip(case.units, on, output)
+        reserve_ceiling(unit, case.rules, running, mw)[:2]
+        for unit, running, mw in zip(case.units, on, output)
     ]
     reserve_price: Floats = np.zeros(on.shape[1])
     if case.renewables or case.rules.reserve != "capacity":  # otherwise the commitment alone settles it

@@ -6,9 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ucverify.audit.by_period import of_unit
+from ucverify.audit.reading import Reading, reading_of
 from ucverify.audit.states import switches
 from ucverify.model.arrays import Bools, Floats
 from ucverify.model.case import Case
+from ucverify.model.findings import Penalty
 from ucverify.model.rules import Rules
 from ucverify.model.unit import Unit
 
@@ -22,6 +25,8 @@ FEATURES = {
     "stop-costs",
     "valve-points",
     "non-convex-costs",
+    "costs-by-period",
+    "period-lengths",
 }
 
 
@@ -45,11 +50,12 @@ def _segments(points: tuple[tuple[float, float], ...]) -> _Segments:
 
 def knots(unit: Unit) -> Floats:
     """The outputs at which the slope of a piecewise cost jumps."""
-    return _segments(unit.cost_points).mw[1:] if unit.cost_points else np.zeros(0)
+    curves = (unit.by_period.cost_points if unit.by_period else ()) or (unit.cost_points,)
+    return np.unique(np.concatenate([_segments(curve).mw[1:] if curve else [] for curve in curves]))
 
 
 def fuel_cost(unit: Unit, mw: Floats) -> Floats:
-    """Dollars per hour when on."""
+    """Dollars per hour when on. If its costs change by period, the last axis of `mw` is the period."""
     base = cost_without_ripple(unit, mw)
     return base + np.abs(unit.valve_e * np.sin(_valve_angle(unit, mw))) if _ripples(unit) else base
 
@@ -83,15 +89,35 @@ def valve_points(unit: Unit, low: float, high: float) -> Floats:
 def cost_without_ripple(unit: Unit, mw: Floats) -> Floats:
     """A curve runs through its points as stated, and straight on beyond them."""
     if not unit.cost_points:
-        return (unit.cost_quadratic * mw + unit.cost_linear) * mw + unit.cost_fixed
-    segments, piece = _segments(unit.cost_points), np.searchsorted(knots(unit), mw)
-    return segments.cost[piece] + segments.slope[piece] * (mw - segments.mw[piece])
+        quadratic, linear, fixed = _coefficients(unit)
+        return (quadratic * mw + linear) * mw + fixed
+    start, cost, slope = _piece_at(unit, mw)
+    return cost + slope * (mw - start)
 
 
 def slope_without_ripple(unit: Unit, mw: Floats) -> Floats:
     if not unit.cost_points:
-        return 2 * unit.cost_quadratic * mw + unit.cost_linear
-    return _segments(unit.cost_points).slope[np.searchsorted(knots(unit), mw)]
+        quadratic, linear, _ = _coefficients(unit)
+        return 2 * quadratic * mw + linear
+    return _piece_at(unit, mw).slope
+
+
+def _coefficients(unit: Unit) -> list[Floats | float]:
+    names = ("cost_quadratic", "cost_linear", "cost_fixed")
+    if unit.by_period is None:
+        return [getattr(unit, name) for name in names]
+    return [np.array(getattr(unit.by_period, name) or getattr(unit, name)) for name in names]
+
+
+def _piece_at(unit: Unit, mw: Floats) -> _Segments:
+    def on_curve(curve: tuple[tuple[float, float], ...], outputs: Floats) -> list[Floats]:
+        segments = _segments(curve)
+        return [each[np.searchsorted(segments.mw[1:], outputs)] for each in segments]
+
+    curves = (unit.by_period.cost_points if unit.by_period else ()) or (unit.cost_points,)
+    if len(curves) == 1:
+        return _Segments(*on_curve(curves[0], mw))
+    return _Segments(*np.stack([on_curve(curve, mw[..., at]) for at, curve in enumerate(curves)], axis=-1))
 
 
 def dent(unit: Unit) -> float:
@@ -112,6 +138,7 @@ def dent(unit: Unit) -> float:
 
 
 def start_cost(unit: Unit, rules: Rules, hours_off: int) -> float:
+    """By the unit's own fields, whatever it costs by period."""
     if unit.start_categories:
         reached = [cost for lag, cost in unit.start_categories if lag <= hours_off]
         return reached[-1] if reached else unit.start_categories[0][1]
@@ -134,13 +161,40 @@ class HourlyCosts(NamedTuple):
 def hourly_costs(case: Case, on: Bools, output: Floats) -> HourlyCosts:
     fuel, starts, stops = np.zeros((3, on.shape[1]))
     for unit, running, mw in zip(case.units, on, output):
-        fuel[running] += fuel_cost(unit, mw[running])
-        for switch in switches(unit, running):
-            if switch.starts:
-                starts[switch.hour] += start_cost(unit, case.rules, switch.hours_before)
+        fuel[running] += fuel_cost(unit, mw)[running]
+        dearer_start, stop = (
+            of_unit(unit, "start_cost", len(mw)) - unit.start_cost,
+            of_unit(unit, "stop_cost", len(mw)),
+        )
+        for hour, is_start, hours_before in switches(unit, running):
+            if is_start:
+                starts[hour] += start_cost(unit, case.rules, hours_before) + dearer_start[hour]
             else:
-                stops[switch.hour] += unit.stop_cost
-    return HourlyCosts(fuel, starts, stops)
+                stops[hour] += stop[hour]
+    return HourlyCosts(fuel * reading_of(case).period_hours, starts, stops)
+
+
+def resource_prices(reading: Reading) -> Floats:
+    """Dollars for each MW of the rows that follow the units, by hour."""
+    return np.vstack([each.price for each in reading.groups]) * reading.period_hours
+
+
+def resource_costs(reading: Reading, output: Floats) -> tuple[float, list[Penalty]]:
+    """What those rows cost, apart from what shedding load and throwing power away are penalised."""
+    costs, penalties = [], []
+    for group in reading.groups:
+        amounts = output[reading.rows[group.kind]]
+        paid = amounts * group.price * reading.period_hours
+        if group.kind in ("shortage", "surplus"):
+            penalties += [
+                Penalty(
+                    group.kind, group.names[at], hour + 1, float(amounts[at, hour]), float(paid[at, hour])
+                )
+                for at, hour in np.argwhere(paid != 0).tolist()
+            ]
+        else:
+            costs.append(paid.sum())
+    return math.fsum(costs), penalties
 
 
 def is_bumpy(unit: Unit) -> bool:
@@ -149,19 +203,24 @@ def is_bumpy(unit: Unit) -> bool:
 
 
 def steepest_costs(case: Case, on: Bools, low: Floats, high: Floats) -> Floats:
-    """Generator by hour: between these outputs, no cost rises or falls by more for each MW."""
+    """Row by hour: between these outputs, no cost rises or falls by more for each MW."""
     slopes = np.zeros(low.shape)
     for at, unit in enumerate(case.units):
         ends = np.array([low[at], high[at]])
         past_knots = np.clip(np.nextafter(knots(unit), np.inf)[:, None], *ends)
         steepest = np.abs(slope_without_ripple(unit, np.vstack([ends, past_knots]))).max(axis=0)
         slopes[at] = (steepest + abs(unit.valve_e * unit.valve_f)) * on[at]
-    return slopes
+    return _over_periods(case, slopes, np.abs)
 
 
 def marginal_costs(case: Case, on: Bools, output: Floats) -> Floats:
-    """Generator by hour; 0 for renewables and for units that are off."""
+    """Row by hour, for the whole length of the period; 0 for units that are off."""
     slopes = np.zeros(output.shape)
     for at, unit in enumerate(case.units):
         slopes[at] = marginal_cost(unit, output[at]) * on[at]
-    return slopes
+    return _over_periods(case, slopes, np.positive)
+
+
+def _over_periods(case: Case, hourly: Floats, of_prices: np.ufunc) -> Floats:
+    reading = reading_of(case)
+    return np.vstack([hourly[: len(case.units)] * reading.period_hours, of_prices(resource_prices(reading))])

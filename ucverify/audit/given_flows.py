@@ -10,7 +10,8 @@ import numpy as np
 
 from ucverify.audit.judge import new_ledger
 from ucverify.audit.ledger import Ledger, Tangent, both_ways
-from ucverify.audit.network import check_angle_limits, check_line_limits, line_title
+from ucverify.audit.lines import check_line_limits, line_title
+from ucverify.audit.network import check_angle_limits
 from ucverify.audit.output import output_range
 from ucverify.audit.reading import Reading, reading_of
 from ucverify.audit.states import may_be_on, must_be_on
@@ -37,8 +38,8 @@ def check_flows(ledger: Ledger, reading: Reading, flows: Floats, output: Floats 
     # Flows obey the loop law exactly when they are the DC flow of the injections that they themselves imply.
     physical, angles = grid.solve(outflow)
 
-    def on_flows(respond: Callable[[int], Floats], line: int) -> tuple[Ints, Floats, float]:
-        return first_cells, grid.incidence @ respond(line), 0.0
+    def on_flows(respond: Callable[[int], Floats], line: int) -> Floats:
+        return grid.incidence @ respond(line)
 
     def describe(at: int, hour: int) -> str:
         return (
@@ -48,7 +49,7 @@ def check_flows(ledger: Ledger, reading: Reading, flows: Floats, output: Floats 
 
     @cache
     def loop_slopes(at: int) -> tuple[Ints, Floats]:
-        slopes = (np.arange(len(flows)) == at) - on_flows(grid.flow_response, at)[1]
+        slopes = (np.arange(len(flows)) == at) - on_flows(grid.flow_response, at)
         matters = np.abs(slopes) > 1e-10
         return first_cells[matters], slopes[matters]
 
@@ -59,8 +60,9 @@ def check_flows(ledger: Ledger, reading: Reading, flows: Floats, output: Floats 
     for at, line in enumerate(reading.lines):
         excess = np.abs(flows[at] - physical[at])
         ledger.limit("loop_law", line.name, excess, partial(describe, at), partial(tangents, at))
-    check_line_limits(ledger, reading, flows, lambda at: (first_cells[at : at + 1], np.ones(1), 0.0))
-    check_angle_limits(ledger, reading, angles, cache(partial(on_flows, grid.angle_response)))
+    angle_slopes = cache(partial(on_flows, grid.angle_response))
+    check_line_limits(ledger, reading, flows, lambda at, hour: (first_cells[[at]] + hour, np.ones(1), 0.0))
+    check_angle_limits(ledger, reading, angles, lambda at, hour: (first_cells + hour, angle_slopes(at), 0.0))
 
 
 def _check_node_law(
@@ -68,7 +70,7 @@ def _check_node_law(
 ) -> None:
     case, at_buses = reading.case, reading.grid.incidence.T.tocsr()
     limits = output_range(case, must_be_on(case), may_be_on(case)) if output is None else (output, output)
-    least, most = map(reading.injections, limits)
+    least, most = reading.injection_range(*limits)
 
     def describe(at: int, hour: int) -> str:
         nearest = np.clip(outflow[at, hour], least[at, hour], most[at, hour])
@@ -80,12 +82,13 @@ def _check_node_law(
 
     def tangents(at: int, hour: int) -> tuple[Tangent, Tangent]:
         own = slice(*at_buses.indptr[at : at + 2])
-        generators = np.flatnonzero((reading.bus_of == at) & (output is not None))
+        given = reading.by_row(1.0 * (np.arange(len(outflow)) == at), hour) * (output is not None)
+        rows = np.flatnonzero(given)
         return both_ways(
             outflow[at, hour] - most[at, hour],
             least[at, hour] - outflow[at, hour],
-            np.append(first_cells[at_buses.indices[own]], generators * reading.hours) + hour,
-            np.append(at_buses.data[own], -np.ones(len(generators))),
+            np.append(first_cells[at_buses.indices[own]], rows * reading.hours) + hour,
+            np.append(at_buses.data[own], -given[rows]),
         )
 
     for at, (bus, excess) in enumerate(zip(reading.buses, np.maximum(outflow - most, least - outflow))):

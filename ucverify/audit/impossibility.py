@@ -12,7 +12,7 @@ from ucverify.audit.reading import Reading, reading_of
 from ucverify.audit.states import may_be_on, must_be_on, switches
 from ucverify.model.arrays import Bools, Floats
 from ucverify.model.case import Case
-from ucverify.model.features import NON_CONVEX
+from ucverify.model.features import NON_CONVEX, OPERATIONS
 from ucverify.model.findings import Violation
 from ucverify.model.words import mw
 
@@ -24,14 +24,14 @@ def case_faults(case: Case) -> list[Violation]:
     ]
     may = may_be_on(case) & np.array(starts)[:, None]
     must = must_be_on(case)
-    high = output_range(case, must, may)[1]
+    most = reading_of(case).injection_range(*output_range(case, must, may))[1]
     found = [
         Violation("must_run", unit.name, 1, 1.0, f"unit {unit.name} must run, but cannot start in hour 1")
         for unit, available in zip(case.units, may)
         if unit.must_run and not available[0]
     ]
     found += (unbalanced := list(_range_faults(case, must, may)))
-    missing = np.add(case.demand, case.reserve) - high.sum(axis=0)
+    missing = np.array(case.reserve) - most.sum(axis=0)
     for hour, amount in enumerate(missing.tolist(), 1):
         if amount > case.scale.tolerance and all(each.hour != hour for each in unbalanced):
             message = f"all units that can run fall short of demand plus reserve by {mw(amount)}"
@@ -69,9 +69,10 @@ def _switching_faults(case: Case, on: Bools) -> Iterator[Violation]:
 def _range_faults(case: Case, must: Bools, may: Bools) -> Iterator[Violation]:
     """Ramps count here only where the elastic model, which explains them better, may not apply."""
     low, high = output_range(case, must, may)
-    if case.features & NON_CONVEX:
+    if case.features & NON_CONVEX and not case.features & OPERATIONS:
         low, high = narrowed(case, must & may, low, high)
-    in_zones = list(zone_faults(case, must & may, low, high)) if "prohibited-zones" in case.features else []
+    has_zones = "prohibited-zones" in case.features and not case.features & OPERATIONS
+    in_zones = list(zone_faults(case, must & may, low, high)) if has_zones else []
     yield from in_zones or _balance_faults(case, low, high)
 
 
@@ -87,7 +88,7 @@ def _less_losses(
 def _balance_faults(case: Case, low: Floats, high: Floats) -> Iterator[Violation]:
     """Too little or too much generation on an island, or at a bus behind its lines."""
     reading = reading_of(case)
-    grid, least, most = reading.grid, reading.injections(low), reading.injections(high)
+    grid, (least, most) = reading.grid, reading.injection_range(low, high)
     if case.losses:
         least, most = _less_losses(reading, least, most, low, high)
     ratings, demand = reading.ratings_at_buses(), "the demand and its loss" if case.losses else "the demand"

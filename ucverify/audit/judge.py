@@ -4,7 +4,21 @@ import math
 
 import numpy as np
 
-from ucverify.audit import costs, losses, network, output, ramps, reserve, states, zones
+from ucverify.audit import (
+    costs,
+    factors,
+    lines,
+    losses,
+    network,
+    output,
+    ramps,
+    reserve,
+    reserve_products,
+    resources,
+    states,
+    storage,
+    zones,
+)
 from ucverify.audit.ledger import Ledger
 from ucverify.audit.reading import Operation, reading_of
 from ucverify.model.arrays import Bools, Floats
@@ -13,9 +27,9 @@ from ucverify.model.errors import InputError
 from ucverify.model.features import require_support
 from ucverify.model.findings import Audit, Violation
 
-FEATURES = frozenset[str]().union(
-    *(family.FEATURES for family in (states, output, zones, ramps, network, losses, reserve, costs))
-)
+_CHECKED = (states, output, zones, ramps, storage, network)
+_OTHERS = (resources, lines, factors, losses, reserve, reserve_products, costs)
+FEATURES = frozenset[str]().union(*(family.FEATURES for family in (*_CHECKED, *_OTHERS)))
 
 
 def new_ledger(case: Case, tolerance: float | None = None, near: float | None = None) -> Ledger:
@@ -26,7 +40,7 @@ def new_ledger(case: Case, tolerance: float | None = None, near: float | None = 
 
 def check_constraints(ledger: Ledger, operation: Operation) -> Floats:
     """Returns the available reserve."""
-    for family in (states, output, zones, ramps, network):
+    for family in _CHECKED:
         family.check(ledger, operation)
     return reserve.check(ledger, operation)
 
@@ -42,12 +56,15 @@ def audit(case: Case, on: Bools, outputs: Floats, tolerance: float | None = None
     operation = Operation(reading, on, outputs)
     available = check_constraints(ledger, operation)
     fuel, starts, stops = map(math.fsum, costs.hourly_costs(case, on, outputs))
+    other_cost, slack_penalties = costs.resource_costs(reading, outputs)
     return Audit(
         violations=ledger.violations(),
         largest_residual=ledger.largest_residual,
         fuel_cost=fuel,
         start_cost=starts,
         stop_cost=stops,
+        other_cost=other_cost,
+        penalties=(*slack_penalties, *ledger.penalties),
         flows=operation.flows_and_angles[0],
         reserve=available,
         losses=operation.losses,

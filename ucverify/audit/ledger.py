@@ -1,12 +1,12 @@
 """Collects violations and, on request, the constraints near their limits as linear rows."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ucverify.model.arrays import Floats, Ints
-from ucverify.model.findings import Violation
+from ucverify.model.findings import Penalty, Violation
 
 
 class Tangent(NamedTuple):
@@ -38,18 +38,24 @@ class Constraint(NamedTuple):
     excess: float
     tangents: list[Tangent]
     violation: Violation | None
+    price: float = 0.0  # of a soft one: dollars for each MW of excess
 
 
 class Ledger:
-    """With `near`, it keeps in `constraints` those that are within so many MW of a limit, or beyond it."""
+    """With `near`, it keeps in `constraints` those that are within so many MW of a limit, or beyond it.
+
+    Soft ones go to `soft` instead, and what they cost goes to `penalties`.
+    """
 
     def __init__(self, tolerance: float, round_off: float, near: float | None = None) -> None:
         # A residual of exactly the tolerance passes, even when floating point leaves it a hair above.
-        self._allowed, self._near = tolerance + round_off, near
+        self._allowed, self.near = tolerance + round_off, near
         self._violations: list[Violation] = []
         self._count = 0
         self.largest_residual = 0.0
         self.constraints: list[Constraint] = []
+        self.soft: list[Constraint] = []
+        self.penalties: list[Penalty] = []
 
     def add(self, kind: str, element: str, hour: int, amount: float, message: str) -> Violation:
         """`hour` counts from 0."""
@@ -72,12 +78,36 @@ class Ledger:
             hour: self.add(kind, element, hour, excess[hour] / mw_per_amount, describe(hour))
             for hour in np.flatnonzero(~(excess <= self._allowed)).tolist()
         }
-        if self._near is not None:
-            for hour in np.flatnonzero(excess > -self._near).tolist():
-                close = [each for each in tangents(hour) if each.excess > -self._near]
-                self.constraints.append(
-                    Constraint((self._count, hour), hour, float(excess[hour]), close, broken.get(hour))
-                )
+        for hour, close in self._near_limits(excess, tangents):
+            self.constraints.append(
+                Constraint((self._count, hour), hour, float(excess[hour]), close, broken.get(hour))
+            )
+
+    def price(
+        self,
+        kind: str,
+        element: str,
+        excess: Floats,
+        price: Floats,
+        tangents: Callable[[int], Iterable[Tangent]],
+    ) -> None:
+        """A soft limit, which costs `price` for each MW of excess in each hour."""
+        self._count += 1
+        for hour in np.flatnonzero((excess > 0) & (price > 0)).tolist():
+            self.penalties.append(
+                Penalty(kind, element, hour + 1, float(excess[hour]), float(excess[hour] * price[hour]))
+            )
+        for hour, close in self._near_limits(excess, tangents):
+            self.soft.append(
+                Constraint((self._count, hour), hour, float(excess[hour]), close, None, float(price[hour]))
+            )
+
+    def _near_limits(
+        self, excess: Floats, tangents: Callable[[int], Iterable[Tangent]]
+    ) -> Iterator[tuple[int, list[Tangent]]]:
+        if self.near is not None:
+            for hour in np.flatnonzero(excess > -self.near).tolist():
+                yield hour, [each for each in tangents(hour) if each.excess > -self.near]
 
     def violations(self) -> tuple[Violation, ...]:
         return tuple(sorted(self._violations, key=lambda violation: violation.hour))

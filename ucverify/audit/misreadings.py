@@ -20,7 +20,7 @@ def misreadings(case: Case) -> Iterator[str]:
     reading = reading_of(case)
     if list(case.bus_index) != reading.buses or case.lines != reading.lines:
         yield "the lines and buses in force"
-    elif not np.array_equal(case.generator_buses(), reading.bus_of):
+    elif not np.array_equal(case.generator_buses(), reading.bus_of[: len(case.generators)]):
         yield "the generators' buses"
     elif not np.allclose(case.bus_loads(), reading.loads, rtol=1e-12, atol=case.scale.round_off):
         yield "the loads at the buses"

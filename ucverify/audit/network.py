@@ -6,30 +6,27 @@ from functools import cache, partial
 import numpy as np
 
 from ucverify.audit.ledger import Ledger, Tangent, both_ways
+from ucverify.audit.lines import Dependence, check_line_limits, line_title
 from ucverify.audit.reading import Operation, Reading
 from ucverify.model.arrays import Floats, Ints
-from ucverify.model.network import Line
 from ucverify.model.words import mw
 
-FEATURES = {"network", "phase-shifters", "angle-limits"}
+FEATURES = {"network", "phase-shifters", "angle-limits", "loads-by-period"}
 
 _ANGLE_ROUND_OFF = 1e-8  # radians
-
-# How a line's flow or angle depends on the table: cells in the first hour, their slopes, and load slopes.
-Dependence = Callable[[int], tuple[Ints, Floats, Floats | float]]
 
 
 def check(ledger: Ledger, operation: Operation) -> None:
     reading, (flows, angles) = operation.reading, operation.flows_and_angles
     first_cells = np.arange(len(reading.bus_of)) * reading.hours
 
-    def on_outputs(respond: Callable[[int], Floats], line: int) -> tuple[Ints, Floats, Floats]:
+    def on_outputs(respond: Callable[[int], Floats], line: int, hour: int) -> tuple[Ints, Floats, Floats]:
         by_bus = respond(line)
-        return first_cells, by_bus[reading.bus_of], -by_bus
+        return first_cells + hour, reading.by_row(by_bus, hour), -by_bus
 
     _check_balance(ledger, operation)
-    check_line_limits(ledger, reading, flows, cache(partial(on_outputs, reading.grid.flow_response)))
-    check_angle_limits(ledger, reading, angles, cache(partial(on_outputs, reading.grid.angle_response)))
+    check_line_limits(ledger, reading, flows, partial(on_outputs, cache(reading.factors.flow_response)))
+    check_angle_limits(ledger, reading, angles, partial(on_outputs, cache(reading.grid.angle_response)))
 
 
 def _check_balance(ledger: Ledger, operation: Operation) -> None:
@@ -46,34 +43,15 @@ def _check_balance(ledger: Ledger, operation: Operation) -> None:
 
     def tangents(island: int, hour: int) -> list[Tangent]:
         members = grid.island == island
-        generators, excess = np.flatnonzero(members[reading.bus_of]), surplus[island, hour]
-        delivered = 1 - reading.losses.slopes(operation.output[:, [hour]])[generators, 0]
-        sides = both_ways(excess, -excess, generators * reading.hours + hour, delivered, -1.0 * members)
+        given = reading.by_row(1.0 * members, hour)
+        rows, excess = np.flatnonzero(given), surplus[island, hour]
+        delivered = (given - reading.losses.slopes(operation.output[:, [hour]])[:, 0])[rows]
+        sides = both_ways(excess, -excess, rows * reading.hours + hour, delivered, -1.0 * members)
         return [each._replace(is_local=reading.case.losses is not None) for each in sides]
 
     for island, (element, where) in enumerate(reading.island_names()):
         excess = np.abs(surplus[island])
         ledger.limit("balance", element, excess, partial(describe, island, where), partial(tangents, island))
-
-
-def line_title(line: Line) -> str:
-    return f"line {line.name} ({line.from_bus}-{line.to_bus})"
-
-
-def check_line_limits(ledger: Ledger, reading: Reading, flows: Floats, dependence: Dependence) -> None:
-    def describe(line: Line, flow: Floats, hour: int) -> str:
-        return (
-            f"{line_title(line)} carries {mw(abs(flow[hour]))}, "
-            f"{mw(abs(flow[hour]) - line.limit_mw)} over its limit of {mw(line.limit_mw)}"
-        )
-
-    def tangents(at: int, hour: int) -> tuple[Tangent, Tangent]:
-        (cells, slopes, load_slopes), limit = dependence(at), reading.lines[at].limit_mw
-        return both_ways(flows[at, hour] - limit, -flows[at, hour] - limit, cells + hour, slopes, load_slopes)
-
-    for at, (line, flow) in enumerate(zip(reading.lines, flows)):
-        excess = np.abs(flow) - line.limit_mw
-        ledger.limit("line", line.name, excess, partial(describe, line, flow), partial(tangents, at))
 
 
 def check_angle_limits(ledger: Ledger, reading: Reading, angles: Floats, dependence: Dependence) -> None:
@@ -92,9 +70,9 @@ def check_angle_limits(ledger: Ledger, reading: Reading, angles: Floats, depende
         )
 
     def tangents(at: int, hour: int) -> tuple[Tangent, Tangent]:
-        (cells, slopes, load_slopes), factor = dependence(at), mw_per_radian[at]
+        (cells, slopes, load_slopes), factor = dependence(at, hour), mw_per_radian[at]
         high, low = (min(side[at, hour] * factor, excess[at, hour]) for side in (above, below))
-        return both_ways(high, low, cells + hour, factor * slopes, factor * load_slopes)
+        return both_ways(high, low, cells, factor * slopes, factor * load_slopes)
 
     for at in np.flatnonzero(grid.has_angle & np.isfinite(limits).any(axis=1)).tolist():
         name, mw_per_degree = reading.lines[at].name, np.radians(mw_per_radian[at])

@@ -87,6 +87,10 @@ class PowerFlow:
         potentials = self._potentials(np.vstack([balanced, np.zeros_like(balanced)]))
         return self._to_flows @ potentials - self._shift_flow, self._to_angles @ potentials
 
+    def transfer(self, injections: Floats) -> Floats:
+        """The change in the flows, for columns of injections that balance."""
+        return self._to_flows @ self._potentials(np.vstack([injections, np.zeros_like(injections)]))
+
     def sensitivity(self, flow_weights: Floats, angle_weights: Floats) -> Floats:
         """The gradient of Σ weight·flow + Σ weight·angle in the injections. The system is symmetric."""
         gradient = self._potentials(self._to_flows.T @ flow_weights + self._to_angles.T @ angle_weights)[

@@ -1,4 +1,4 @@
-"""Which units may run when: minimum up and down times, and must-run."""
+"""Which units may run when: minimum up and down times, must-run and a fixed status."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from ucverify.model.arrays import Bools
 from ucverify.model.case import Case
 from ucverify.model.unit import Unit
 
-FEATURES = {"minimum-times", "must-run"}
+FEATURES = {"minimum-times", "must-run", "fixed-status"}
 
 
 class Switch(NamedTuple):
@@ -34,13 +34,20 @@ def whole_hours(minimum_time: float) -> int:
     return int(-(-minimum_time // 1)) or 1
 
 
+def fixed_at(unit: Unit, state: bool, hours: int) -> Bools:
+    """The hours in which its status is fixed at this state."""
+    status = (unit.by_period.status if unit.by_period else ()) or (None,)
+    return np.broadcast_to([each is state for each in status], hours)
+
+
 def may_be_on(case: Case) -> Bools:
-    """Every unit, from the first hour that its minimum down time allows."""
+    """Every unit that is not out, from the first hour that its minimum down time allows."""
     waits = [
         0 if unit.initial_hours > 0 else whole_hours(unit.min_down) + unit.initial_hours
         for unit in case.units
     ]
-    return np.arange(len(case.demand)) >= np.array(waits)[:, None]
+    is_out = np.array([fixed_at(unit, False, len(case.demand)) for unit in case.units])
+    return (np.arange(len(case.demand)) >= np.array(waits)[:, None]) & ~is_out
 
 
 def must_be_on(case: Case) -> Bools:
@@ -50,7 +57,8 @@ def must_be_on(case: Case) -> Bools:
         else (whole_hours(unit.min_up) - unit.initial_hours) * (unit.initial_hours > 0)
         for unit in case.units
     ]
-    return np.arange(len(case.demand)) < np.array(held)[:, None]
+    is_fixed = np.array([fixed_at(unit, True, len(case.demand)) for unit in case.units])
+    return (np.arange(len(case.demand)) < np.array(held)[:, None]) | is_fixed
 
 
 def check(ledger: Ledger, operation: Operation) -> None:
@@ -69,6 +77,8 @@ def check_unit(ledger: Ledger, unit: Unit, on: Bools) -> None:
                 f"its minimum {kind} time is {needed} h"
             )
             ledger.add(f"min_{kind}", unit.name, hour, needed - hours_before, message)
-    if unit.must_run:
-        for hour in np.flatnonzero(~on).tolist():
+    if unit.must_run or unit.by_period:
+        for hour in np.flatnonzero(~on & (unit.must_run | fixed_at(unit, True, len(on)))).tolist():
             ledger.add("must_run", unit.name, hour, 1, f"unit {unit.name} must run but is off")
+        for hour in np.flatnonzero(on & fixed_at(unit, False, len(on))).tolist():
+            ledger.add("outage", unit.name, hour, 1, f"unit {unit.name} is out of service but runs")

@@ -1,8 +1,6 @@
 """A unit-commitment problem with the rules in force."""
 
 import math
-from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -10,33 +8,27 @@ from typing import Any
 import numpy as np
 
 from ucverify.model.arrays import Floats, Ints
+from ucverify.model.case_faults import faults_of
 from ucverify.model.errors import refuse_faults
 from ucverify.model.features import features_of
 from ucverify.model.losses import Losses
 from ucverify.model.network import Line, Network
+from ucverify.model.reserves import ReserveProduct
+from ucverify.model.resources import FlexibleLoad, Link, Storage
+from ucverify.model.rows import Rows, rows_of
 from ucverify.model.rules import Rules, changed_rules, fitted_rules
 from ucverify.model.scale import Scale, scale_of
+from ucverify.model.series import Series, in_periods, make_series
 from ucverify.model.unit import Renewable, Unit
-
-MAX_HOURS = 8_784
-MAX_GENERATORS = 20_000
-MAX_GENERATOR_HOURS = 5_000_000
-
-
-def size_fault(generators: int, hours: int) -> str | None:
-    """Why a case of this size is refused, if it is."""
-    if hours > MAX_HOURS or generators > MAX_GENERATORS or generators * hours > MAX_GENERATOR_HOURS:
-        return (
-            f"{generators:,} generators over {hours:,} hours is too large: "
-            f"the limits are {MAX_HOURS:,} hours, "
-            f"{MAX_GENERATORS:,} generators and {MAX_GENERATOR_HOURS:,} generator-hours"
-        )
-    return None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Case:
-    """Units, hourly demand and reserve in MW, and optionally renewables, and a network or losses."""
+    """Units, and demand and reserve in MW for each period; everything else is optional.
+
+    A period lasts `period_hours`. Costs by the hour and stored energy follow its length; minimum times, ramps
+    and all else that is named in hours count in periods.
+    """
 
     name: str = "case"
     units: tuple[Unit, ...]
@@ -45,19 +37,26 @@ class Case:
     renewables: tuple[Renewable, ...] = ()
     network: Network | None = None
     losses: Losses | None = None
+    period_hours: Series = (1.0,)
+    storage: tuple[Storage, ...] = ()
+    links: tuple[Link, ...] = ()
+    flexible_loads: tuple[FlexibleLoad, ...] = ()
+    reserves: tuple[ReserveProduct, ...] = ()
+    shortage_cost: Series = (math.inf,)  # $/MWh of load shed at a bus; infinite forbids it
+    surplus_cost: Series = (math.inf,)  # $/MWh of generation thrown away there
     rules: Rules = field(default_factory=Rules)
     title: str = ""
     source: str = ""
     notes: tuple[str, ...] = field(default=(), compare=False, repr=False)  # how its files were read
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "units", tuple(self.units))
-        object.__setattr__(self, "renewables", tuple(self.renewables))
+        make_series(self)
+        for name in ("units", "renewables", "storage", "links", "flexible_loads", "reserves", "notes"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
         object.__setattr__(self, "demand", tuple(map(float, self.demand)))
         object.__setattr__(self, "reserve", tuple(map(float, self.reserve)) or (0.0,) * self.hours)
-        object.__setattr__(self, "notes", tuple(self.notes))
         object.__setattr__(self, "rules", fitted_rules(self.rules, has_network=self.network is not None))
-        refuse_faults(f"case {self.name}", [*self._faults(), *self._network_faults()])
+        refuse_faults(f"case {self.name}", faults_of(self))
 
     @property
     def hours(self) -> int:
@@ -83,8 +82,17 @@ class Case:
 
     @property
     def generators(self) -> tuple[Unit | Renewable, ...]:
-        """The rows of a schedule: the units, then the renewables."""
+        """The first rows of a schedule: the units, then the renewables."""
         return self.units + self.renewables
+
+    @cached_property
+    def rows(self) -> Rows:
+        return rows_of(self)
+
+    @property
+    def links_in_force(self) -> tuple[Link, ...]:
+        """None on a single bus."""
+        return self.links if self.network and self.rules.network else ()
 
     @property
     def lines(self) -> tuple[Line, ...]:
@@ -113,42 +121,8 @@ class Case:
         demand = np.array(self.demand)
         if not (self.network and self.rules.network):
             return demand[None, :]
-        fixed = np.array([bus.load_mw for bus in self.network.buses], dtype=float)
+        fixed = np.array(
+            [bus.load_mw + in_periods(bus.loads_mw, self.hours, 0.0) for bus in self.network.buses]
+        )
         shares = np.array([bus.load_share for bus in self.network.buses], dtype=float)
-        return fixed[:, None] + np.outer(shares / (shares.sum() or 1.0), demand - fixed.sum())
-
-    def _faults(self) -> Iterator[tuple[str, str]]:
-        if not self.units:
-            yield "units", "there is no unit"
-        if not self.demand:
-            yield "demand", "there is no hour"
-        if fault := size_fault(len(self.generators), self.hours):
-            yield "size", fault
-        for name, count in Counter(each.name for each in self.generators).items():
-            if count > 1:
-                yield "units", f"the name '{name}' appears {count} times"
-        if len(self.reserve) != self.hours:
-            yield "reserve", f"has {len(self.reserve)} hours where the demand has {self.hours}"
-        for hour, (demand, reserve) in enumerate(zip(self.demand, self.reserve), 1):
-            if not math.isfinite(demand):
-                yield "demand", f"{demand} in hour {hour} is not a finite number"
-            if not 0 <= reserve < math.inf:
-                yield "reserve", f"{reserve} in hour {hour} is negative or not finite"
-        for renewable in self.renewables:
-            if not len(renewable.min_mw) == len(renewable.max_mw) == self.hours:
-                yield "renewables", f"{renewable.name} needs limits for exactly {self.hours} hours"
-        if self.losses and len(self.losses.b) != len(self.units):
-            yield "losses", f"B has {len(self.losses.b)} rows, but there are {len(self.units)} units"
-
-    def _network_faults(self) -> Iterator[tuple[str, str]]:
-        if not (self.network and self.rules.network):
-            return
-        if self.losses:
-            yield "losses", "a loss matrix stands for the network; drop one of them, or give --no-network"
-        for each in self.generators:
-            if each.bus not in self.bus_index:
-                yield "units", f"{each.name} stands at unknown bus {each.bus}"
-        fixed = sum(bus.load_mw for bus in self.network.buses)
-        shares = sum(bus.load_share for bus in self.network.buses)
-        if shares <= 0 and any(abs(demand - fixed) > 0.1 * self.scale.tolerance for demand in self.demand):
-            yield "network", "the load shares must have a positive sum"
+        return fixed + np.outer(shares / (shares.sum() or 1.0), demand - fixed.sum(axis=0))

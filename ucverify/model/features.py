@@ -38,7 +38,7 @@ def _has_network(case: "Case") -> bool:
 CORE = (
     "Case.name Case.title Case.source Case.notes Case.units Case.demand Case.rules "
     "Unit.name Unit.p_min Unit.p_max Unit.initial_hours Unit.cost_linear Unit.cost_fixed "
-    "Rules.ramp Rules.cold_start Rules.reserve Rules.dc_model"
+    "Rules.ramp Rules.cold_start Rules.reserve Rules.dc_model Rules.flow_factors Unit.by_period"
 )
 FEATURES = {
     "quadratic-costs": Feature("Unit.cost_quadratic"),
@@ -73,6 +73,7 @@ FEATURES = {
     ),
     "network": Feature(
         "Case.network Rules.network Rules.dc_model=matpower Rules.dc_model=admittance Unit.bus Renewable.bus "
+        "Rules.flow_factors=exact "
         "Network.buses Network.lines Network.base_mva Bus.name Bus.load_share Bus.load_mw "
         "Line.name Line.from_bus Line.to_bus Line.x Line.r Line.limit_mw Line.tap",
         _has_network,
@@ -85,10 +86,93 @@ FEATURES = {
     "non-convex-costs": Feature("", lambda case: not all(is_convex(unit.cost_points) for unit in case.units)),
     "prohibited-zones": Feature("Unit.zones"),
     "losses": Feature("Case.losses Losses.b Losses.b0 Losses.b00", lambda case: case.losses is not None),
+    "period-lengths": Feature("Case.period_hours"),
+    "limits-by-period": Feature("UnitSeries.p_min UnitSeries.p_max"),
+    "fixed-status": Feature("UnitSeries.status"),
+    "costs-by-period": Feature(
+        "UnitSeries.cost_quadratic UnitSeries.cost_linear UnitSeries.cost_fixed UnitSeries.cost_points "
+        "UnitSeries.start_cost UnitSeries.stop_cost"
+    ),
+    "ramps-by-period": Feature(
+        "UnitSeries.ramp_up UnitSeries.ramp_down UnitSeries.start_limit UnitSeries.stop_limit",
+        in_force=_has_ramp_rule,
+    ),
+    "start-and-stop-minimums": Feature(
+        "Unit.start_minimum Unit.stop_minimum UnitSeries.start_minimum UnitSeries.stop_minimum",
+        in_force=_has_ramp_rule,
+    ),
+    "priced-renewables": Feature("Renewable.cost_linear"),
+    "flexible-loads": Feature(
+        "Case.flexible_loads FlexibleLoad.name FlexibleLoad.max_mw FlexibleLoad.revenue FlexibleLoad.bus",
+        lambda case: bool(case.flexible_loads),
+    ),
+    "links": Feature(
+        "Case.links Link.name Link.from_bus Link.to_bus Link.min_mw Link.max_mw Link.efficiency "
+        "Link.cost_linear",
+        lambda case: bool(case.links),
+        _has_network,
+    ),
+    "storage": Feature(
+        "Case.storage Storage.name Storage.bus Storage.min_mwh Storage.max_mwh Storage.initial_mwh "
+        "Storage.cyclic Storage.final_min_mwh Storage.final_max_mwh Storage.max_charge_mw "
+        "Storage.max_discharge_mw Storage.charge_efficiency Storage.discharge_efficiency "
+        "Storage.standing_loss Storage.inflow_mw Storage.charge_cost Storage.discharge_cost "
+        "Storage.spill_cost Storage.level_cost",
+        lambda case: bool(case.storage),
+    ),
+    "storage-modes": Feature(
+        "Storage.min_charge_mw Storage.min_discharge_mw Storage.exclusive",
+        lambda case: any(each.has_modes for each in case.storage),
+    ),
+    "soft-balance": Feature("Case.shortage_cost Case.surplus_cost"),
+    "reserve-products": Feature(
+        "Case.reserves ReserveProduct.name ReserveProduct.amount_mw ReserveProduct.units "
+        "ReserveProduct.shortfall_cost",
+        lambda case: bool(case.reserves),
+    ),
+    "ramp-up-reserve": Feature("Rules.reserve=ramp-up", lambda case: case.rules.reserve == "ramp-up"),
+    "ramp-both-reserve": Feature("Rules.reserve=ramp-both", lambda case: case.rules.reserve == "ramp-both"),
+    "loads-by-period": Feature("Bus.loads_mw", in_force=_has_network),
+    "line-limits-by-period": Feature("Line.limits_mw", in_force=_has_network),
+    "soft-lines": Feature("Line.overload_cost", in_force=_has_network),
+    "contingencies": Feature(
+        "Network.contingencies Line.emergency_mw",
+        lambda case: bool(case.network and case.network.contingencies),
+        _has_network,
+    ),
+    "cut-off-factors": Feature(
+        "Rules.flow_factors=cut-off", lambda case: case.rules.flow_factors == "cut-off", _has_network
+    ),
 }
 
 # With one of these, even the dispatch of a fixed commitment can have several local optima.
 NON_CONVEX = frozenset({"valve-points", "non-convex-costs", "prohibited-zones", "losses"})
+
+# The models of operators and planners.
+OPERATIONS = frozenset(
+    {
+        "period-lengths",
+        "limits-by-period",
+        "fixed-status",
+        "costs-by-period",
+        "ramps-by-period",
+        "start-and-stop-minimums",
+        "priced-renewables",
+        "flexible-loads",
+        "links",
+        "storage",
+        "storage-modes",
+        "soft-balance",
+        "reserve-products",
+        "ramp-up-reserve",
+        "ramp-both-reserve",
+        "loads-by-period",
+        "line-limits-by-period",
+        "soft-lines",
+        "contingencies",
+        "cut-off-factors",
+    }
+)
 
 # Written out, and never added to: it is what a user's solver that declares nothing is taken to know.
 FIRST_RELEASE = frozenset(
@@ -130,6 +214,7 @@ def _departs_from_defaults(case: "Case", feature: Feature) -> bool:
     elements: dict[str, Iterable[Any]] = {
         "Case": [case],
         "Unit": case.units,
+        "UnitSeries": [unit.by_period for unit in case.units if unit.by_period],
         "Renewable": case.renewables,
         "Network": [network] if network else [],
         "Bus": network.buses if network else (),

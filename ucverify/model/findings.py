@@ -1,5 +1,6 @@
 """What the audit establishes about a schedule."""
 
+import math
 from dataclasses import dataclass
 
 from ucverify.model.arrays import Floats
@@ -23,6 +24,17 @@ class Violation:
         return f"hour {self.hour}: {self.message}"
 
 
+@dataclass(frozen=True)
+class Penalty:
+    """The MW that a soft constraint is missed by, and their cost."""
+
+    kind: str  # shortage, surplus, reserve or overload
+    element: str
+    hour: int
+    amount: float
+    cost: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class Audit:
     violations: tuple[Violation, ...]
@@ -30,6 +42,8 @@ class Audit:
     fuel_cost: float
     start_cost: float
     stop_cost: float
+    other_cost: float  # of renewables, links and storage, less the revenue of flexible loads
+    penalties: tuple[Penalty, ...]
     flows: Floats  # line by hour
     reserve: Floats  # available, by hour
     losses: Floats  # MW, by hour
@@ -39,8 +53,12 @@ class Audit:
         return not self.violations
 
     @property
+    def penalty_cost(self) -> float:
+        return math.fsum(each.cost for each in self.penalties)
+
+    @property
     def cost(self) -> float:
-        return self.fuel_cost + self.start_cost + self.stop_cost
+        return self.fuel_cost + self.start_cost + self.stop_cost + self.other_cost + self.penalty_cost
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,8 +5,10 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from ucverify.model.bridges import bridges
 from ucverify.model.errors import refuse_faults
 from ucverify.model.plain import make_plain
+from ucverify.model.series import Series, make_series, missing_faults, range_faults
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,8 +25,12 @@ class Line:
     shift_deg: float = 0.0
     angle_min_deg: float = -math.inf
     angle_max_deg: float = math.inf
+    limits_mw: Series = ()  # by period, in place of `limit_mw`; here 0 means that it can carry nothing
+    emergency_mw: Series = ()  # after another line's outage; if empty, the normal limit
+    overload_cost: Series = (math.inf,)  # $/MWh beyond the limits; infinite makes them hard
 
     def __post_init__(self) -> None:
+        make_series(self)
         make_plain(self)
         if self.limit_mw == 0:
             object.__setattr__(self, "limit_mw", math.inf)
@@ -44,38 +50,49 @@ class Line:
             yield "angle_min_deg", "the minimum angle is above the maximum"
         if self.x == 0 and self.shift_deg:
             yield "shift_deg", "a phase shifter needs a reactance"
+        yield from missing_faults(self, "overload_cost")
+        yield from range_faults(self, "limits_mw emergency_mw overload_cost", 0, finite=False)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Bus:
-    """A bus takes `load_mw` in every hour, and its share of the rest of the demand."""
+    """A bus takes `load_mw`, the period's `loads_mw`, and its share of the rest of the demand."""
 
     name: str
     load_share: float = 0.0
     load_mw: float = 0.0
+    loads_mw: Series = ()
 
     def __post_init__(self) -> None:
+        make_series(self)
         make_plain(self)
         faults = [
             (field, f"{getattr(self, field)} is not a finite number")
             for field in ("load_share", "load_mw")
             if not math.isfinite(getattr(self, field))
         ]
-        refuse_faults(f"bus {self.name}", faults)
+        refuse_faults(f"bus {self.name}", [*faults, *range_faults(self, "loads_mw")])
 
 
 @dataclass(frozen=True, kw_only=True)
 class Network:
-    """Buses and lines. It may fall into islands."""
+    """Buses and lines. It may fall into islands, and must bear the outage of each line in `contingencies`."""
 
     buses: tuple[Bus, ...]
     lines: tuple[Line, ...]
     base_mva: float = 100.0
+    contingencies: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "buses", tuple(self.buses))
         object.__setattr__(self, "lines", tuple(self.lines))
+        object.__setattr__(self, "contingencies", tuple(dict.fromkeys(map(str, self.contingencies))))
         refuse_faults("network", self._faults())
+
+    def bearable_outages(self) -> tuple[str, ...]:
+        """The lines whose outage islands nothing."""
+        islanding = bridges([(line.from_bus, line.to_bus) for line in self.lines])
+        return tuple(line.name for at, line in enumerate(self.lines) if at not in islanding)
 
     def _faults(self) -> Iterator[tuple[str, str]]:
         names = Counter(bus.name for bus in self.buses)
@@ -89,3 +106,10 @@ class Network:
                     yield "lines", f"line {line.name} ends at unknown bus {end}"
         if not 0 < self.base_mva < math.inf:
             yield "base_mva", "must be a positive number"
+        if self.contingencies:
+            known, bearable = {line.name for line in self.lines}, set(self.bearable_outages())
+            for name in self.contingencies:
+                if name not in known:
+                    yield "contingencies", f"there is no line {name}"
+                elif name not in bearable:
+                    yield "contingencies", f"the outage of line {name} would split the network"

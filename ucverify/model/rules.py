@@ -8,9 +8,13 @@ from ucverify.model.errors import refuse_faults, suggest
 CHOICES = {
     "ramp": ("online", "strict", "none", "above-minimum"),
     "cold_start": ("after-min-down", "after-shutdown"),
-    "reserve": ("capacity", "ramp-limited"),
+    "reserve": ("capacity", "ramp-limited", "ramp-up", "ramp-both"),
     "dc_model": ("matpower", "admittance"),
+    "flow_factors": ("exact", "cut-off"),
 }
+
+# Under `cut-off`, smaller shift factors and outage factors count as 0, as in UnitCommitment.jl.
+LEAST_SHIFT_FACTOR, LEAST_OUTAGE_FACTOR = 0.005, 0.001
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -22,6 +26,7 @@ class Rules:
     reserve: str = "capacity"
     network: bool = True
     dc_model: str = "matpower"
+    flow_factors: str = "exact"
 
     def __post_init__(self) -> None:
         faults = [
@@ -43,7 +48,8 @@ class Rules:
         return f"Rules({', '.join(f'{rule}={choice!r}' for rule, choice in vars(self).items())})"
 
     def __str__(self) -> str:
-        network = f"DC network ({self.dc_model})" if self.network else "single bus"
+        cut_off = ", small factors cut off" * (self.flow_factors == "cut-off")
+        network = f"DC network ({self.dc_model}{cut_off})" if self.network else "single bus"
         return f"ramp {self.ramp}, cold start {self.cold_start}, reserve {self.reserve}, {network}"
 
 

@@ -32,7 +32,8 @@ class Scale(NamedTuple):
 
 
 def scale_of(case: "Case") -> Scale:
-    bus_loads = [abs(bus.load_mw) for bus in case.network.buses] if case.network else []
+    buses = case.network.buses if case.network else ()
+    bus_loads = [abs(mw) for bus in buses for mw in (bus.load_mw, *bus.loads_mw)]
     limits = [abs(limit) for unit in case.units for limit in (unit.p_min, unit.p_max)]
     power = max(*map(abs, case.demand), *case.reserve, *bus_loads) or min(
         (limit for limit in limits if 0 < limit < math.inf), default=1.0

@@ -1,6 +1,7 @@
 """Commitments, outputs and multipliers. The last axis is always the hour."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ucverify.model.arrays import Bools, Floats
 
@@ -17,7 +18,7 @@ class StatedSeries:
 
 @dataclass(frozen=True)
 class Schedule:
-    """`on` has a row for each unit, `output` (MW) one for each generator; None makes it a bare commitment."""
+    """`on` has a row for each unit, `output` those of `Case.rows`; None makes it a bare commitment."""
 
     on: Bools
     output: Floats | None = None
@@ -36,6 +37,15 @@ class FlowTable:
     notes: tuple[str, ...] = ()
 
 
+class OutagePrice(NamedTuple):
+    """Of a line's emergency limit after another's outage. Both are positions among the lines in force."""
+
+    line: int
+    lost_line: int
+    hour: int
+    price: float  # signed, $/MW of the flow after the outage
+
+
 @dataclass(frozen=True, kw_only=True)
 class Multipliers:
     """Lagrange multipliers of a dispatch. Signed ones are positive where the upper limit binds."""
@@ -45,6 +55,13 @@ class Multipliers:
     angles: Floats  # by line, signed, $/radian of angle difference
     ramps: Floats  # by unit, signed, $/MW of change from the hour before
     reserve: Floats  # $/MW
+
+    # With the models of operators. Every price is per MW for the whole period; None stands for zeros.
+    products: Floats | None = None  # by reserve product
+    reserve_rises: Floats | None = None  # by unit, ≥ 0: output + reserve − the output before ≤ ramp up
+    reserve_falls: Floats | None = None  # by unit, ≥ 0: (output + reserve) before − output ≤ ramp down
+    levels: Floats | None = None  # by storage: what one more MWh in it at the period's end would save
+    outages: tuple[OutagePrice, ...] = ()
 
 
 @dataclass(frozen=True)

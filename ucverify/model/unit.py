@@ -9,6 +9,8 @@ from itertools import pairwise
 from ucverify.model.curves import Points, convex_curve, curve_fault
 from ucverify.model.errors import refuse_faults
 from ucverify.model.plain import make_plain
+from ucverify.model.series import Series, UnitSeries, as_series, range_faults
+from ucverify.model.unit_series_faults import series_faults
 
 RAMP_FIELDS = ("ramp_up", "ramp_down", "start_limit", "stop_limit")
 _START_FIELDS = ("start_cost", "cooling_cost", "hot_start_cost", "cold_start_cost")
@@ -18,6 +20,8 @@ _NEVER_NEGATIVE = (
     "cooling_hours",
     "cold_hours",
     "stop_cost",
+    "start_minimum",
+    "stop_minimum",
     *_START_FIELDS,
     *RAMP_FIELDS,
 )
@@ -56,16 +60,21 @@ class Unit:
     valve_e: float = 0.0
     valve_f: float = 0.0
     zones: Points = ()  # the ends, in MW, of each prohibited zone
+    start_minimum: float = 0.0  # the least output in a first on-hour
+    stop_minimum: float = 0.0  # and in a last one
+    by_period: UnitSeries | None = None
 
     def __post_init__(self) -> None:
         make_plain(self)
         object.__setattr__(self, "must_run", bool(self.must_run))
         for field in ("cost_points", "start_categories", "zones"):
             object.__setattr__(self, field, tuple((float(x), float(y)) for x, y in getattr(self, field)))
-        refuse_faults(
-            f"unit {self.name}",
-            [*self._number_faults(), *self._cost_faults(), *self._zone_faults(), *self._state_faults()],
-        )
+        faults = [*self._number_faults(), *self._cost_faults(), *self._zone_faults(), *self._state_faults()]
+        if self.by_period and self.by_period == UnitSeries():
+            object.__setattr__(self, "by_period", None)
+        if self.by_period:
+            faults += series_faults(self, self.by_period)
+        refuse_faults(f"unit {self.name}", faults)
 
     @property
     def has_valve_points(self) -> bool:
@@ -150,14 +159,16 @@ class Unit:
 
 @dataclass(frozen=True, kw_only=True)
 class Renewable:
-    """A generator that costs nothing, gives no reserve and lies between hourly limits."""
+    """A generator that needs no commitment, gives no reserve and lies between hourly limits."""
 
     name: str
     min_mw: tuple[float, ...]
     max_mw: tuple[float, ...]
     bus: str | None = None
+    cost_linear: Series = (0.0,)  # $/MWh
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "cost_linear", as_series(self.cost_linear) or (0.0,))
         make_plain(self)
         for field in ("min_mw", "max_mw"):
             object.__setattr__(self, field, tuple(map(float, getattr(self, field))))
@@ -169,4 +180,4 @@ class Renewable:
             for hour, (low, high) in enumerate(zip(self.min_mw, self.max_mw), 1)
             if not 0 <= low <= high < math.inf
         ]
-        refuse_faults(f"renewable {self.name}", faults)
+        refuse_faults(f"renewable {self.name}", [*faults, *range_faults(self, "cost_linear")])

@@ -35,7 +35,8 @@ from ucverify.formats.case_tables.zone_tables import speaks_of_zones
 from ucverify.formats.files import origin_of
 from ucverify.formats.sheets.containers import table_suffix
 from ucverify.formats.sheets.sheet import Sheet, key
-from ucverify.model.case import Case, size_fault
+from ucverify.model.case import Case
+from ucverify.model.case_faults import size_fault
 from ucverify.model.errors import InputError
 
 _MOST_NAMED = 30

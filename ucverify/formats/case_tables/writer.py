@@ -38,6 +38,8 @@ def write_case(case: Case, path: Path) -> None:
         "source": case.source,
     }
     rules = asdict(case.rules)
+    if case.rules.flow_factors == "exact":
+        del rules["flow_factors"]  # which an older release would refuse
     if case.network:
         settings["base_mva"] = case.base_mva
     else:

@@ -8,7 +8,7 @@ from ucverify.formats.schedules.grid import Axis, Heading
 from ucverify.formats.schedules.power_units import without_unit
 from ucverify.formats.schedules.vocabulary import HOUR_WORDS, NAMELESS_WORDS, is_extra
 from ucverify.formats.sheets.sheet import Cell, key, label
-from ucverify.model.case import MAX_HOURS
+from ucverify.model.case_faults import MAX_HOURS
 
 _NUMBERED = re.compile(
     rf"(?:(?:{HOUR_WORDS}|{NAMELESS_WORDS}|he|tp)_?){{0,2}}(\d{{1,9}})(?:st|nd|rd|th|a|o)?(?:_?(?:h|hrs?|hours?|00))?"

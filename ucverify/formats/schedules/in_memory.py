@@ -16,7 +16,7 @@ from ucverify.formats.schedules.states import is_commitment
 from ucverify.formats.schedules.vocabulary import heads_elements, heads_hours
 from ucverify.formats.sheets.sheet import key, make_sheet
 from ucverify.model.arrays import Floats
-from ucverify.model.case import MAX_HOURS
+from ucverify.model.case_faults import MAX_HOURS
 from ucverify.model.errors import InputError
 
 _ORIGIN = "the table"

@@ -10,7 +10,7 @@ from ucverify.formats.schedules.power_units import units_in
 from ucverify.formats.schedules.vocabulary import is_extra
 from ucverify.formats.sheets.blocks import columns_of
 from ucverify.formats.sheets.sheet import Sheet, is_value, key
-from ucverify.model.case import MAX_HOURS
+from ucverify.model.case_faults import MAX_HOURS
 
 
 def unfolded(sheet: Sheet, elements: Elements) -> list[Sheet]:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ucverify.audit.costs import dent
-from ucverify.audit.network import line_title
+from ucverify.audit.lines import line_title
 from ucverify.audit.ramps import ramp_limits
 from ucverify.audit.zones import joined_zones
 from ucverify.formats.case_tables.losses.scale import doubts_about

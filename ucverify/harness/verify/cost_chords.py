@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ucverify.audit.costs import fuel_cost, is_bumpy, knots, valve_points
+from ucverify.audit.costs import fuel_cost, is_bumpy, knots, resource_prices, valve_points
+from ucverify.audit.reading import reading_of
 from ucverify.harness.verify.nearby import Moves
 from ucverify.model.arrays import Bools, Floats
 from ucverify.model.case import Case
@@ -30,12 +31,15 @@ def most_above_chords(case: Case, widths: Floats) -> float:
 
 def _chords(case: Case, on: Bools, output: Floats, low: Floats, high: Floats, side: int) -> Moves:
     """The first move of a cell starts at its lowest output; each later one adds a piece from 0."""
-    parts, hours = [], np.arange(output.shape[1])
+    parts, hours, reading = [], np.arange(output.shape[1]), reading_of(case)
+    prices = resource_prices(reading)
     for at, (mw, least, most) in enumerate(zip(output, low, high)):
-        edges, costs = np.array([least, most]), np.zeros((2, len(hours)))
         if at < len(on):
             edges, costs = _samples(case.units[at], mw, least, most, side)
-            costs = costs * on[at]
+            costs = costs * on[at] * reading.period_hours
+        else:
+            edges = np.array([least, most])
+            costs = edges * prices[at - len(on)]
         widths = np.diff(edges, axis=0)
         start = np.zeros(widths.shape)
         start[0] = least

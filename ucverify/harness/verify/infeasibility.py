@@ -1,7 +1,7 @@
 """Says why a case or a commitment has no feasible schedule: quick checks first, then an elastic re-solve."""
 
 from ucverify.audit.impossibility import case_faults, commitment_faults
-from ucverify.audit.network import line_title
+from ucverify.audit.lines import line_title
 from ucverify.harness.runner.registry import find_elastic_model
 from ucverify.harness.verify.convex_part import smoothed
 from ucverify.model.answers import Relaxation, Shortfall

@@ -18,6 +18,7 @@ from ucverify.model.words import money
 from ucverify.results.audited_schedule import AuditedSchedule
 from ucverify.results.solution import Solution
 
+_RULES_OF_TOOLS = ("ramp-up", "ramp-both")  # their files say so, and no paper slips into them
 _LONG_OFF = 10**6  # hours
 _QUICK_PROOF_SECONDS = 5.0  # other rules are tried only on a case that is proven this soon
 
@@ -137,7 +138,7 @@ def _variants(case: Case) -> Iterator[tuple[list[str], Case]]:
         rule: [
             (f"--{rule.replace('_', '-')} {choice}", {rule: choice})
             for choice in CHOICES[rule]
-            if choice != getattr(case.rules, rule) and bears[rule]
+            if choice != getattr(case.rules, rule) and bears[rule] and choice not in _RULES_OF_TOOLS
         ]
         for rule in bears
     }

@@ -1,0 +1,28 @@
+"""Spinning reserves beside the case's own."""
+
+import math
+from dataclasses import dataclass
+
+from ucverify.model.errors import refuse_faults
+from ucverify.model.plain import make_plain
+from ucverify.model.series import Series, make_series, missing_faults, range_faults
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReserveProduct:
+    """`units` names those that may give it; None means all. No MW counts for two products."""
+
+    name: str
+    amount_mw: Series
+    units: tuple[str, ...] | None = None
+    shortfall_cost: float = math.inf  # dollars an hour for each MW that is missing; infinite makes it hard
+
+    def __post_init__(self) -> None:
+        make_series(self)
+        make_plain(self)
+        if self.units is not None:
+            object.__setattr__(self, "units", tuple(map(str, self.units)))
+        faults = [*missing_faults(self, "amount_mw"), *range_faults(self, "amount_mw", 0)]
+        if not self.shortfall_cost >= 0:
+            faults.append(("shortfall_cost", f"{self.shortfall_cost:g} is no penalty"))
+        refuse_faults(f"reserve {self.name}", faults)
