@@ -155,6 +155,8 @@ class Examination:
             return None
         exact = forgiven_for(self.case, None, printed=False)
         anywhere = printed_schedule(self.case, self.given.on, self.schedule.output, np.inf, exact)
+        if self.case.features & NON_CONVEX:  # a search for any feasible table would stray into other zones
+            return NearbyCosts(anywhere, self.given.on).nearest(exactly=True)
         if anywhere.finding != Finding():
             return None
         return NearbyCosts(anywhere, self.given.on).nearest()

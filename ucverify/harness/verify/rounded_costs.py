@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ucverify.audit.costs import hourly_costs, marginal_costs, steepest_costs
-from ucverify.audit.judge import check_constraints
+from ucverify.audit.judge import audit, check_constraints
 from ucverify.audit.output import output_range
 from ucverify.audit.reading import Operation, reading_of
 from ucverify.audit.zones import joined_zones
@@ -15,6 +15,7 @@ from ucverify.harness.verify.nearby import Moves
 from ucverify.harness.verify.rounding import PrintedTable
 from ucverify.model.arrays import Bools, Floats
 from ucverify.model.case import Case
+from ucverify.model.errors import UndecidedError
 
 
 def printed_schedule(
@@ -69,7 +70,7 @@ class NearbyCosts:
         slopes = steepest_costs(self._case, self._on, self._output + self._low, self._output + self._high)
         return float((slopes * self._printed.reach).sum())
 
-    def nearest(self) -> float:
+    def nearest(self, *, exactly: bool = False) -> float:
         """Of those that differ by the fewest MW, a cheap one."""
         cells = np.flatnonzero(self._high > self._low)
         slopes = marginal_costs(self._case, self._on, self._output).flat[cells]
@@ -80,7 +81,10 @@ class NearbyCosts:
             np.append(zeros, self._high.flat[cells]),
             np.append(tilt - 1, tilt + 1),
         )
-        return self._cost(self._printed.best(moves).table)
+        table = self._printed.best(moves, exactly=exactly).table
+        if exactly and not audit(self._case, self._on, table).feasible:
+            raise UndecidedError("no feasible schedule was found near the table")
+        return self._cost(table)
 
     @cached_property
     def cheapest(self) -> Extreme:

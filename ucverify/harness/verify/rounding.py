@@ -69,8 +69,10 @@ class PrintedTable:
     def finding(self) -> Finding:
         return self._settled[0]
 
-    def best(self, moves: Moves) -> Found:
-        """Among the tables that are as feasible as the one on which the pass rests."""
+    def best(self, moves: Moves, *, exactly: bool = False) -> Found:
+        """Among the tables that meet every constraint `exactly`, or as well as the one behind the pass."""
+        if exactly:
+            return self._nearby.best(moves, {})
         left = self._settled[1] if self.as_given.violations() else self._nearby.constraints
         return self._nearby.best(
             moves, {key: Allowance(each.excess, each.excess) for key, each in left.items() if each.excess > 0}

@@ -163,7 +163,7 @@ def _other_losses(case: Case) -> Iterator[tuple[list[str], Case]]:
     if (losses := case.losses) is None:
         return
     yield ["with no losses"], replace(case, losses=None)
-    if any(losses.b0):
+    if losses.b00:
+        yield ["with B00 ten times smaller"], replace(case, losses=replace(losses, b00=losses.b00 / 10))
+    if any(losses.b0) or losses.b00:
         yield ["without B0 and B00"], replace(case, losses=replace(losses, b0=(), b00=0.0))
-    for words, factor in (("ten times smaller", 0.1), ("left out", 0.0)) if losses.b00 else ():
-        yield [f"with B00 {words}"], replace(case, losses=replace(losses, b00=factor * losses.b00))
