@@ -115,7 +115,7 @@ def mesh(seed, **line_fields):
     rng = np.random.default_rng(seed)
     ends = [(bus, (bus + 1) % 6) for bus in range(6)] + [(0, 3), (1, 4), (1, 4), (5, 6)]
     lines = [
-        (*pair, rng.uniform(0.05, 0.3), {"limit_mw": rng.uniform(25, 60), "shift_deg": 3.0 * (at == 2)})
+        (*pair, rng.uniform(0.05, 0.3), {"limit_mw": rng.uniform(15, 40), "shift_deg": 3.0 * (at == 2)})
         for at, pair in enumerate(ends)
     ]
     network = network_of(dict(enumerate(rng.random(7))), *lines)
