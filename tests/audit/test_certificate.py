@@ -58,6 +58,7 @@ def test_no_multipliers_and_no_outputs_lift_the_bound_above_the_optimum(seed, no
         **{
             name: value + noise * rng.normal(size=value.shape)
             for name, value in asdict(answer.multipliers).items()
+            if isinstance(value, np.ndarray)
         }
     )
     output = answer.output + noise * rng.normal(size=answer.output.shape)
