@@ -53,7 +53,7 @@ def test_free_power_is_curtailed_and_not_wasted():
 def test_the_capacity_rule_ignores_the_losses():
     wind = Renewable(name="wind", min_mw=[0], max_mw=[20])
     case = case_of([unit(), unit("B")], [150], [70], renewables=[wind])
-    assert dispatched(case).feasible
+    assert dispatched(case).status == "optimal"
 
 
 def test_a_relaxation_that_wastes_power_is_a_failure():

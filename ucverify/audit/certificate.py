@@ -34,8 +34,7 @@ def certify(
     operation, far = Operation(reading, on, output), _FAR * max(case.scale.power, np.abs(output).max())
     priced = PricedConstraints(far)
     prices, losses = _network_terms(priced, operation, multipliers, weights)
-    prices, sag = _loss_terms(operation, prices)
-    stated = _unit_problems(priced, operation, prices, sag, multipliers, weights)
+    stated = _unit_problems(priced, operation, prices, multipliers, weights)
     least, most = output_range(case, on, on) if case.losses else _implied_limits(reading, on)
     problems = [
         each._replace(low=np.clip(low, each.low, each.high), high=np.clip(high, each.low, each.high))
@@ -79,29 +78,28 @@ def proves_infeasible(case: Case, on: Bools, ray: Multipliers) -> bool:
         return False
     bound = certify(case, on, np.clip(0.0, *output_range(case, on, on)), ray, Weights(0.0, 0.0)).bound
     size = sum(np.abs(each).sum() for each in (ray.prices, ray.lines, ray.ramps, ray.reserve))
-    return bound is not None and bound > size * case.scale.round_off + 1e-9 * np.abs(ray.angles).sum()
+    return bound is not None and bool(bound > size * case.scale.round_off + 1e-9 * np.abs(ray.angles).sum())
 
 
-def _loss_terms(operation: Operation, prices: Floats) -> tuple[Floats, Floats]:
-    """The price of what each generator delivers, and by hour the sag that makes the loss's tangent a bound.
+def _loss_terms(operation: Operation, price: Floats) -> tuple[Floats, Floats]:
+    """What one more MW of each generator loses at this price, and the sag that makes that tangent a bound.
 
     The loss is its tangent plus ΔᵀBΔ. Priced, that rest is at least −sag·|Δ|², and the sag is 0 when B is
     convex and the price is positive.
     """
     formula, sag = operation.reading.losses, np.zeros(operation.reading.hours)
     if not operation.case.losses:
-        return prices, sag
+        return np.zeros(operation.output.shape), sag
     for hour, running in enumerate(operation.on.T):
-        eigenvalues = np.linalg.eigvalsh(prices[0, hour] * formula.b[np.ix_(running, running)])
+        eigenvalues = np.linalg.eigvalsh(price[hour] * formula.b[np.ix_(running, running)])
         sag[hour] = -eigenvalues.min(initial=0.0)
-    return prices * (1 - formula.slopes(operation.output)), sag
+    return price * formula.slopes(operation.output), sag
 
 
 def _unit_problems(
     priced: PricedConstraints,
     operation: Operation,
     prices: Floats,
-    sag: Floats,
     multipliers: Multipliers,
     weights: Weights,
 ) -> list[UnitProblem]:
@@ -112,18 +110,20 @@ def _unit_problems(
         for unit, running, mw in zip(case.units, on, output)
     ]
     reserve_price: Floats = np.zeros(on.shape[1])
+    losses_count = case.rules.reserve == "capacity"  # as reserve: that rule covers only the demand
     if case.renewables or case.rules.reserve != "capacity":  # otherwise the commitment alone settles it
-        reserve = sum(
+        reserve = losses_count * operation.losses + sum(
             np.where(running, np.minimum(*ceiling) - mw, 0.0)
             for running, ceiling, mw in zip(on, ceilings, output)
         )
         reserve_price = -priced.add(
             -np.maximum(multipliers.reserve, 0), np.asarray(reserve), np.array(case.reserve), np.inf
         )
+    lost, sag = _loss_terms(operation, prices[0] - losses_count * reserve_price)
     problems = []
     for at, (unit, running, mw, (fixed, moving)) in enumerate(zip(case.units, on, output, ceilings)):
         ramp_price, low, high = _ramp_terms(priced, case, unit, running, mw, multipliers.ramps[at])
-        price = prices[at] - reserve_price - ramp_price + np.append(ramp_price[1:], 0.0)
+        price = prices[at] - lost[at] - reserve_price - ramp_price + np.append(ramp_price[1:], 0.0)
         # Below the kink, this hour's output limits the reserve that the unit can give in the next.
         limits_next = np.append(running[1:] & np.isfinite(moving[1:]), False)
         next_price = limits_next * np.append(reserve_price[1:], 0.0)
