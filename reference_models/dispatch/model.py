@@ -77,8 +77,10 @@ class DcOpf:
         per_mw = duals * self._objective_unit / problem.power
         reserve = self._reserve.prices(per_mw, hours)
         mw_per_radian = problem.power / problem.grid.radians_per_flow[:, None]
+        # With losses, the row of the capacity reserve holds the demand too.
+        holds_demand = problem.case.losses is not None and not problem.holds_reserve
         return Multipliers(
-            prices=-per_mw[network.balance].reshape(-1, hours),
+            prices=-per_mw[network.balance].reshape(-1, hours) + holds_demand * reserve,
             lines=per_mw[network.ratings].reshape(-1, hours),
             angles=per_mw[network.angle_limits].reshape(-1, hours) * mw_per_radian,
             ramps=self._ramps.prices(per_mw, problem, reserve),

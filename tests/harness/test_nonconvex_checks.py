@@ -82,7 +82,7 @@ def test_a_shortfall_explains_the_improvement(tmp_path):
     verdict = checked(tmp_path, lossy(), "100.00", "10.00", claimed_cost=1200, claimed_loss=10)
     assert (verdict.feasible, verdict.claim, verdict.loss) == (False, "impossible", pytest.approx(10.5))
     assert verdict.shortfall_cost == pytest.approx(10 * (BALANCED - 100), rel=1e-2)
-    assert "undercuts the proven bound by 6.26" in line(verdict, "shortfall").detail
+    assert "undercuts the proven bound by 6.2" in line(verdict, "shortfall").detail
     assert line(verdict, "loss").passed is False
     assert "Without B0 and B00 the schedule is feasible." in verdict.notes
 

@@ -15,10 +15,12 @@ from ucverify.harness.study.thesis_audit import audit_published
 from ucverify.harness.verify.case_notes import notes_on
 from ucverify.harness.verify.claimed_cost import exceeds
 from ucverify.harness.verify.dispatch import dispatch_commitment
+from ucverify.harness.verify.global_dispatch import with_proof
 from ucverify.harness.verify.priced_bound import held_against, notes_of
 from ucverify.harness.verify.solver_run import contradiction, failed
 from ucverify.ipm.sparse.steps import METHODS
 from ucverify.model.case import Case
+from ucverify.model.features import NON_CONVEX
 from ucverify.model.findings import relative_gap
 from ucverify.results.bound import LAGRANGIAN, Bound
 from ucverify.results.solution import Solution
@@ -49,7 +51,7 @@ class CaseSummary:
         bounds += [(priced.bound, LAGRANGIAN)] if priced and priced.bound is not None else []
         highest, bound_by = max(bounds, key=lambda each: each[0], default=(None, None))
         bound, optimum = _bound_and_optimum(case, highest, feasible)
-        runs = [_run(seed, solution, bound) for seed, solution in rows]
+        runs = [_run(seed, _with_global_dispatch(solution, proofs), bound) for seed, solution in rows]
         names = list(dict.fromkeys(run.solver for run in runs))
         summaries = [_summary(case, name, runs, bound, optimum) for name in names]
         around = next((each.audited.on for each in proofs + feasible if each.audited), may_be_on(case))
@@ -136,6 +138,15 @@ def _gap(case: Case, cost: float | None, bound: float | None) -> float | None:
     """A cost can lie below the bound only by what the tolerance is worth."""
     gap = relative_gap(cost, bound, case.scale.least_cost)
     return None if gap is None else max(gap, 0.0)
+
+
+def _with_global_dispatch(solution: Solution, proofs: list[Solution]) -> Solution:
+    """A run's own redispatch is only local where that is not convex. A proof at its commitment is global."""
+    if solution.audited and solution.redispatch and solution.case.features & NON_CONVEX:
+        for proof in proofs:
+            if best := with_proof(solution.redispatch, solution.audited.on, proof):
+                return replace(solution, redispatch=best)
+    return solution
 
 
 def _run(seed: int | None, solution: Solution, bound: float | None) -> Run:
