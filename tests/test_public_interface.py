@@ -19,8 +19,8 @@ CALLABLES = {
     "compare": ("cases solvers", "seeds jobs out time_limit gap reference bound scheduler fresh on_progress"),
     "assert_schedule": ("case schedule", "max_gap claimed_cost tolerance time_limit"),
     "validate": ("cases solvers", "out on_progress"),
-    "Evaluator": ("case", ""),
-    "solve_qp": ("P q G h A b lb ub", "method start max_iterations"),
+    "Evaluator": ("case", "mw"),
+    "solve_qp": ("P q G h A b lb ub", "method start max_iterations time_limit"),
     "Case": (
         "",
         "name units demand reserve renewables network losses rules title source "
