@@ -14,6 +14,9 @@ from ucverify.model.arrays import Bools, Floats, Ints
 
 _LONGEST_COLUMN = 64
 _DENSE = 10  # times the mean length of a column
+_MOST_PAIRS = 5_000_000  # of entries that share a column; beyond it, only short columns go, to save memory
+_SHORT = 12
+_MARKS_PER_SORTED = 16  # a table this much longer than a list is still quicker than sorting it
 
 
 def condensable(problem: Problem) -> Bools:
@@ -25,7 +28,10 @@ def condensable(problem: Problem) -> Bools:
     has_pivot = curved | np.isfinite(problem.lower) | np.isfinite(problem.upper)
     is_tall = len(problem.limits) > 2 * len(lengths)
     longest = 2 if is_tall else min(_LONGEST_COLUMN, _DENSE * problem.rows.nnz / len(lengths))
-    return has_pivot & (lengths_of(problem.hessian) == curved) & (lengths <= longest)
+    safe = has_pivot & (lengths_of(problem.hessian) == curved) & (lengths <= longest)
+    return (
+        safe if np.square(lengths[safe], dtype=float).sum() / 2 <= _MOST_PAIRS else safe & (lengths <= _SHORT)
+    )
 
 
 class Condensation:
@@ -49,7 +55,7 @@ class Condensation:
             row[stays] * size + place[owner[stays]],
             np.arange(size) * (size + 1),
         ]
-        pattern, position = np.unique(np.concatenate(numbers), return_inverse=True)
+        pattern, position = _distinct(np.concatenate(numbers), size * size)
         starts = pattern.searchsorted(np.arange(size + 1) * size)
         self.upper = sparse.csc_matrix((np.zeros(len(pattern)), pattern % max(size, 1), starts), (size, size))
         self.diagonal_at = starts[1:] - 1
@@ -86,6 +92,17 @@ class Condensation:
             return solve_condensed(right)
         kept = solve_condensed(times(self._collect, self._inverse * right))
         return self._inverse * times(self._spread, kept, self._mask * right)
+
+
+def _distinct(numbers: Ints, limit: int) -> tuple[Ints, Ints]:
+    """The distinct numbers in order, and where each number stands among them."""
+    if limit > _MARKS_PER_SORTED * len(numbers):
+        return np.unique(numbers, return_inverse=True)
+    occurs, place = np.zeros(limit, bool), np.empty(limit, np.int32)
+    occurs[numbers] = True
+    distinct = np.flatnonzero(occurs)
+    place[distinct] = np.arange(len(distinct))
+    return distinct, place[numbers]
 
 
 def _pairs(lengths: Ints) -> tuple[Ints, Ints]:

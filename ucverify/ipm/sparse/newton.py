@@ -41,7 +41,7 @@ class Newton:
         self._row_weights = np.zeros(len(problem.limits))
         self.is_linear = problem.hessian.nnz == 0
         self.conditions = self._conditions()
-        self.allowance = np.ones(size)  # the error that the next direction may leave in each condition
+        self.allowance: Floats = np.ones(size)  # the error that the next direction may leave in a condition
         self.least_gap = 0.0  # that the next step should aim at
         self.errors = Errors()  # of the latest direction that was followed
 

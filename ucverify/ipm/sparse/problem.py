@@ -5,17 +5,14 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import qdldl
 from scipy import sparse
 
-from ucverify.ipm.sparse.matrices import row_of_entries, stacked, times
+from ucverify.ipm.sparse.convexity import convex_hessian
+from ucverify.ipm.sparse.matrices import stacked, times
 from ucverify.model.arrays import Floats
 from ucverify.model.errors import InputError
 
 INFINITE = 9e19
-# The most negative eigenvalue that passes for round-off, once the Hessian has a unit diagonal.
-CONVEXITY_ALLOWANCE = 1e-9
-_CSR_ARRAYS = ("indptr", "indices", "data")
 
 
 @dataclass(frozen=True)
@@ -62,7 +59,7 @@ def read_problem(P: Any, q: Any, G: Any, h: Any, A: Any, b: Any, lb: Any, ub: An
     equations, targets = _constraints("A", A, "b", b, size, infinite=False)
     inequalities, limits = _constraints("G", G, "h", h, size, infinite=True)
     return Problem(
-        _convex(hessian),
+        convex_hessian(hessian),
         linear,
         stacked(equations, inequalities),
         np.concatenate([targets, limits]),
@@ -119,40 +116,3 @@ def _constraints(
         return sparse.csr_array((0, size)), np.zeros(0)
     rows = _matrix(name, matrix, size)
     return rows, _vector(side_name, side, rows.shape[0], infinite=infinite)
-
-
-def _convex(hessian: sparse.csr_array) -> sparse.csr_array:
-    """The Hessian, made exactly symmetric."""
-    diagonal = hessian.diagonal()
-    convex = (diagonal >= 0).all()
-    if hessian.nnz > np.count_nonzero(diagonal):
-        largest = np.abs(hessian.data).max()
-        hessian = _symmetric(hessian, 1e-9 * largest)
-        convex = convex and _has_positive_pivots(hessian, diagonal, np.maximum(diagonal, 1e-6 * largest))
-    if not convex:
-        raise InputError("P: is not positive semidefinite, so the problem is not convex")
-    return hessian
-
-
-def _symmetric(hessian: sparse.csr_array, allowance: float) -> sparse.csr_array:
-    other = hessian.tocsc()  # its arrays are those of the transpose
-    if all(np.array_equal(getattr(hessian, part), getattr(other, part)) for part in _CSR_ARRAYS):
-        return hessian
-    if np.abs((hessian - other.T).data).max(initial=0.0) > allowance:
-        raise InputError("P: is not symmetric; give the whole matrix, not one triangle")
-    return (hessian + other.T) / 2
-
-
-def _has_positive_pivots(hessian: sparse.csr_array, diagonal: Floats, sizes: Floats) -> bool:
-    """By Sylvester's law, a matrix is positive definite when its LDLᵀ pivots are positive."""
-    row, column, scale, each = row_of_entries(hessian), hessian.indices, sizes**-0.5, np.arange(len(sizes))
-    above = row < column
-    row, column = row[above], column[above]
-    entries = np.append(
-        hessian.data[above] * scale[row] * scale[column], diagonal / sizes + CONVEXITY_ALLOWANCE
-    )
-    upper = sparse.csc_matrix((entries, (np.append(row, each), np.append(column, each))), hessian.shape)
-    try:
-        return bool((qdldl.Solver(upper, upper=True).factors()[1] > 0).all())
-    except RuntimeError:
-        return False

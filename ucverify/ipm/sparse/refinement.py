@@ -14,7 +14,7 @@ _PROGRESS = 0.9  # in the sum of the squared errors
 def refine(newton: Newton, direction: Floats, residual: Floats) -> Floats:
     """Only as far as `newton.allowance` asks. What was found is left in `newton.errors`."""
     allowance, system = newton.allowance, newton.system
-    error = (residual - times(newton.conditions, direction)) / allowance
+    error: Floats = (residual - times(newton.conditions, direction)) / allowance
     if largest(np.abs(error)) <= 1:
         newton.errors = Errors()
         return direction
@@ -41,7 +41,7 @@ def _conjugate_residuals(newton: Newton, direction: Floats, error: Floats) -> tu
             overlap = (effect @ other_effect) / other_size
             correction -= overlap * other
             effect -= overlap * other_effect
-        earlier.append((correction, effect, effect @ effect))
+        earlier.append((correction, effect, float(effect @ effect)))
         share = (effect @ error) / earlier[-1][2]
         remaining = error - share * effect
         before, size = size, remaining @ remaining

@@ -70,7 +70,7 @@ def predictor_corrector(newton: Newton, iterate: Floats, residual: Floats) -> Fl
     centring = min(_products_after(newton, iterate, predictor, primal, dual).sum() / gap, 1.0) ** 3
     # After a short predictor step its second-order term is a poor guess, and is damped.
     trust = min(1.0, 10 * min(primal, dual))
-    centre = max(centring * gap, newton.least_gap) / newton.pairs
+    centre = max(float(centring * gap), newton.least_gap) / newton.pairs
     target = centre - products - trust * _products(newton, predictor)
     direction = _centred(newton, iterate, residual, target, centre)
     return _follow(newton, iterate, residual, direction, min(max(1 - centring, 0.99), _BOLDEST), apart=True)
