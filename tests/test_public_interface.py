@@ -11,7 +11,7 @@ from ucverify.cli.main import app
 
 # Positional parameters, then keyword-only ones.
 CALLABLES = {
-    "load_case": ("case", "map columns reserve_percent initial table all_on demand loss_base"),
+    "load_case": ("case", "map columns reserve_percent initial table all_on demand loss_base n_1"),
     "solve": ("case solver", "seed time_limit gap"),
     "dispatch": ("case commitment solver", "loss_weight fuel_weight time_limit"),
     "check": ("case schedule", "claimed_cost claimed_loss flows tolerance bound proof time_limit out"),

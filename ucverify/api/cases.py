@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from ucverify.api.arguments import require_number
-from ucverify.formats.adjusting import with_all_on, with_one_hour, with_reserve
+from ucverify.formats.adjusting import with_all_on, with_every_outage, with_one_hour, with_reserve
 from ucverify.formats.bundled import THESIS_SYSTEMS
 from ucverify.formats.case_tables.layout import ROLES
 from ucverify.formats.case_tables.options import (
@@ -24,7 +24,7 @@ TableChoice = Mapping[str, str | int] | Iterable[str | int] | str | int | None
 
 _KEYWORDS = (
     *(*CHOICES, "network", "map", "columns", "reserve_percent", "initial", "table"),
-    *("all_on", "demand", "loss_base"),
+    *("all_on", "demand", "loss_base", "n_1"),
 )
 
 
@@ -47,6 +47,7 @@ def load_case(
     all_on: bool | None = False,
     demand: float | None = None,
     loss_base: float | None = None,
+    n_1: bool | None = False,
     **rules: Any,
 ) -> Case:
     """A bundled name, a folder, workbook or document of tables, a pglib-uc .json or a MATPOWER case.
@@ -55,7 +56,8 @@ def load_case(
     `Case.notes` says how they were read. `reserve_percent` sets the reserve as a share of the demand.
     `all_on` makes every unit run, `demand` gives the case one hour of so many MW, and `loss_base` is the
     MVA base of its loss coefficients, or 1 if they are per MW.
-    The keywords `ramp`, `cold_start`, `reserve`, `network` and `dc_model` override the case's own rules.
+    `n_1` adds the outage of every line that islands nothing. The keywords `ramp`, `cold_start`, `reserve`,
+    `network`, `dc_model` and `flow_factors` override the case's own rules.
     """
     for rule in rules.keys() - set(_KEYWORDS):
         raise TypeError(f"unexpected keyword argument '{rule}'; {suggest(rule, _KEYWORDS)}")
@@ -67,8 +69,9 @@ def load_case(
     for flag, (value, least) in numbers.items():
         if value is not None:
             require_number(flag, value, least)
-    if all_on not in (None, True, False):
-        raise InputError(f"all_on: {all_on!r} is neither True nor False")
+    for keyword, switch in (("all_on", all_on), ("n_1", n_1)):
+        if switch not in (None, True, False):
+            raise InputError(f"{keyword}: {switch!r} is neither True nor False")
     tables: dict[str, list[str]] = {}
     for entry in split_table_choices(table).case:
         role, _, choice = entry.partition("=")
@@ -84,6 +87,8 @@ def load_case(
         loss_base=loss_base and float(loss_base),
     )
     loaded = read_case(case, options).with_rules(**rules)
+    if n_1:
+        loaded = with_every_outage(loaded)
     if all_on:
         loaded = with_all_on(loaded)
     if demand is not None:

@@ -39,10 +39,18 @@ def _reading(*flags: str, help: str, metavar: str | None) -> Any:
 def _case_keywords(
     ramp: Annotated[str | None, _rule(help="online (the usual), strict, none or above-minimum.")] = None,
     cold_start: Annotated[str | None, _rule(help="after-min-down (the usual) or after-shutdown.")] = None,
-    reserve: Annotated[str | None, _rule(help="capacity (the usual) or ramp-limited.")] = None,
+    reserve: Annotated[
+        str | None, _rule(help="capacity (the usual), ramp-limited, ramp-up or ramp-both.")
+    ] = None,
     dc_model: Annotated[
         str | None, _rule(help="matpower (the usual) or admittance.", metavar="MODEL")
     ] = None,
+    flow_factors: Annotated[
+        str | None, _rule(help="exact (the usual), or cut-off to drop small shift factors.")
+    ] = None,
+    n_1: Annotated[
+        bool, _rule("--n-1", help="Bear the outage of any line that islands nothing.", metavar=None)
+    ] = False,
     no_network: Annotated[bool, _rule("--no-network", help="Solve a single bus.", metavar=None)] = False,
     map: Annotated[
         list[str] | None,
@@ -86,6 +94,8 @@ def _case_keywords(
         "cold_start": cold_start,
         "reserve": reserve,
         "dc_model": dc_model,
+        "flow_factors": flow_factors,
+        "n_1": n_1 or None,
         "network": False if no_network else None,
         "map": map or None,
         "columns": columns,

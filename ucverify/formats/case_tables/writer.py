@@ -14,7 +14,7 @@ from ucverify.formats.sheets.sheet import WORKBOOK_SUFFIXES
 from ucverify.formats.sheets.writing import csv_text, write_workbook
 from ucverify.model.case import Case
 from ucverify.model.errors import InputError
-from ucverify.model.features import NON_CONVEX
+from ucverify.model.features import NON_CONVEX, OPERATIONS
 from ucverify.model.network import Line
 from ucverify.model.unit import Unit
 
@@ -23,6 +23,8 @@ def write_case(case: Case, path: Path) -> None:
     """Never overwrites: the path may hold a template that its user has already edited."""
     if path.exists() and (path.is_file() or any(path.iterdir())):
         raise InputError(f"{path}: already exists; name a new or empty folder, or a new .xlsx file")
+    if unwritten := sorted(case.features & OPERATIONS):
+        raise InputError(f"{path}: our tables cannot hold {', '.join(unwritten)}")
     tables: dict[str, list[list[Any]]] = {
         table: _grid(table, records) for table, records in _records(case).items() if records
     }

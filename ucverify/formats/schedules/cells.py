@@ -83,7 +83,7 @@ def _parse_by_evidence(
 def _parse(
     match: Match, layer: dict[int, Series], elements: Elements, mark: str | None
 ) -> tuple[Reading, dict[int, set[Printed]], Bools]:
-    shape = (len(elements.names), elements.hours)
+    shape = (len(elements.labels), elements.hours)
     reading = Reading(
         match.grid.origin, np.full(shape, np.nan), np.zeros(shape, bool), notes=list(match.notes)
     )

@@ -40,16 +40,23 @@ def _unique(pairs: Iterable[tuple[object, int]]) -> dict[object, int | None]:
 
 
 class Elements:
-    """The rows of a table: a case's lines, or its generators, of which only the units are `required`."""
+    """The rows of a table: a case's lines, or the rows of its schedule, of which the units are `required`.
+
+    `labels` has the `names`, and then each storage's own name, for a single signed row.
+    """
 
     def __init__(self, case: Case, kind: str) -> None:
         self.case, self.kind, self.hours = case, kind, case.hours
-        self.names = [each.name for each in (case.generators if kind == "unit" else case.lines)]
+        self.names = list(case.rows.names) if kind == "unit" else [line.name for line in case.lines]
+        self.labels = self.names + [each.name for each in case.storage if kind == "unit"]
         self.required = len(case.units) if kind == "unit" else len(self.names)
+        ends_of_groups = (case.rows.renewables.stop, case.rows.level.stop) if kind == "unit" else ()
+        self.counts = {self.required, *ends_of_groups, len(self.names)}  # of rows that have no names
         self.is_one_dispatch = kind == "unit" and case.hours == 1
-        self._exact = {name: position for position, name in enumerate(self.names)}
-        self._loose = _unique((key(name), position) for position, name in enumerate(self.names))
-        self._numbers = [element_number(name) for name in self.names]
+        self._exact = {name: position for position, name in enumerate(self.labels)}
+        self._loose = _unique((key(name), position) for position, name in enumerate(self.labels))
+        numbered = self.names[: len(case.generators)] if kind == "unit" else self.names
+        self._numbers = [element_number(name) for name in numbered]
         self._numbered = _unique((number, position) for position, number in enumerate(self._numbers))
         ends = enumerate(case.lines if kind == "line" else ())
         self._by_ends = _unique((key(f"{line.from_bus} {line.to_bus}"), at) for at, line in ends)
@@ -67,7 +74,8 @@ class Elements:
             return position
         text = without_unit(cell)
         if (position := self.named(text)) is not None:
-            return position
+            is_level = position >= len(self.names) and "wh" in label(cell).removeprefix(text).lower()
+            return self.case.rows.level.start + position - len(self.names) if is_level else position
         if (number := element_number(text)) is not None:
             return self._exact.get(str(number), self._numbered.get(number))
         words = key(text).split("_")
@@ -122,7 +130,7 @@ class Elements:
         """Labels that count all elements from 0 or 1, unless numbers in the names suggest another order."""
         numbers = {at: number for at, cell in labels.items() if (number := element_number(cell)) is not None}
         count, first = len(set(numbers.values())), min(numbers.values(), default=0)
-        if len(numbers) < len(labels) or count not in (self.required, len(self.names)) or first > 1:
+        if len(numbers) < len(labels) or count not in (self.required, len(self._numbers)) or first > 1:
             return None
         own = [number - at for at, number in enumerate(self._numbers[:count]) if number is not None]
         numbered_as = Counter(key(without_unit(cell)).rstrip("0123456789") for cell in labels.values())
@@ -138,7 +146,7 @@ class Elements:
         axis = Axis(found={at: at for at in range(min(count, len(self.names)))})
         axis.strangers, axis.extras = count - len(axis.found), list(range(count, len(headings)))
         axis.notes.append(f"the {self.kind}s have no names, and were taken in the case's order")
-        if count not in (self.required, len(self.names)):
+        if count not in self.counts:
             axis.problems.append(
                 f"{origin}: has no names, and {count} {self.kind}s where the case has {len(self.names)}; "
                 "label its rows and columns"

@@ -13,9 +13,10 @@ from ucverify.model.errors import InputError
 def settle_empty_cells(
     reading: Reading, layer: dict[int, Series], is_empty: Bools, is_labelled: bool, elements: Elements
 ) -> None:
-    is_doubtful = is_empty.any(axis=0)
+    is_doubtful = np.tile(is_empty.any(axis=0), (len(is_empty), 1))
     if elements.kind == "unit":
         is_doubtful &= _doubtful_hours(reading, is_empty, is_labelled, elements)
+        is_doubtful[elements.case.rows.level] = True  # the balance says nothing of a level
     problems = [
         f"{layer[at][1][hour].place}: {'the cell is empty' if layer[at][1][hour].row else 'is missing'}"
         if at in layer

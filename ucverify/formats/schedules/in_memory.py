@@ -34,7 +34,7 @@ def read_in_memory(source: Any, elements: Elements, choice: str | int | None, ma
         reading = _read_frame(source, elements, choice, may_be_states)
         reading.rounding = None
         return reading
-    values = _array_values(source, len(elements.names), elements.required, elements.hours)
+    values = _array_values(source, elements)
     holds_states = may_be_states and is_commitment(values, elements.case, _ORIGIN)
     return Reading(_ORIGIN, values, np.zeros(values.shape, dtype=bool), holds_states)
 
@@ -82,16 +82,17 @@ def _frame_rows(frame: Any, elements: Elements) -> list[list[Any]]:
     return [[corner, *columns], *([name, *row] for name, row in zip(names if unnamed else frame.index, rows))]
 
 
-def _array_values(source: Any, rows: int, required: int, hours: int) -> Floats:
+def _array_values(source: Any, elements: Elements) -> Floats:
+    rows, hours = len(elements.names), elements.hours
     try:
         given = np.array(source, dtype=float)
     except (TypeError, ValueError):
         raise InputError(
             f"the table is not a rectangular array of numbers but a {type(source).__name__}"
         ) from None
-    if hours == 1 and given.shape in ((rows,), (required,), (1, rows), (1, required)):
+    if hours == 1 and any(given.shape in ((count,), (1, count)) for count in elements.counts):
         given = given.reshape(-1, 1)
-    if given.shape not in ((rows, hours), (required, hours)):
+    if given.shape not in [(count, hours) for count in elements.counts]:
         raise InputError(
             f"the table has shape {given.shape}, "
             f"where the case needs {(rows, hours)}: one column for each hour"

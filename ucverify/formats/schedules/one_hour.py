@@ -109,7 +109,7 @@ def _unlabelled(lines: list[_Line], prose: list[str], elements: Elements) -> lis
         named = next((at for at, entry in enumerate(line) if is_value(entry.cell)), len(line))
         name, figures = " ".join(label(entry.cell) for entry in line[:named]).strip(), line[named:]
         cells: list[Cell] = [entry.cell for entry in figures]
-        if len(cells) not in (elements.required, len(elements.names)) or not all(map(is_value, cells)):
+        if len(cells) not in elements.counts or not all(map(is_value, cells)):
             return []
         if counts_up(cells) or describes_units(name):
             return []  # labels that are not the case's, or a table of units

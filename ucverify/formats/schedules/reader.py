@@ -4,15 +4,14 @@ import os
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ucverify.formats.files import origin_of
 from ucverify.formats.schedules.cells import ON_AT_ZERO as ON_AT_ZERO
 from ucverify.formats.schedules.choice import read_file
+from ucverify.formats.schedules.completing import completed
 from ucverify.formats.schedules.elements import Elements
 from ucverify.formats.schedules.in_memory import read_in_memory
 from ucverify.formats.schedules.reading import Reading
-from ucverify.formats.schedules.states import running
+from ucverify.formats.schedules.states import fixed_as, least_outputs, running
 from ucverify.model.case import Case
 from ucverify.model.errors import InputError
 from ucverify.model.schedule import FlowTable, Schedule
@@ -57,14 +56,12 @@ def _read(source: Any, elements: Elements, table: str | int | None, *, may_be_st
 
 
 def _with_states(reading: Reading, case: Case, tolerance: float | None) -> Schedule:
-    if absent := [each.name for each, row in zip(case.generators, reading.values) if np.isnan(row[0])]:
-        raise InputError(*(f"{reading.origin}: renewable {name} is missing" for name in absent))
+    output, rounding, notes = completed(reading.origin, reading.values, reading.rounding, case)
     on, may_idle = reading.states, None
     if on is None:
         on = running(reading.values, reading.rounding, case, tolerance) | reading.marked_on[: len(case.units)]
         if reading.rounding is not None and not (reading.says_off or reading.marked_on.any()):
-            p_min = np.array([[unit.p_min] for unit in case.units])
-            may_idle = ~on & (p_min <= reading.rounding[: len(on)])
-    return Schedule(
-        on, reading.values, reading.rounding, tuple(reading.notes), tuple(reading.stated), may_idle
-    )
+            is_free = ~on & ~fixed_as(case, status=False)
+            may_idle = is_free & (least_outputs(case) <= reading.rounding[: len(on)])
+    notes = [*reading.notes, *(f"{Path(reading.origin).name}: {note}" for note in notes)]
+    return Schedule(on, output, rounding, tuple(notes), tuple(reading.stated), may_idle)

@@ -6,6 +6,7 @@ from ucverify.model.arrays import Bools, Floats
 from ucverify.model.case import Case
 from ucverify.model.errors import InputError
 from ucverify.model.scale import forgiven_mw
+from ucverify.model.series import in_periods
 
 _INTEGER_TOLERANCE = 1e-4  # MILP solvers allow themselves 1e-5 or less
 
@@ -16,14 +17,27 @@ def is_binary(values: Floats) -> bool:
     return bool((np.minimum(np.abs(given), np.abs(given - 1)) <= _INTEGER_TOLERANCE).all())
 
 
+def _supplied(values: Floats, case: Case) -> Floats:
+    """The MW that the rows give to the demand. Any after those of the case are signed rows of storage."""
+    rows = case.rows
+    if len(rows.names) == rows.renewables.stop:
+        return np.nansum(values, axis=0)
+    signs = np.ones((len(rows.names) + len(case.storage), case.hours))
+    signs[rows.flexible_loads] = signs[rows.charge] = signs[rows.surplus] = -1
+    signs[rows.spill] = signs[rows.level] = 0
+    for at, link in enumerate(case.links_in_force, rows.links.start):
+        signs[at] = in_periods(link.efficiency, case.hours) - 1
+    return np.nansum(values * signs[: len(values)], axis=0)
+
+
 def hours_in_balance(values: Floats, case: Case, slack: Floats | float) -> Bools:
     """The hours in which the values, taken as MW, add up to the demand within `slack`."""
-    return np.abs(np.nansum(values, axis=0) - case.demand) <= slack + np.array(forgiven_mw(case))
+    return np.abs(_supplied(values, case) - case.demand) <= slack + np.array(forgiven_mw(case))
 
 
 def is_near_demand(values: Floats, case: Case, share: float) -> bool:
     """Whether the values, taken as MW, miss no more than this share of the whole demand."""
-    return bool(np.abs(np.nansum(values, axis=0) - case.demand).sum() <= share * np.abs(case.demand).sum())
+    return bool(np.abs(_supplied(values, case) - case.demand).sum() <= share * np.abs(case.demand).sum())
 
 
 def is_commitment(values: Floats, case: Case, origin: str) -> bool:
@@ -54,11 +68,28 @@ def is_signed_commitment(values: Floats, case: Case) -> bool:
     return is_signed and all(unit.p_min >= 0 for unit in case.units)
 
 
+def least_outputs(case: Case) -> Floats:
+    """Of each unit while it runs, by period."""
+    least = np.repeat([[unit.p_min] for unit in case.units], case.hours, axis=1).astype(float)
+    for at, unit in enumerate(case.units):
+        if unit.by_period and unit.by_period.p_min:
+            least[at] = unit.by_period.p_min
+    return least
+
+
+def fixed_as(case: Case, *, status: bool) -> Bools:
+    """Where each unit must run, or is out."""
+    fixed = np.repeat([[unit.must_run and status] for unit in case.units], case.hours, axis=1)
+    for at, unit in enumerate(case.units):
+        if unit.by_period and unit.by_period.status:
+            fixed[at] |= np.array([each is status for each in unit.by_period.status])
+    return fixed
+
+
 def running(values: Floats, rounding: Floats | None, case: Case, tolerance: float | None) -> Bools:
     """An output next to 0 means off, unless the unit can run there. Only files have a `rounding`."""
     outputs = np.abs(values[: len(case.units)])
-    p_min = np.array([[unit.p_min] for unit in case.units], dtype=float)
-    must_run = np.array([[unit.must_run] for unit in case.units], dtype=bool)
+    p_min, must_run = least_outputs(case), fixed_as(case, status=True)
     if tolerance is not None:
         return (outputs > np.where(p_min > tolerance, tolerance, 0.0)) | (must_run & (p_min <= tolerance))
     if rounding is None:

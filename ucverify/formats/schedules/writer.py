@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ucverify.formats.files import write_atomically
+from ucverify.formats.schedules.completing import optional_rows
 from ucverify.formats.schedules.reader import ON_AT_ZERO
 from ucverify.formats.sheets.sheet import WORKBOOK_SUFFIXES
 from ucverify.formats.sheets.writing import csv_text, write_workbook
@@ -24,7 +25,9 @@ def schedule_rows(names: list[str], on: Bools, output: Floats) -> list[list[Any]
 
 
 def write_schedule(path: Path, case: Case, on: Bools, output: Floats) -> None:
-    _write(path, "schedule", schedule_rows([each.name for each in case.generators], on, output))
+    names, empty = case.rows.names, {at for at in optional_rows(case) if not output[at].any()}
+    kept = [at for at in range(len(names)) if at not in empty]
+    _write(path, "schedule", schedule_rows([names[at] for at in kept], on, output[kept]))
 
 
 def write_flows(path: Path, case: Case, flows: Floats) -> None:
