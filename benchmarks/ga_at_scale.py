@@ -4,6 +4,7 @@ A name is that of a file in pglib-uc/, a folder in literature/, a generated case
 anything that `load_case` takes.
 """
 
+import math
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -44,7 +45,7 @@ def case_named(name: str) -> ucverify.Case:
 def measured(name: str) -> tuple[object, ...]:
     case = case_named(name)
     solution = ucverify.solve(case, time_limit=TIME_LIMIT)  # its cost is the audit's
-    megabytes, bound = peak_megabytes(), ucverify.bound(case).bound
+    megabytes, bound = peak_megabytes(), ucverify.bound(case).bound or math.nan
     first = next((point for point in solution.history if point.cost is not None), None)
     figures = [solution.status, "", "", ""]
     if solution.cost is not None and first and first.cost is not None:
