@@ -9,10 +9,11 @@ from itertools import pairwise
 import numpy as np
 
 from reference_models.commitment.deadline import Deadline
+from reference_models.nonconvex.branching import BreakdownError
 from reference_models.nonconvex.fixed import FixedCommitment
 from reference_models.nonconvex.mesh import Mesh
 from reference_models.nonconvex.polish import Polisher
-from reference_models.nonconvex.search import BreakdownError, Search
+from reference_models.nonconvex.search import Search
 from ucverify.model.arrays import Floats
 
 

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from reference_models.commitment.deadline import Deadline
+from reference_models.nonconvex.branching import NO_HEURISTICS, PLAIN_BRANCHING, BreakdownError, branch
 from reference_models.nonconvex.curve import common
 from reference_models.nonconvex.frame import Frame
 from reference_models.nonconvex.linear import Status
@@ -21,16 +22,6 @@ _FIRST_GAP = 1e-3
 _EDGE = 1e-9  # by which round-off may have misplaced a limit
 _TIGHT = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
 _FEW_BINARIES = 100
-_NO_HEURISTICS: dict[str, Any] = {
-    f"mip_heuristic_run_{each}": False for each in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
-}
-_PLAIN_BRANCHING = {
-    "mip_allow_restart": False,
-    "mip_allow_cut_separation_at_nodes": False,
-    "mip_pscost_minreliable": 0,
-}
-_WORK_OF_A_ROUND = 300  # in simplex iterations
-_NO_SOLUTION = (Status.kInfeasible, Status.kUnboundedOrInfeasible, Status.kObjectiveBound)
 
 
 class Settler(Protocol):
@@ -39,10 +30,6 @@ class Settler(Protocol):
 
     def improved(self, point: Point, *, finely: bool = False) -> Point:
         """One that is no worse."""
-
-
-class BreakdownError(RuntimeError):
-    """The search cannot go on. Its bound and its best point stand."""
 
 
 class Search:
@@ -117,7 +104,7 @@ class Search:
             self.raise_bound(value)
             x, duals = np.array(solution.col_value), np.array(solution.row_dual)
             self.prices = duals[: len(self.prices)]
-            if self.best is None and not len(self.frame.integers):
+            if self.best is None:
                 self.settle(x)
             if self.gap <= allowed():
                 break
@@ -138,7 +125,7 @@ class Search:
         return sum(high - low for spans in self._spans for low, high in spans)
 
     def raise_bound(self, value: float) -> None:
-        self.bound = max(self.bound, min(value, self._cutoff))
+        self.bound = max(self.bound, float(min(value, self._cutoff)))
 
     def _load(self, relaxation: Relaxation, *, integer: bool, **options: Any) -> Any:
         seconds = max(self._deadline.seconds_left, 0.01)
@@ -154,40 +141,22 @@ class Search:
             options = {"objective_bound": cutoff, "mip_rel_gap": 0.0, "mip_abs_gap": round_gap, **limits}
             options |= self._shortcuts(len(relaxation.linear.integers), first_gap)
         highs = self._load(relaxation, integer=True, **options)
-        found: list[Floats] = []
-
-        def on_solution(event: Any) -> None:
-            found.append(np.array(event.data_out.mip_solution))
-            self.offer(self._settler.balanced(found[-1]))
-
-        highs.cbMipImprovingSolution += on_solution
-        highs.cbMipInterrupt += lambda event: event.interrupt(self._deadline.interrupted)
-        highs.run()
-        status, info = highs.getModelStatus(), highs.getInfo()
-        self.work += _WORK_OF_A_ROUND + max(info.simplex_iteration_count, 0)
-        if status in _NO_SOLUTION:
-            self.raise_bound(cutoff)
-            return True
-        if status not in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit):
-            raise BreakdownError(f"HiGHS stopped with: {highs.modelStatusToString(status)}")
-        if is_milp:
-            self.raise_bound(min(info.mip_dual_bound, cutoff))
-        elif status == Status.kOptimal:
-            self.raise_bound(highs.getObjectiveValue())
-        if status == Status.kOptimal and not found:
-            found.append(np.array(highs.getSolution().col_value))
+        bound, solutions, finished, work = branch(
+            highs, self._deadline, lambda x: self.offer(self._settler.balanced(x)), is_milp=is_milp
+        )
+        self.work += work
+        self.raise_bound(min(bound, cutoff))
         gap = self.gap
-        refined = self._learn(relaxation, found[::-1][:_LEARNT_FROM], self._fineness * allowed / 10)
-        is_finished = status == Status.kOptimal or (status == Status.kSolutionLimit and self.best is None)
-        if is_finished and not refined and self.gap >= gap > allowed:
+        refined = self._learn(relaxation, solutions[:_LEARNT_FROM], self._fineness * allowed / 10)
+        if solutions and (finished or self.best is None) and not refined and self.gap >= gap > allowed:
             self._sharpen()
-        return status == Status.kOptimal
+        return finished
 
     def _shortcuts(self, binaries: int, first_gap: float) -> dict[str, Any]:
         """What HiGHS does by default pays only while it has a large commitment to choose, or no solution."""
         if binaries <= _FEW_BINARIES or (self.best is not None and not len(self.frame.integers)):
-            return _NO_HEURISTICS | _PLAIN_BRANCHING
-        return _NO_HEURISTICS if self.gap <= first_gap else {}
+            return NO_HEURISTICS | PLAIN_BRANCHING
+        return NO_HEURISTICS if self.gap <= first_gap else {}
 
     def _learn(self, relaxation: Relaxation, solutions: list[Floats], negligible: float) -> bool:
         refined = False

@@ -16,6 +16,8 @@ from reference_models.working.problem import Problem
 from reference_models.working.switching import switching_cost
 from ucverify.model.arrays import Bools, Floats
 
+_RUNS = 1e-3  # an LP's commitment is rounded up, which keeps its capacity
+
 
 def cost_of_commitment(problem: Problem, on: Bools) -> float:
     """Of its starts and stops, in dollars; infinite if no schedule has it."""
@@ -54,7 +56,7 @@ class CommitmentSettler:
     def _settled(self, x: Floats, *, finely: bool | None) -> Point | None:
         """With None for `finely`, it is only balanced."""
         problem = self._plant.problem
-        on = x[self._on].reshape(-1, problem.hours) > 0.5
+        on = x[self._on].reshape(-1, problem.hours) > _RUNS
         fixed, extra = FixedCommitment(self._plant, on, []), cost_of_commitment(problem, on)
         if fixed.contradictory or math.isinf(extra):
             return None

@@ -8,13 +8,14 @@ import numpy as np
 from reference_models.commitment.deadline import Deadline
 from reference_models.commitment.incumbent import INFEASIBLE, Bound, Incumbent
 from reference_models.commitment.milp import RefusedError
+from reference_models.nonconvex.branching import BreakdownError
 from reference_models.nonconvex.fixed import FixedCommitment
 from reference_models.nonconvex.free import free_frame
 from reference_models.nonconvex.horizon import Horizon
 from reference_models.nonconvex.limits import with_working_limits
 from reference_models.nonconvex.mesh import Mesh
 from reference_models.nonconvex.plant import Plant
-from reference_models.nonconvex.search import BreakdownError, Search
+from reference_models.nonconvex.search import Search
 from reference_models.nonconvex.settling import CommitmentSettler, cost_of_commitment, keep
 from reference_models.nonconvex.symmetry import identical_units, ranked_units
 from reference_models.working.problem import Problem, problem_of

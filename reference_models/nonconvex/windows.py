@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from reference_models.commitment.deadline import Deadline
+from reference_models.nonconvex.branching import BreakdownError
 from reference_models.nonconvex.fixed import FixedCommitment
 from reference_models.nonconvex.mesh import Mesh
 from reference_models.nonconvex.polish import Polisher
-from reference_models.nonconvex.search import BreakdownError, Search
+from reference_models.nonconvex.search import Search
 
 _NODES = 200
 _SHARE_OF_GAP = 0.03  # that a window may leave of its hours' part

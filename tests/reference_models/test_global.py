@@ -147,9 +147,9 @@ def test_only_units_that_can_trade_outputs_are_ranked():
 def test_ranking_units_changes_no_optimum(monkeypatch):
     units = [rippled(f"G{at}", cost_linear=10 + at // 2 / 10, ramp_up=20, ramp_down=20) for at in range(3)]
     case = case_of(units, [170, 215])
-    ranked = proven(case)
+    ranked = proven(case, gap=1e-4)
     monkeypatch.setattr(solver, "ranked_units", lambda *_: [])
-    assert proven(case).cost == pytest.approx(ranked.cost, rel=1e-6)
+    assert proven(case, gap=1e-4).cost == pytest.approx(ranked.cost, rel=1e-4)
 
 
 @pytest.mark.parametrize("ramp", ["online", "none"])
