@@ -12,6 +12,8 @@ from ucverify.formats.schedules.elements import Elements
 from ucverify.formats.schedules.in_memory import read_in_memory
 from ucverify.formats.schedules.reading import Reading
 from ucverify.formats.schedules.states import fixed_as, least_outputs, running
+from ucverify.formats.ucjl.document import is_solution
+from ucverify.formats.ucjl.solution import read_solution
 from ucverify.model.case import Case
 from ucverify.model.errors import InputError
 from ucverify.model.schedule import FlowTable, Schedule
@@ -25,6 +27,8 @@ def read_schedule(
     An output within `tolerance` of 0 means off, unless the unit can run there. The default is what
     is forgiven a file, or a solver.
     """
+    if isinstance(source, str | os.PathLike) and is_solution(Path(source)):
+        return read_solution(Path(source), case, tolerance, table)
     reading = _read(source, Elements(case, "unit"), table, may_be_states=True)
     if not reading.is_commitment:
         return _with_states(reading, case, tolerance)

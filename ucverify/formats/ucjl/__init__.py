@@ -1,0 +1,1 @@
+"""The instances and solutions of UnitCommitment.jl."""
