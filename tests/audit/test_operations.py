@@ -172,11 +172,19 @@ def test_a_limit_by_period_may_be_zero():
     ]
 
 
-@pytest.mark.parametrize(("rule", "spare"), [("ramp-limited", 10), ("ramp-up", 30), ("ramp-both", 5)])
-def test_the_reserve_of_a_last_hour(rule, spare):
+@pytest.mark.parametrize(
+    ("rule", "ramp", "spare"),
+    [
+        ("ramp-limited", "online", 10),
+        ("ramp-up", "online", 30),
+        ("ramp-both", "above-minimum", 5),
+        ("ramp-both", "online", 10),
+    ],
+)
+def test_the_reserve_of_a_last_hour(rule, ramp, spare):
     slow = unit(ramp_up=30, ramp_down=35, stop_limit=50, initial_mw=40)
     case = case_of([slow, unit("B", p_min=0, p_max=40, initial_hours=-1)], [40, 40], reserve=())
-    found = audited(case.with_rules(reserve=rule), [[40, 0], [0, 40]], [[1, 0], [0, 1]])
+    found = audited(case.with_rules(reserve=rule, ramp=ramp), [[40, 0], [0, 40]], [[1, 0], [0, 1]])
     assert found.reserve[0] == spare
 
 

@@ -35,7 +35,8 @@ def reserve_ceiling(unit: Unit, rules: Rules, on: Bools, output: Floats) -> tupl
     if rules.reserve == "ramp-limited":
         last[:-1] = of_unit(unit, "stop_limit", hours)[1:]
     elif rules.reserve == "ramp-both":
-        last[:-1] = of_unit(unit, "p_min", hours)[:-1] + limits.down[1:]
+        # Never below what the unit may stop from, or its reserve would not be concave in its output.
+        last[:-1] = np.maximum(of_unit(unit, "p_min", hours)[:-1] + limits.down[1:], limits.last[1:])
         before_next[:-1] = np.where(on[1:], output[1:] + limits.down[1:], np.inf)
     return np.where(stops_next, np.minimum(fixed, last), fixed), after_last, before_next
 
