@@ -70,7 +70,7 @@ def test_what_real_files_hold(tmp_path, solver):
         ("35 20 0 0 ", "36 20 0 0 ", "line 26 .*unknown bus 36"),
         ("5 0 0 0 10 7", "5 0 1 0 10 7", "gencost line 30: polynomials above degree 2"),
         ("10 200 20 500", "10 200 10 500", "two costs at 10 MW"),
-        ("mpc.bus_name", "mpc.dcline = [10 20 1 5];\nmpc.bus_name", "line 37: mpc.dcline is not modelled"),
+        ("mpc.bus_name", "mpc.dcline = [10 20 1 5];\nmpc.bus_name", "line 37: mpc.dcline row has 4 columns"),
         ("mpc.gencost", "mpc.other", "mpc.gencost is missing"),
     ],
 )

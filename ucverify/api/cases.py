@@ -8,6 +8,7 @@ from ucverify.api.arguments import require_number
 from ucverify.formats.adjusting import with_all_on, with_every_outage, with_one_hour, with_reserve
 from ucverify.formats.bundled import THESIS_SYSTEMS
 from ucverify.formats.case_tables.layout import ROLES
+from ucverify.formats.case_tables.operations.layout import OPERATION_LAYOUTS
 from ucverify.formats.case_tables.options import (
     TableOptions,
     entries,
@@ -121,12 +122,11 @@ def split_table_choices(table: TableChoice, *, schedule: bool = False, flows: bo
     for entry in entries(table):
         role, has_role, choice = (part.strip() for part in entry.partition("="))
         role, choice = (role.lower(), choice) if has_role else (usual, role)
-        if role in ROLES:
+        if role in ROLES or role in OPERATION_LAYOUTS:
             of_case.append(f"{role}={choice}")
         elif role not in is_read:
-            raise InputError(
-                f"--table {entry}: there is no table '{role}'; {suggest(role, [*ROLES, *is_read])}"
-            )
+            hint = suggest(role, [*ROLES, *is_read, *OPERATION_LAYOUTS])
+            raise InputError(f"--table {entry}: there is no table '{role}'; {hint}")
         elif not is_read[role]:
             raise InputError(f"--table {entry}: no file of {role} is read here")
         elif others.setdefault(role, choice) != choice:

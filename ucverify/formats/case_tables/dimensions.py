@@ -8,6 +8,9 @@ _POWERS = (
     "demand_mw",
     "reserve_mw",
     "limit_mw",
+    "emergency_mw",
+    "start_minimum",
+    "stop_minimum",
     "load_mw",
     "mw",
     "min_mw",
@@ -28,7 +31,7 @@ DIMENSIONS: dict[str | None, tuple[int, int, tuple[int, ...]]] = {
     **dict.fromkeys((*_HOURS, "initial_hours", "initial_hours_on", "initial_hours_off"), (0, 0, (1,))),
     **dict.fromkeys((*_MONEY, "cost", "cost_fixed", "valve_e"), (1, 0, (0, -1))),
     "valve_f": (0, -1, (0,)),
-    "cost_linear": (1, -1, (0, -1)),
+    **dict.fromkeys(("cost_linear", "overload_cost"), (1, -1, (0, -1))),
     "cost_quadratic": (1, -2, (0, -1, -2)),
 }
 PERCENT_OF = dict.fromkeys((*RAMPS, "p_min", "start_limit", "stop_limit", "initial_mw"), "p_max") | {

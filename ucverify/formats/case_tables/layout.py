@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-FORMAT_VERSION = 2  # adds valve points, zones, losses and non-convex curves
+FORMAT_VERSION = 2  # adds valve points, zones, losses, non-convex curves and the tables of operations/
 POLYNOMIAL = ("cost_quadratic", "cost_linear", "cost_fixed")
 VALVE = ("valve_e", "valve_f")
 # Columns that mean nothing without their partners, which would silently be 0.
@@ -49,19 +49,29 @@ LAYOUTS = {
                 "bus",
             ),
             *VALVE,
+            *("start_minimum", "stop_minimum"),
         ),
     ),
     "demand": Layout(("hour", "demand_mw"), ("reserve_mw",)),
     "lines": Layout(
         ("line", "from_bus", "to_bus", "x"),
         (),
-        ("r", "limit_mw", "tap", "shift_deg", "angle_min_deg", "angle_max_deg"),
+        (
+            "r",
+            "limit_mw",
+            "tap",
+            "shift_deg",
+            "angle_min_deg",
+            "angle_max_deg",
+            "emergency_mw",
+            "overload_cost",
+        ),
     ),
     "loads": Layout(("bus", "share_percent"), (), ("load_mw",)),
     "cost_curves": Layout(("unit", "mw", "cost")),
     "start_costs": Layout(("unit", "hours_off", "cost")),
     "zones": Layout(("unit", "low_mw", "high_mw")),
-    "renewables": Layout(("unit", "hour", "min_mw", "max_mw"), (), ("bus",)),
+    "renewables": Layout(("unit", "hour", "min_mw", "max_mw"), (), ("bus", "cost_linear")),
 }
 
 # Columns of published tables from which ours are worked out.

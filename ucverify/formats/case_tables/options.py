@@ -37,6 +37,7 @@ class TableOptions:
     all_on: bool = False
     demand: float | None = None  # MW for one hour, in place of any table of demand
     loss_base: float | None = None  # MVA; 1 for coefficients per MW
+    needs_lines: bool = True  # False where the buses may be joined by links alone, or not at all
 
     def leaves_out(self, role: str) -> bool:
         return role in ("zones", "losses") and self.tables.get(role) == ["none"]

@@ -1,21 +1,27 @@
 """A table whose columns are settled, read into typed rows. Problems are collected, not raised."""
 
 import math
+from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from ucverify.formats.case_tables.layout import HELPER_COLUMNS, LAYOUTS, NAME_COLUMNS, ZONE_COLUMNS
 from ucverify.formats.case_tables.table import Column, Table
 from ucverify.formats.sheets.sheet import Cell, label
+from ucverify.model.errors import FieldError
+
+Element = TypeVar("Element")
 
 _UNLIMITED_COLUMNS = (
     *("ramp", "ramp_up", "ramp_down", "start_limit", "stop_limit"),
     *("limit_mw", "p_max", "p_min", "angle_min_deg", "angle_max_deg"),
+    *("emergency_mw", "overload_cost"),
 )
 _TRUTH = dict.fromkeys(
     ("1", "+1", "true", "yes", "y", "on", "online", "sim", "verdadeiro"), True
 ) | dict.fromkeys(("0", "-1", "−1", "false", "no", "n", "off", "offline", "não", "falso"), False)
-_DASHES = ("-", "–", "—", "--")
+DASHES = ("-", "–", "—", "--")
 
 
 @dataclass
@@ -35,6 +41,24 @@ class Row:
         if name and (column := self.table.get(name)):
             return column.spots[self.index].place(column.header.text or name)
         return self.table.columns[0].spots[self.index].place(name)
+
+
+def create(
+    kind: Callable[..., Element], values: dict[str, Any], place: Callable[[str], str], problems: list[str]
+) -> list[Element]:
+    try:
+        return [kind(**values)]
+    except FieldError as error:
+        problems.extend(f"{place(field)}: {cause}" for field, cause in error.faults)
+        return []
+
+
+def group_by(rows: list[Row], column: str) -> dict[Any, list[Row]]:
+    groups = defaultdict(list)
+    for row in rows:
+        if column in row.values:
+            groups[row.values[column]].append(row)
+    return groups
 
 
 def truth_of(cell: Cell) -> bool | None:
@@ -59,7 +83,7 @@ def read_rows(table: Table, problems: list[str]) -> list[Row]:
             if column.cells[index] != ""
         )
         for column in read:
-            if column.name not in may_be_blank or column.cells[index] not in ("", *_DASHES):
+            if column.name not in may_be_blank or column.cells[index] not in ("", *DASHES):
                 try:
                     row.values[str(column.name)] = _read_cell(column, index)
                 except ValueError as error:

@@ -8,6 +8,10 @@ from ucverify.formats.case_tables.headers import Header, squashed
 from ucverify.formats.case_tables.initial_state import fill_initial_hours, has_initial_state
 from ucverify.formats.case_tables.layout import LAYOUTS
 from ucverify.formats.case_tables.log import Log
+from ucverify.formats.case_tables.operations.build import period_fields
+from ucverify.formats.case_tables.operations.entry import Horizon
+from ucverify.formats.case_tables.operations.finding import OperationTables
+from ucverify.formats.case_tables.operations.lengths import count_in_periods
 from ucverify.formats.case_tables.options import IGNORE, TableOptions
 from ucverify.formats.case_tables.rows import Row, read_rows
 from ucverify.formats.case_tables.running_units import bring_initial_outputs_within_limits
@@ -21,8 +25,12 @@ _NUMBERED = {"units": "unit", "demand": "hour", "lines": "line"}  # from 1, wher
 
 
 def settle(
-    tables: dict[str, Table], options: TableOptions, base_mva: float | None, log: Log
-) -> dict[str, list[Row]]:
+    tables: dict[str, Table],
+    operations: OperationTables,
+    options: TableOptions,
+    base_mva: float | None,
+    log: Log,
+) -> tuple[dict[str, list[Row]], Horizon]:
     is_published = not (tables["units"].is_own and tables["demand"].is_own)
     _refuse_idle_map(tables, options, log)
     summary_at = len(log.notes)
@@ -33,6 +41,10 @@ def settle(
         ask_about_repeats(table, log)
         ask_about_unknown(table, log, has_curves="cost_curves" in tables)
     convert_units(tables, base_mva, log)
+    horizon = _horizon(tables["demand"])
+    count_in_periods(
+        tables, {*period_fields(operations, horizon, log.problems).get("period_hours", [1.0])}, log
+    )
     log.notes[summary_at:summary_at] = filter(None, map(_summary, tables.values()))
     if is_published:
         _note_assumptions(tables, options, log)
@@ -50,7 +62,12 @@ def settle(
         bring_initial_outputs_within_limits(rows["units"], log)
     if rows["demand"] and min(row.values.get("hour", 1) for row in rows["demand"]) == 0:
         _count_from_one(rows, log)
-    return rows
+    return rows, horizon
+
+
+def _horizon(demand: Table) -> Horizon:
+    hours = demand.get("hour")
+    return Horizon(len(demand), 0 if hours and 0 in hours.numbers() else 1)
 
 
 def _refuse_idle_map(tables: dict[str, Table], options: TableOptions, log: Log) -> None:

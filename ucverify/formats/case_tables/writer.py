@@ -9,6 +9,8 @@ from typing import Any
 import tomli_w
 
 from ucverify.formats.case_tables.layout import FORMAT_VERSION, LAYOUTS, POLYNOMIAL
+from ucverify.formats.case_tables.operations.layout import OPERATION_LAYOUTS
+from ucverify.formats.case_tables.operations.writer import line_constants, operation_records
 from ucverify.formats.files import write_atomically
 from ucverify.formats.sheets.sheet import WORKBOOK_SUFFIXES
 from ucverify.formats.sheets.writing import csv_text, write_workbook
@@ -18,22 +20,29 @@ from ucverify.model.features import NON_CONVEX, OPERATIONS
 from ucverify.model.network import Line
 from ucverify.model.unit import Unit
 
+_OPERATION_COLUMNS = {
+    *(("units", "start_minimum"), ("units", "stop_minimum")),
+    *(("lines", "emergency_mw"), ("lines", "overload_cost"), ("renewables", "cost_linear")),
+}
+
 
 def write_case(case: Case, path: Path) -> None:
     """Never overwrites: the path may hold a template that its user has already edited."""
     if path.exists() and (path.is_file() or any(path.iterdir())):
         raise InputError(f"{path}: already exists; name a new or empty folder, or a new .xlsx file")
-    if unwritten := sorted(case.features & OPERATIONS):
-        raise InputError(f"{path}: our tables cannot hold {', '.join(unwritten)}")
     tables: dict[str, list[list[Any]]] = {
         table: _grid(table, records) for table, records in _records(case).items() if records
     }
+    if case.network and not case.network.lines:
+        tables["lines"] = [list(LAYOUTS["lines"].required)]
+    tables |= {table: _operation_grid(table, records) for table, records in operation_records(case).items()}
+    has_operations = _has_operations(case, tables)
     if case.losses:
         names = [unit.name for unit in case.units]
         matrix: list[list[Any]] = [[name, *row] for name, row in zip(names, case.losses.b)]
         tables["losses"] = [["row", *names], *matrix, ["B0", *case.losses.b0], ["B00", case.losses.b00]]
     # An older release would take a case without its zones or losses, so it must refuse the version.
-    is_new = case.features & NON_CONVEX or "valve_e" in tables["units"][0]
+    is_new = has_operations or case.features & NON_CONVEX or "valve_e" in tables["units"][0]
     settings: dict[str, Any] = {
         "format_version": FORMAT_VERSION if is_new else 1,
         "title": case.title,
@@ -47,11 +56,37 @@ def write_case(case: Case, path: Path) -> None:
     else:
         del rules["network"]  # so that lines added to the template later take effect
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
-        write_workbook(path, tables | {"case": [["key", "value"], *map(list, (settings | rules).items())]})
+        tables["case"] = [["key", "value"], *map(list, (settings | rules).items())]
+        write_workbook(path, tables, to_last_digit=has_operations)
         return
     for table, rows in tables.items():
         write_atomically(path / f"{table}.csv", csv_text(rows))
     write_atomically(path / "case.toml", tomli_w.dumps(settings | {"rules": rules}))
+
+
+def _has_operations(case: Case, tables: dict[str, list[list[Any]]]) -> bool:
+    """Also where the rules in force switch them off, as other rules may be given later."""
+    columns = {(table, column) for table, rows in tables.items() for column in rows[0]}
+    return bool(
+        tables.keys() & OPERATION_LAYOUTS.keys()
+        or columns & _OPERATION_COLUMNS
+        or case.features & OPERATIONS
+        or case.rules.flow_factors != "exact"
+        or (case.network and not case.network.lines)
+    )
+
+
+def _operation_grid(table: str, records: list[dict[str, Any]]) -> list[list[Any]]:
+    columns = [
+        column
+        for column in OPERATION_LAYOUTS[table].columns
+        if any(record.get(column) is not None for record in records)
+    ]
+
+    def cell(value: Any) -> Any:
+        return str(value) if value in (math.inf, -math.inf) else value
+
+    return [columns, *([cell(record.get(column)) for column in columns] for record in records)]
 
 
 def _records(case: Case) -> dict[str, list[dict[str, Any]]]:
@@ -70,13 +105,16 @@ def _records(case: Case) -> dict[str, list[dict[str, Any]]]:
     if all(unit.ramp_up == unit.ramp_down for unit in case.units):
         for record in units:
             record |= {"ramp": record.get("ramp_up"), "ramp_up": None, "ramp_down": None}
+    lines = case.network.lines if case.network else ()
     return {
         "units": units,
         "demand": [
             {"hour": hour + 1, "demand_mw": case.demand[hour], "reserve_mw": case.reserve[hour]}
             for hour in range(case.hours)
         ],
-        "lines": _fields_in_use(case.network.lines, "line") if case.network else [],
+        "lines": [
+            record | line_constants(line) for line, record in zip(lines, _fields_in_use(lines, "line"))
+        ],
         "loads": [
             {"bus": bus.name, "share_percent": bus.load_share, "load_mw": bus.load_mw or None}
             for bus in (case.network.buses if case.network else ())
@@ -103,6 +141,7 @@ def _records(case: Case) -> dict[str, list[dict[str, Any]]]:
                 "min_mw": each.min_mw[hour],
                 "max_mw": each.max_mw[hour],
                 "bus": each.bus,
+                "cost_linear": each.cost_linear[hour % len(each.cost_linear)] or None,
             }
             for each in case.renewables
             for hour in range(case.hours)

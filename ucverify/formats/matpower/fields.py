@@ -3,6 +3,7 @@
 import math
 from pathlib import Path
 
+from ucverify.formats.matpower.dc_lines import DC_COLUMNS
 from ucverify.formats.matpower.matlab import Matrix, Struct
 from ucverify.model.errors import InputError
 
@@ -13,12 +14,24 @@ _COLUMNS = {
     "branch": {"fbus": 0, "tbus": 1, "r": 2, "x": 3, "rateA": 5, "ratio": 8, "angle": 9, "status": 10},
     "gencost": {"model": 0, "n": 3},
 }
-_UNMODELLED = ("dcline", "A", "N", "H", "Cw", "if.map", "reserves.zones", "softlims.RATE_A.idx")
+_UNMODELLED = ("A", "N", "H", "Cw", "if.map", "reserves.zones", "softlims.RATE_A.idx")
 _LABELS = ("bus_name", "gen_name", "branch_name", "gentype", "genfuel", "areas")
 
 
 def place(path: Path, line: int) -> str:
     return f"{path}, line {line}" if line else str(path)
+
+
+def has_dc_lines(fields: dict[str, Matrix]) -> bool:
+    """Whether any is in service."""
+    return "dcline" in fields and any(row[2:3] != [0] for _, row in fields["dcline"].rows)
+
+
+def _columns_read(fields: dict[str, Matrix]) -> dict[str, dict[str, int]]:
+    if not has_dc_lines(fields):
+        return _COLUMNS
+    is_priced = "dclinecost" in fields and fields["dclinecost"].rows
+    return _COLUMNS | {"dcline": DC_COLUMNS} | ({"dclinecost": _COLUMNS["gencost"]} if is_priced else {})
 
 
 def require_shapes(path: Path, fields: dict[str, Matrix]) -> None:
@@ -33,13 +46,13 @@ def require_shapes(path: Path, fields: dict[str, Matrix]) -> None:
         f"{place(path, fields[name].line)}: mpc.{name} is not modelled, "
         "and ignoring it would change the optimum"
         for name in _UNMODELLED
-        if name in fields and any(name != "dcline" or row[2:3] != [0] for _, row in fields[name].rows)
+        if name in fields and fields[name].rows
     ]
-    for table, columns in _COLUMNS.items():
+    for table, columns in _columns_read(fields).items():
         rows = fields[table].rows
         for line, row in rows:
             needed = max(columns.values()) + 1
-            if len(row) < needed or (len(row) != len(rows[0][1]) and table != "gencost"):
+            if len(row) < needed or (len(row) != len(rows[0][1]) and not table.endswith("cost")):
                 problems.append(
                     f"{place(path, line)}: mpc.{table} row has {len(row)} columns, "
                     f"not {max(needed, len(rows[0][1]))}"
@@ -55,6 +68,12 @@ def require_shapes(path: Path, fields: dict[str, Matrix]) -> None:
         problems.append(
             f"{place(path, fields['gencost'].line)}: mpc.gencost has {costs} rows for {generators} generators"
         )
+    if "dclinecost" in _columns_read(fields):
+        lines, prices = len(fields["dcline"].rows), fields["dclinecost"]
+        if len(prices.rows) != lines:
+            problems.append(
+                f"{place(path, prices.line)}: mpc.dclinecost has {len(prices.rows)} rows for {lines} DC lines"
+            )
     if problems:
         raise InputError(*problems)
 
@@ -84,7 +103,7 @@ def struct_notes(path: Path, struct: Struct) -> list[str]:
     if struct.changed:
         changed = ", ".join(f"mpc.{name}" for name in struct.changed)
         notes.append(f"The statements of {path.name} that change {changed} were carried out.")
-    others = [name for name in fields if name not in ("version", "baseMVA", *_COLUMNS)]
+    others = [name for name in fields if name not in ("version", "baseMVA", *_columns_read(fields))]
     if unread := [f"mpc.{name}" for name in others if name not in _LABELS] + struct.unused:
         notes.append(f"Not read from {path.name}, so no part of the problem: {', '.join(unread)}.")
     needless = [f"mpc.{name}" for name in others if name in _LABELS]

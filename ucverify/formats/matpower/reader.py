@@ -6,11 +6,19 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ucverify.formats.matpower.fields import angle_limits_given, place, require_shapes, struct_notes
+from ucverify.formats.matpower.dc_lines import dc_link, dc_notes, with_constant_losses
+from ucverify.formats.matpower.fields import (
+    angle_limits_given,
+    has_dc_lines,
+    place,
+    require_shapes,
+    struct_notes,
+)
 from ucverify.formats.matpower.matlab import Matrix, Struct
 from ucverify.model.case import Case
 from ucverify.model.errors import FieldError, InputError, refuse_faults
 from ucverify.model.network import Bus, Line, Network
+from ucverify.model.resources import Link
 from ucverify.model.unit import Unit
 
 _REFERENCE, _ISOLATED = 3, 4
@@ -37,8 +45,10 @@ def matpower_case(path: Path, name: str, struct: Struct) -> Case:
     buses = build("bus", partial(_bus, live))
     units = build("gen", partial(_unit, live, fields["gencost"]))
     lines = build("branch", partial(_line, live, angle_limits_given(fields)))
+    links = build("dcline", partial(_link, live, fields.get("dclinecost"))) if has_dc_lines(fields) else []
     if problems:
         raise InputError(*problems)
+    buses = with_constant_losses(buses, links)
     network = Network(buses=tuple(buses), lines=tuple(lines), base_mva=fields["baseMVA"].rows[0][1][0])
     references = [_name(row[0]) for _, row in fields["bus"].rows if row[1] == _REFERENCE]
     return Case(
@@ -46,7 +56,8 @@ def matpower_case(path: Path, name: str, struct: Struct) -> Case:
         units=tuple(units),
         demand=(math.fsum(bus.load_mw for bus in buses),),
         network=network,
-        notes=(*struct_notes(path, struct), *_shared_references(network, references)),
+        links=tuple(link for link, _ in links),
+        notes=(*struct_notes(path, struct), *dc_notes(links), *_shared_references(network, references)),
     )
 
 
@@ -101,6 +112,22 @@ def _unit(live: dict[float, bool], costs: Matrix, position: int, row: list[float
         error.faults = tuple(
             (cost_place if field.startswith("cost") else field, cause) for field, cause in error.faults
         )
+        raise
+
+
+def _link(
+    live: dict[float, bool], costs: Matrix | None, position: int, row: list[float]
+) -> tuple[Link, float] | None:
+    if not _in_service(live, row[2], row[0], row[1]):
+        return None
+    try:
+        cost = _cost(costs.rows[position][1]) if costs and costs.rows else {}
+        return dc_link(position, row, [_name(row[0]), _name(row[1])], cost)
+    except FieldError as error:
+        columns = dict.fromkeys(("cost", "cost_linear"), f"mpc.dclinecost row {position + 1}") | {
+            "min_mw": "Pmin"
+        }
+        error.faults = tuple((columns.get(field, field), cause) for field, cause in error.faults)
         raise
 
 

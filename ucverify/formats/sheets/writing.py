@@ -28,14 +28,23 @@ def csv_text(rows: Iterable[Sequence[Cell | None]]) -> str:
     return text.getvalue()
 
 
-def write_workbook(path: Path, sheets: dict[str, list[list[Any]]]) -> None:
+def write_workbook(path: Path, sheets: dict[str, list[list[Any]]], *, to_last_digit: bool = False) -> None:
+    """openpyxl writes 16 digits by itself, where a number may need 17."""
     import openpyxl
+    from openpyxl.cell import WriteOnlyCell
+
+    def stored(page: Any, cell: Any) -> Any:
+        if to_last_digit and isinstance(cell, float) and float(f"{cell:.16g}") != cell:
+            number = WriteOnlyCell(page, format_number(cell))
+            number.data_type = "n"
+            return number
+        return as_text(cell) if isinstance(cell, str) else cell
 
     workbook = openpyxl.Workbook(write_only=True)
     for title, rows in sheets.items():
         page = workbook.create_sheet(title)
         for row in rows:
-            page.append([as_text(cell) if isinstance(cell, str) else cell for cell in row])
+            page.append([stored(page, cell) for cell in row])
     data = io.BytesIO()
     workbook.save(data)
     write_atomically(path, data.getvalue())

@@ -1,0 +1,1 @@
+"""The tables of storage, links, outages, reserve products and whatever else changes by period."""
