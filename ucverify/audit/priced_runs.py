@@ -53,7 +53,9 @@ class PricedRuns:
             self._first_start,
             count * stop[:, None],
         )
-        self._size = sum(np.where(each == np.inf, 0.0, np.abs(each)).sum(axis=1) for each in parts)
+        self._size = np.sum(
+            [np.where(each == np.inf, 0.0, np.abs(each)).sum(axis=1) for each in parts], axis=0
+        )
 
     def cheapest(self) -> Floats:
         """By unit."""

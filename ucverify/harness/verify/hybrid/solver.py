@@ -45,7 +45,7 @@ def solve(case: Case, *, time_limit: float | None = None, gap: float = DEFAULT_G
 def _evolve(standing: Standing) -> None:
     """The GA does not know the bound, so on a large case a short run sees first whether that is enough."""
     size = standing.unit_hours
-    for seed, seconds in enumerate((_SHORT_GA, _GA, _LONG_GA) if size >= _LARGE else (_GA,)):
+    for seed, seconds in enumerate((_SHORT_GA, _GA, _LONG_GA) if size >= _LARGE else (_GA, _LONG_GA)):
         if standing.is_over or (seconds == _LONG_GA and standing.best is not None):
             return
         # Without a schedule, a large MILP would do less with the time.

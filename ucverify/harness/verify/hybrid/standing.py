@@ -1,6 +1,7 @@
 """What `hybrid` has so far: its best audited schedule, its highest bound and its time."""
 
 import math
+import time
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from ucverify.model.findings import relative_gap
 from ucverify.results.audited_schedule import AuditedSchedule
 
 _LEAST_SECONDS = 0.01  # a solver takes a limit of 0 for none
+_MOST_SLOWDOWN = 5.0
 
 
 class Standing:
@@ -24,6 +26,7 @@ class Standing:
         self.bound = -math.inf
         self.interrupted = False
         self._started, self._limit = CLOCK.now(), time_limit or math.inf
+        self._cpu_at_start = time.process_time()
         self._history: list[Progress] = []
 
     @property
@@ -42,8 +45,10 @@ class Standing:
         return CLOCK.now() - self._started
 
     def seconds(self, share: float = 1.0, most: float = math.inf) -> float | None:
-        """A time limit for a step: a share of the time that is left."""
-        seconds = min(share * (self._limit - self._seconds_used), most)
+        """A time limit for a step: a share of what is left, and at most `most` seconds of a free core."""
+        used, worked = self._seconds_used, time.process_time() - self._cpu_at_start
+        slowdown = min(max(used / max(worked, _LEAST_SECONDS), 1.0), _MOST_SLOWDOWN)
+        seconds = min(share * (self._limit - used), most * slowdown)
         return None if seconds == math.inf else max(seconds, _LEAST_SECONDS)
 
     def raise_bound(self, bound: float | None) -> None:
