@@ -10,8 +10,8 @@ from ucverify.model.case import Case
 
 THESIS_SYSTEMS = ("kazarlis10", "ieee30", "ieee24")
 _COPIES = {f"kazarlis{10 * copies}": copies for copies in range(2, 11)}
-_DISPATCH_EXAMPLES = ("ripple4", "zones4", "day3")
-BUNDLED = (*THESIS_SYSTEMS, *_COPIES, *_DISPATCH_EXAMPLES)
+_EXAMPLES = ("ripple4", "zones4", "day3", "grid3")
+BUNDLED = (*THESIS_SYSTEMS, *_COPIES, *_EXAMPLES)
 
 
 def _folder(name: str) -> Path:

@@ -24,6 +24,8 @@ _ASSIGNED = re.compile(
     r"|\.(?:append|extend|insert)\()"
 )
 _LOSS_CONSTANT = re.compile(rf"(?m)\b(B_?(?:00|oo|OO) *= *)({_NUMBER})(?= *(?:;|$))")
+_NUMBERED_CONSTANT = re.compile(rf"(?m)\b(B_?[23] *= *)({_NUMBER})(?= *(?:;|$))")
+_LOSS_MATRIX = re.compile(r"\bB_?1? *= *(?:(?:np\.)?array\()?\[(?:\s*\[|[^\];\n]*\d[ ,]*[;\n]\s*[-+.\d])")
 _LOSS_FACTOR = re.compile(
     r"\b(B_?(?:ij|0|00|0i|i0|o|oo)?) *= *(1(?:\.0*)?[eE]-\d+|10 *(?:\^|\*\*) *\(?-\d\)?|0\.0*1) *\.?[*×] *"
     r"(?=(?:(?:np\.)?array\()?\[)"
@@ -78,7 +80,7 @@ def _bracketed(text: str, origin: str) -> list[tuple[str, _Rows]]:
         return []
     code = re.sub(r"[%#].*", "", text)
     code = re.sub(r"\.\.\. *\n", "\r", code)  # a continued line, which still counts in messages
-    code = _LOSS_CONSTANT.sub(r"\1[\2]", code)
+    code = _with_bracketed_constant(code)
     factors = {match[1]: match[2] for match in _LOSS_FACTOR.finditer(code)}
     code = _LOSS_FACTOR.sub(r"\1 = ", code)
     matches = [match for match in _BRACKETS.finditer(code) if match[2].strip()]
@@ -139,7 +141,14 @@ def computed_variables(text: str) -> list[str]:
 
 
 def _as_read(text: str) -> str:
-    return _LOSS_FACTOR.sub(r"\1 = ", _LOSS_CONSTANT.sub(r"\1[\2]", re.sub(r"[%#].*", "", text)))
+    return _LOSS_FACTOR.sub(r"\1 = ", _with_bracketed_constant(re.sub(r"[%#].*", "", text)))
+
+
+def _with_bracketed_constant(code: str) -> str:
+    """B00 is a bare number. Beside a matrix B1 or B, it may be called B3 or B2."""
+    if _LOSS_MATRIX.search(code) and re.search(r"\bB_?1 *=", code):
+        code = _NUMBERED_CONSTANT.sub(r"\1[\2]", code)
+    return _LOSS_CONSTANT.sub(r"\1[\2]", code)
 
 
 def _console(text: str, origin: str) -> list[tuple[str, _Rows]]:

@@ -1,6 +1,7 @@
 """Which blocks of a case's files hold its loss coefficients."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -39,7 +40,25 @@ def titled_losses(
             found.append((page, blocks))
         else:
             found += [(block, [block]) for block in blocks if _is_loss_block(block) and is_free(block)]
-    return found
+    taken = [*taken, *(block for _, blocks in found for block in blocks)]
+    numbered = _numbered([block for _, blocks in pages for block in blocks])
+    return found + [(sheet, [block]) for block, sheet in numbered if not any(block is x for x in taken)]
+
+
+def _numbered(blocks: list[Sheet]) -> list[tuple[Sheet, Sheet]]:
+    """Programs also call the three B1, B2, B3 or B, B1, B2. Each comes with a copy titled by its shape."""
+    named = {
+        match[1]: block for block in blocks if (match := re.fullmatch(r"(?:\w+\.)?B_?([123]?)", block.title))
+    }
+    shapes = {number: _part_by_shape(block) for number, block in named.items()}
+    if shapes.get("1") != "B" and [shapes.get(number) for number in ("", "1", "2")] != ["B", "B0", "B00"]:
+        return []
+    return [(block, replace(block, title=shapes[number])) for number, block in named.items() if number]
+
+
+def _part_by_shape(block: Sheet) -> str:
+    sizes = (len(block.rows), max((len(cells) for _, cells in block.rows), default=0))
+    return ("B00", "B0", "B")[sum(size > 1 for size in sizes)]
 
 
 def _is_loss_block(block: Sheet) -> bool:
