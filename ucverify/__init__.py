@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from ucverify.api.evaluating import Evaluator
     from ucverify.api.solving import dispatch, solve
     from ucverify.api.validating import validate
+    from ucverify.api.writing_back import write_to_pypsa
     from ucverify.ipm.sparse.solver import QPResult, solve_qp
     from ucverify.model.answers import Answer
     from ucverify.model.case import Case
@@ -67,6 +68,7 @@ __all__ = [
     "solve",
     "solve_qp",
     "validate",
+    "write_to_pypsa",
 ]
 
 _HOMES = {
@@ -78,6 +80,7 @@ _HOMES = {
     "api.evaluating": ("Evaluator",),
     "api.solving": ("dispatch", "solve"),
     "api.validating": ("validate",),
+    "api.writing_back": ("write_to_pypsa",),
     "results.bound": ("Bound",),
     "results.comparison": ("Comparison",),
     "results.solution": ("Solution",),

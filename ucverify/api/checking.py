@@ -17,8 +17,9 @@ from ucverify.api.arguments import (
 from ucverify.api.cases import load_beside_tables
 from ucverify.api.publishing import publish
 from ucverify.formats.files import require_writable
-from ucverify.formats.loader import CaseLike
+from ucverify.formats.loader import CaseLike, pypsa_network
 from ucverify.formats.proof_file import fingerprint, read_proof
+from ucverify.formats.pypsa_network.solution import stored_solution
 from ucverify.formats.schedules.reader import read_flows
 from ucverify.harness.study.provenance import command_line, provenance
 from ucverify.harness.study.record import shown_verdict
@@ -54,8 +55,12 @@ def check(
     schedule that rounds to it, unless a `tolerance` in MW is given. `time_limit` is for proving the bound.
     `proof` is a file or result of `ucverify.bound`; the audit recomputes its bound, even if `bound` is false.
     `claimed_loss` is in MW, summed over the hours. `out` gets a report.
+    Without a `schedule`, the solution stored in a PyPSA network is judged, and its objective is the claim.
     """
-    loaded, tables = load_beside_tables(case, rules, schedule=schedule is not None, flows=flows is not None)
+    network = pypsa_network(case) if schedule is None else None
+    loaded, tables = load_beside_tables(
+        network or case, rules, schedule=schedule is not None, flows=flows is not None
+    )
     require_claim_and_tolerance(claimed_cost, tolerance)
     if claimed_loss is not None:
         require_number("claimed loss", claimed_loss, -math.inf)
@@ -65,6 +70,10 @@ def check(
     given = None if schedule is None else given_schedule(schedule, loaded, tolerance, tables.schedule)
     given, claimed = _with_claim(loaded, given, claimed_cost)
     given_flows = None if flows is None else read_flows(flows, loaded, tables.flows)
+    printed = isinstance(schedule, str | os.PathLike)
+    if network and (stored := stored_solution(network, loaded)):
+        given, given_flows = stored.schedule, given_flows or stored.flows
+        claimed, printed = stored.objective if claimed is None else claimed, given.rounding is not None
     if out is not None:
         require_writable(Path(out), folder=True)
     priced, remaining = None if proof is None else _given_bound(proof, loaded), time_limit
@@ -81,7 +90,7 @@ def check(
         claimed_loss=claimed_loss,
         flows=given_flows,
         tolerance=tolerance,
-        printed=isinstance(schedule, str | os.PathLike),
+        printed=printed,
         prove=partial(prove_bound, loaded, remaining) if bound else None,
         priced=priced,
         time_limit=time_limit,

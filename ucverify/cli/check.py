@@ -22,7 +22,8 @@ def check(
     schedule: Annotated[
         Path | None,
         Argument(
-            help="A table of MW, or of 0 and 1, in a file or document; - for standard input.",
+            help="A table of MW, or of 0 and 1, in a file or document; - for standard input. "
+            "Without one, the solution stored in a PyPSA network is judged.",
             show_default=False,
         ),
     ] = None,

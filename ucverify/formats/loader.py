@@ -15,6 +15,9 @@ from ucverify.formats.matpower.reader import matpower_case
 from ucverify.formats.matpower.saved import saved_struct
 from ucverify.formats.pglib_uc import read_pglib_uc
 from ucverify.formats.pypglib_cases import installation_hint, pypglib_cases
+from ucverify.formats.pypsa_network.containers import is_network
+from ucverify.formats.pypsa_network.live import LiveNetwork
+from ucverify.formats.pypsa_network.reader import Translation, read_network
 from ucverify.formats.sheets.containers import read_sheets, table_suffix
 from ucverify.formats.sheets.listings import computed_variables
 from ucverify.formats.ucjl import document as ucjl
@@ -22,7 +25,7 @@ from ucverify.formats.ucjl.instance import read_instance
 from ucverify.model.case import Case
 from ucverify.model.errors import FieldError, InputError, suggest
 
-CaseLike = Case | str | os.PathLike[str]
+CaseLike = Case | str | os.PathLike[str] | LiveNetwork | Translation
 
 
 def read_case(source: CaseLike, options: TableOptions | None = None) -> Case:
@@ -30,14 +33,18 @@ def read_case(source: CaseLike, options: TableOptions | None = None) -> Case:
     if isinstance(source, Case):
         _refuse_flags(options, f"the case {source.name} is already loaded")
         return source
+    if network := pypsa_network(source):
+        _refuse_flags(options, f"{network.stored.origin} is PyPSA's")
+        return network.case
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"case: give a name, a path, a Case or a pypsa.Network, not a {type(source).__name__}"
+        )
     path = Path(source)
     if isinstance(source, str) and source in BUNDLED:
         bundled = read_bundled(source)
         if (path / "units.csv").exists() and read_case_folder(path, options) != bundled:
-            raise InputError(
-                f"{source}: names both a bundled case and a folder that differs from it; "
-                f"write ./{source} for the folder"
-            )
+            raise _named_twice(source)
         _refuse_flags(options, f"{source} is a bundled case")
         return bundled
     try:
@@ -48,6 +55,23 @@ def read_case(source: CaseLike, options: TableOptions | None = None) -> Case:
         raise InputError(*(f"{path}, {field}: {cause}" for field, cause in error.faults)) from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+
+
+def pypsa_network(source: CaseLike) -> Translation | None:
+    """The network, if the source is one of PyPSA's. It stands for its case without being read again."""
+    if isinstance(source, Translation):
+        return source
+    if not is_network(source):
+        return None
+    if isinstance(source, str) and source in BUNDLED:
+        raise _named_twice(source)
+    return read_network(source)
+
+
+def _named_twice(name: str) -> InputError:
+    return InputError(
+        f"{name}: names both a bundled case and a folder that differs from it; write ./{name} for the folder"
+    )
 
 
 def _read_by_name(name: str, options: TableOptions) -> Case:
