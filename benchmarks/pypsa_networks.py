@@ -3,6 +3,7 @@
     python -m benchmarks.pypsa_networks [COUNT] [NETWORK ...]
 
 COUNT is 50 by default. Both sides use HiGHS, to a gap of 1e-7. The exit status is 1 if they disagree.
+A sum of times leaves out the networks that PyPSA does not solve.
 """
 
 import logging
@@ -24,7 +25,8 @@ from ucverify.formats.pypsa_network.reader import read_network
 from ucverify.formats.pypsa_network.solution import stored_solution
 from ucverify.model.errors import UnsupportedError
 
-GAP, AGREEMENT, SECONDS = 1e-7, 1e-6, 120
+GAP, AGREEMENT = 1e-7, 1e-6
+SECONDS, SECONDS_IF_NAMED = 10, 300  # HiGHS never ends on some of the small quadratic programs
 
 
 class Outcome(NamedTuple):
@@ -39,10 +41,10 @@ class Outcome(NamedTuple):
     our_seconds: float
 
 
-def optimise(network: pypsa.Network) -> str:
-    options = {"mip_rel_gap": GAP, "time_limit": SECONDS, "output_flag": False}
+def optimise(network: pypsa.Network, seconds: float = SECONDS) -> str:
+    options = {"mip_rel_gap": GAP, "time_limit": seconds, "output_flag": False}
     with warnings.catch_warnings(action="ignore"):
-        return network.optimize(solver_name="highs", solver_options=options, io_api="direct")[1]
+        return network.optimize(solver_name="highs", solver_options=options)[1]
 
 
 def audited(network: pypsa.Network) -> tuple[str, float]:
@@ -59,14 +61,14 @@ def audited(network: pypsa.Network) -> tuple[str, float]:
     ) else "OTHER COST", residual
 
 
-def compared(network: pypsa.Network) -> Outcome:
+def compared(network: pypsa.Network, limit: float = SECONDS) -> Outcome:
     started = time.perf_counter()
     try:
-        ours = ucverify.solve(network, "exact", gap=GAP, time_limit=SECONDS)
+        ours = ucverify.solve(network, "exact", gap=GAP, time_limit=limit)
     except UnsupportedError:
         ours = None
     between = time.perf_counter()
-    status = optimise(network)
+    status = optimise(network, limit)
     seconds = time.perf_counter() - between, between - started
     objective = network.objective if status == "optimal" else None
     of_audit = audited(network) if status == "optimal" else ("no solution", 0.0)
@@ -91,7 +93,8 @@ def _rows(named: list[Outcome], generated: list[Outcome]) -> Iterator[list[str]]
     groups = [(each.name, [each]) for each in named]
     groups += [(each.name, [each]) for each in generated if _disagrees(each)]
     for name, group in groups + [(f"{len(generated)} generated", generated)] * bool(generated):
-        theirs, ours = sum(each.their_seconds for each in group), sum(each.our_seconds for each in group)
+        timed = [each for each in group if each.objective is not None] or group
+        theirs, ours = sum(each.their_seconds for each in timed), sum(each.our_seconds for each in timed)
         yield [
             name,
             _tally([each.audit for each in group]),
@@ -114,7 +117,7 @@ def main(count: str = "50", *paths: str) -> int:
     logging.disable(logging.ERROR)
     compared(random_network(0))  # neither side is timed on its imports
     generated = [compared(random_network(seed)) for seed in range(int(count))]
-    named = [compared(pypsa.Network(path)) for path in paths]
+    named = [compared(pypsa.Network(path), SECONDS_IF_NAMED) for path in paths]
     header = ["Network", "Audit of PyPSA's solution", "Largest miss, MW", "`exact`", "PyPSA, s", "`exact`, s"]
     print_table("PyPSA networks", header, _rows(named, generated))
     return int(any(map(_disagrees, generated + named)))
