@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ucverify.audit.by_period import of_unit
 from ucverify.audit.costs import cost_without_ripple, fuel_cost, knots, marginal_cost, slope_without_ripple
 from ucverify.audit.zones import depth_in_zones
 from ucverify.model.arrays import Bools, Floats
@@ -20,27 +21,43 @@ class PricedConstraints:
     """Sums multiplier·(value − limit) over the constraints, and keeps the worst residuals."""
 
     def __init__(self, far: float) -> None:
-        self._far = far
+        self.far = far
         self.penalty = self.complementarity = self.primal = self.stationarity = 0.0
+        self.for_soft_limits = 0.0  # the part of `penalty` that stands for what their excess costs
 
-    def add(self, multiplier: Floats, value: Floats, low: Floats | float, high: Floats | float) -> Floats:
+    def add(
+        self, multiplier: Floats, value: Floats, low: Floats, high: Floats, soft: Bools | bool = False
+    ) -> Floats:
         """Returns the multipliers as used: one that points at a limit `far` away is dropped, since
         that distance would magnify its noise.
         """
         limit = np.where(multiplier > 0, high, low)
         used = np.where(np.isfinite(limit) & np.isfinite(value), multiplier, 0.0)
         with np.errstate(invalid="ignore"):
-            used = np.where(np.sign(used) * (limit - value) > self._far, 0.0, used)
-        products = used * (np.where(used != 0, value, 0.0) - np.where(used != 0, limit, 0.0))
-        self.penalty += products.sum()
-        self.complementarity = max(self.complementarity, np.abs(products).max(initial=0.0))
-        self.require(value, low, high)
+            used = np.where(np.sign(used) * (limit - value) > self.far, 0.0, used)
+        self.charge(used * (np.where(used != 0, value, 0.0) - np.where(used != 0, limit, 0.0)), soft)
+        self.require(np.where(soft, np.nan, value), low, high)
         return used
+
+    def equate(self, multiplier: Floats, residual: Floats) -> None:
+        self.charge(multiplier * residual)
+        self.require(residual, 0.0, 0.0)
+
+    def charge(self, products: Floats, soft: Bools | bool = False) -> None:
+        paid = np.maximum(products, 0.0) * soft
+        self.penalty += products.sum()
+        self.for_soft_limits += paid.sum()
+        self.complementarity = max(self.complementarity, np.abs(products - paid).max(initial=0.0))
 
     def require(self, value: Floats, low: Floats | float, high: Floats | float) -> None:
         finite = np.isfinite(value)
         excess = np.abs(value[finite] - np.clip(value, low, high)[finite])
         self.primal = max(self.primal, excess.max(initial=0.0))
+
+
+def penalty_price(cost: Floats, weight: Floats) -> Floats:
+    """The most that the multipliers of a soft limit may be. A hard limit stays hard at any weight."""
+    return np.where(np.isfinite(cost), np.nan_to_num(cost, posinf=0.0) * weight, np.inf)
 
 
 class UnitProblem(NamedTuple):
@@ -50,7 +67,7 @@ class UnitProblem(NamedTuple):
     """
 
     unit: Unit
-    weight: float
+    weight: Floats
     price: Floats
     kink: Floats
     kink_price: Floats
@@ -58,9 +75,6 @@ class UnitProblem(NamedTuple):
     high: Floats
     sag: Floats
     centre: Floats
-
-    def during(self, hours: Bools) -> "UnitProblem":
-        return UnitProblem(self.unit, self.weight, *(each[hours] for each in self[2:]))
 
     def value(self, mw: Floats, fuel: Curve = fuel_cost) -> Floats:
         return (
@@ -76,7 +90,8 @@ class UnitProblem(NamedTuple):
 
     def minimum(self) -> Floats:
         """A lower limit where there are valve points, since their ripple is left out."""
-        unit, curvature = self.unit, 2 * (self.weight * self.unit.cost_quadratic - self.sag)
+        unit, hours = self.unit, len(self.price)
+        curvature = 2 * (self.weight * of_unit(unit, "cost_quadratic", hours) - self.sag)
         points = [
             self.low,
             self.high,
@@ -85,7 +100,7 @@ class UnitProblem(NamedTuple):
             *(np.full_like(self.low, mw) for mw in (*knots(unit), *np.ravel(unit.zones))),
         ]
         if (curvature > 0).any():
-            linear = self.weight * unit.cost_linear + 2 * self.sag * self.centre
+            linear = self.weight * of_unit(unit, "cost_linear", hours) + 2 * self.sag * self.centre
             points += [
                 (price - linear) / np.where(curvature > 0, curvature, np.inf)
                 for price in (self.price, self.price + self.kink_price)
@@ -104,7 +119,7 @@ class UnitProblem(NamedTuple):
         )
         return np.where(falls_forever, -np.inf, lowest)
 
-    def stationarity(self, mw: Floats) -> float:
+    def stationarity(self, mw: Floats) -> Floats:
         """The least ε such that, ε MW to either side, a limit is reached or the descent is under ε $/MWh."""
         above, below = mw + _PROBES, mw - _PROBES
         may_rise, may_fall = above < self.high, below > self.low
@@ -115,4 +130,4 @@ class UnitProblem(NamedTuple):
             np.where(may_rise, -self.slope(above), 0.0),
             np.where(may_fall, self.slope(below), 0.0),
         )
-        return float(np.maximum(np.maximum(upward, downward), _PROBES).min(axis=0).max(initial=0.0))
+        return np.maximum(np.maximum(upward, downward), _PROBES).min(axis=0)
