@@ -1,13 +1,15 @@
 """The network as the thesis writes it: the node law Df = Ep − l (3.25) and the loop law Tf = 0 (3.26)."""
 
+from functools import cached_property
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import SuperLU, splu
 
 from ucverify.ipm.fleet import ROUND_OFF
 from ucverify.ipm.loops import LoopFinder
-from ucverify.model.arrays import Floats
+from ucverify.model.arrays import Bools, Floats, Ints
 from ucverify.model.case import Case
 from ucverify.model.errors import InputError
 
@@ -52,7 +54,7 @@ class Kirchhoff:
         by_angle = np.where(joins_islands, unlimited, by_angle)
         self._rating = np.where(self.carries, limit / power, np.inf)
         self.low, self.high = np.maximum(-self._rating, by_angle[0]), np.minimum(self._rating, by_angle[1])
-        self._lowest_angle, self._by_angle = angles[0], by_angle
+        self._lowest_angle, self.by_angle = angles[0], by_angle
         self.low = np.where(np.abs(self.low - self.high) <= ROUND_OFF, self.high, self.low)
 
     def _find_loops(self, buses: int, ends: list[tuple[int, int]], shift: Floats) -> Floats:
@@ -90,6 +92,7 @@ class Kirchhoff:
         scale = np.where(largest > 0, largest, 1.0)
         weight = np.where(largest[row] > 0, self._drop[line_of] / scale[row], 1.0)
         self.loop_law = sparse.csr_array((direction * weight, (row, line_of)), shape=(len(loops), len(ends)))
+        self._shift_law = sparse.csc_array((direction / scale[row], (row, line_of)), self.loop_law.shape)
         self.loop_target = -np.bincount(row, direction * shift[line_of], len(loops)) / scale
         return joins_islands
 
@@ -97,13 +100,34 @@ class Kirchhoff:
         """v for each column of injections. The first bus of each island takes up its balance."""
         if not len(self.carries):
             return np.zeros((0, injections.shape[1]))
+        targets = np.outer(self.loop_target * with_shifts, np.ones(injections.shape[1]))
+        return self._laws.solve(np.vstack([injections[self._kept], targets]))
+
+    def shift_factors(self, lines: Ints) -> Floats:
+        """Line by bus: the change in v for one more MW there, which the first bus of the island takes up."""
+        factors = np.zeros((len(lines), len(self.island)))
+        if len(lines):
+            chosen = 1.0 * (np.arange(len(self.carries))[:, None] == lines)
+            factors[:, self._kept] = self._laws.solve(chosen, "T")[: self._kept.sum()].T
+        return factors
+
+    def circulations(self, lines: Ints) -> Floats:
+        """For each of these lines a column: the v that a phase shift in it drives, up to a factor."""
+        shifts, own = self._shift_law[:, lines].toarray(), self.loop_law[:, lines].toarray()
+        # In a loop without impedance a tiny shift is enough, and the other loops do not feel it.
+        shifts = np.where(own.any(axis=0), own, shifts)
+        return self._laws.solve(np.vstack([np.zeros((self._kept.sum(), len(lines))), shifts]))
+
+    @cached_property
+    def _kept(self) -> Bools:
         kept = np.ones(len(self.island), dtype=bool)
         kept[np.unique(self.island, return_index=True)[1]] = False
-        targets = np.outer(self.loop_target * with_shifts, np.ones(injections.shape[1]))
+        return kept
+
+    @cached_property
+    def _laws(self) -> SuperLU:
         try:
-            return splu(sparse.vstack([self.node_law[kept], self.loop_law], format="csc")).solve(
-                np.vstack([injections[kept], targets])
-            )
+            return splu(sparse.vstack([self.node_law[self._kept], self.loop_law], format="csc"))
         except RuntimeError:
             raise InputError(
                 f"case {self._case_name}: the reactances around a loop cancel, so the flows are undetermined"
@@ -111,7 +135,7 @@ class Kirchhoff:
 
     def overloads(self, v: Floats) -> tuple[Floats, Floats]:
         """How far v, with the hour last, lies beyond each rating and beyond each angle limit."""
-        lowest, highest = self._by_angle[:, :, None]
+        lowest, highest = self.by_angle[:, :, None]
         round_off = _ANGLE_ROUND_OFF / np.where(self._drop == 0, np.inf, np.abs(self._drop))[:, None]
         return np.abs(v) - self._rating[:, None], np.maximum(v - highest, lowest - v) - round_off
 
@@ -120,12 +144,19 @@ class Kirchhoff:
         is_rating = np.where(
             on_v > 0, (self.high == self._rating)[:, None], (self.low == -self._rating)[:, None]
         )
-        return on_v * is_rating, on_v * ~is_rating / np.where(self._drop == 0, np.inf, self._drop)[:, None]
+        return on_v * is_rating, self.per_radian(on_v * ~is_rating)
+
+    def per_radian(self, on_v: Floats) -> Floats:
+        return on_v / np.where(self._drop == 0, np.inf, self._drop)[:, None]
+
+    def impossible_angles(self) -> Floats:
+        """A Farkas ray on the angle limits that exclude 0, where a line without impedance holds it."""
+        impossible = (self._drop == 0) & (self.by_angle[0] > self.by_angle[1])
+        return (impossible * np.where(self._lowest_angle > 0, -1.0, 1.0))[:, None]
 
     def contradiction(self) -> tuple[Floats, Floats]:
         """A Farkas ray on the ratings and angle limits of the lines for which no flow meets both."""
         weight = (self.low > self.high)[:, None] * 1.0
         (rating_up, angle_up), (rating_down, angle_down) = map(self.split_multipliers, (weight, -weight))
-        # A line without impedance holds its angle at 0, so an angle limit alone is the contradiction.
-        shorted = weight * ((self._drop == 0) * np.where(self._lowest_angle > 0, -1.0, 1.0))[:, None]
+        shorted = self.impossible_angles()
         return (rating_up + rating_down) * (shorted == 0), angle_up + angle_down + shorted

@@ -14,6 +14,7 @@ from ucverify.ipm.sparse.polish import polish
 from ucverify.ipm.sparse.problem import Problem
 from ucverify.ipm.sparse.stopping import Outcome, Stop
 from ucverify.model.answers import DispatchAnswer
+from ucverify.model.arrays import Bools
 from ucverify.model.schedule import Weights
 
 _NOISE = 1e-11  # in a ray whose largest weight is 1
@@ -53,21 +54,28 @@ def objective_worth(fleet: Fleet, weights: Weights) -> float:
 
 
 def solve_horizon(horizon: Horizon, problem: Problem, settings: Settings, dear: float) -> Outcome:
+    is_output = np.arange(len(problem.linear)) < horizon.pieces
+    return solve_with_dear_prices(problem, settings, horizon.size, is_output, dear)
+
+
+def solve_with_dear_prices(
+    problem: Problem, settings: Settings, size: float, boxed: Bools, dear: float
+) -> Outcome:
     """A price far above the others, as of load shedding, drowns them in round-off.
 
     Such prices are first lowered, in the same order. That usually leaves the same limits binding, and the
     polish, which has the stated prices, shows whether it did.
     """
-    evidence, is_output = Evidence(problem), np.arange(len(problem.linear)) < horizon.pieces
+    evidence = Evidence(problem)
     excess = np.maximum(np.abs(problem.linear) / dear, 1.0)
     if excess.max(initial=0.0) > 1:
         lowered = replace(problem, linear=problem.linear / excess * (1 + np.log(excess)))
-        outcome = solve_within_working_bounds(lowered, settings, horizon.size, is_output)
+        outcome = solve_within_working_bounds(lowered, settings, size, boxed)
         if outcome.stop is Stop.INFEASIBLE:
             return outcome
         if outcome.point and (polished := polish(evidence, outcome.point)):
             return outcome._replace(stop=Stop.CONVERGED, point=polished)
-    outcome = solve_within_working_bounds(problem, settings, horizon.size, is_output)
+    outcome = solve_within_working_bounds(problem, settings, size, boxed)
     if outcome.point and (polished := polish(evidence, outcome.point)):
         return outcome._replace(stop=Stop.CONVERGED, point=polished)
     return outcome

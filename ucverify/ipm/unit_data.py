@@ -13,15 +13,15 @@ def stated_range(generator: Unit | Renewable) -> tuple[float, float]:
 
 
 def cost_pieces(unit: Unit, p_min: float, p_max: float) -> list[tuple[float, ...]]:
-    return _pieces(unit, unit.cost_curve, p_min, p_max)
+    return curve_pieces(unit, unit.cost_curve, p_min, p_max)
 
 
 def stated_pieces(unit: Unit, p_min: float, p_max: float) -> list[tuple[float, ...]]:
     """As `cost_pieces`, with the dents of a curve left in."""
-    return _pieces(unit, unit.cost_points, p_min, p_max)
+    return curve_pieces(unit, unit.cost_points, p_min, p_max)
 
 
-def _pieces(unit: Unit, curve: Points, p_min: float, p_max: float) -> list[tuple[float, ...]]:
+def curve_pieces(unit: Unit, curve: Points, p_min: float, p_max: float) -> list[tuple[float, ...]]:
     """Two points at one output, to round-off, have no piece between them."""
     near = 1e-11 * max((abs(mw) for mw, _ in unit.cost_points), default=0.0)
     chords = [(left, right) for left, right in pairwise(curve) if right[0] - left[0] > near]
