@@ -34,7 +34,8 @@ def test_every_row_is_saved_and_read_back(tmp_path, suffix, hours):
     output[rows.spill] = output[rows.shortage.start + 1 :] = 0
     write_schedule(path := tmp_path / f"s.{suffix}", case, on, output)
     frame = pd.DataFrame(output, rows.names, range(1, hours + 1))
-    for source in (path, output, frame, frame[::-1], frame.T, frame[frame.any(axis=1)]):
+    long = frame.rename_axis(index="unit", columns="hour").stack().rename("mw").reset_index()
+    for source in (path, long, output, frame, frame[::-1], frame.T, frame[frame.any(axis=1)]):
         assert np.array_equal(read_schedule(source, case).output, output)
     assert np.array_equal(read_outputs(output.tolist(), case).output, output)
     assert suffix == "xlsx" or (path.read_text().count(":shortage"), "spill" in path.read_text()) == (

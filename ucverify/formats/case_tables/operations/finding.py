@@ -43,6 +43,8 @@ class OperationTables:
         except InputError as error:
             self._strangers[str(path)] = f"it cannot be opened: {error}"
             return False
+        if not pages:
+            self._strangers[str(path)] = "it is empty"
         left = [page.origin for page in pages if not self._takes(name_of(path), page, str(path))]
         if left and len(left) < len(pages):
             self._strangers.pop(str(path), None)
@@ -68,7 +70,9 @@ class OperationTables:
         if name not in _NAMES:
             self._log.notes.append(f"Read as the table {role}: {page.origin}.")
         self._taken[page.origin] = role
-        self.records[role] += read_records(page, layout, self._log.problems)
+        self.records[role] += (records := read_records(page, layout, self._log.problems))
+        if not records:
+            self._log.notes.append(f"There is a header but no row in {page.origin}.")
         return True
 
     def explain_unread(self, unread: list[str], version: int) -> None:

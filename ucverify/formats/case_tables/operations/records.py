@@ -12,6 +12,7 @@ from ucverify.model.errors import suggest
 
 _MOST_TITLE_ROWS = 5
 _REMARKS = re.compile("(note|comment|remark|reason|description)s?")
+_TOTALS = ("total", "totals", "sum")
 _STATUSES = {"out": False, "outage": False, "free": None}
 
 
@@ -33,14 +34,19 @@ def header_at(sheet: Sheet, layout: Layout) -> int | None:
     for at, (_, cells) in enumerate(sheet.rows[:_MOST_TITLE_ROWS]):
         if telling & {squashed(re.sub(r"[(\[].*", "", label(cell))) for cell in cells}:
             return at
-        if len(cells) > 1:
-            break
     return None
 
 
 def read_records(sheet: Sheet, layout: Layout, problems: list[str]) -> list[Record]:
-    (header_row, header), *body = sheet.rows[header_at(sheet, layout) :]
-    before = len(problems)
+    top, before = header_at(sheet, layout), len(problems)
+    (header_row, header), *body = sheet.rows[top:]
+    problems.extend(
+        f"{sheet.place(row)}: stands above the header, where only a title may"
+        for row, cells in sheet.rows[:top]
+        if len(cells) > 1
+    )
+    if layout.key in ("storage", "link", "load") and len(body) > 1 and key(body[-1][1][0]) in _TOTALS:
+        problems.append(f"{sheet.place(body[-1][0])}: looks like a row of totals; remove or rename it")
     columns = _columns(sheet, header_row, header, layout, problems)
     if len(problems) > before:
         return []
