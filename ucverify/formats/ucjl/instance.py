@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import numpy as np
+
 from ucverify.formats.files import origin_of
 from ucverify.formats.ucjl import resources, units
 from ucverify.formats.ucjl.document import read_document
@@ -12,7 +14,6 @@ from ucverify.formats.ucjl.reserves import Reserves
 from ucverify.model.case import Case
 from ucverify.model.errors import InputError
 from ucverify.model.rules import Rules
-from ucverify.model.series import in_periods
 from ucverify.model.unit import Renewable
 
 _RESERVE_RULES = ("capacity", "ramp-up", "ramp-both")  # each is exact wherever those before it are
@@ -65,6 +66,9 @@ def read_instance(path: Path, name: str, initial: str | None = None, *, all_on: 
     source.stop_at_problems()
     if not (thermal := [each for each in built if isinstance(each, units.Thermal)]):
         document.refuse("Generators", "a case without a thermal unit is not supported")
+    demand = np.zeros(source.periods)
+    for bus in buses:
+        demand += bus.loads_mw or bus.load_mw
     reserve, products = reserves.split(len(thermal))
     title = parameters.text("Scenario name", "")
     origin = document.text("SOURCE") if isinstance(given.get("SOURCE"), str) else ""
@@ -78,7 +82,7 @@ def read_instance(path: Path, name: str, initial: str | None = None, *, all_on: 
         renewables=tuple(each for each in built if isinstance(each, Renewable)),
         flexible_loads=tuple(loads),
         storage=tuple(storage),
-        demand=tuple(sum(in_periods(bus.loads_mw, source.periods, bus.load_mw) for bus in buses)),  # type: ignore[arg-type]
+        demand=tuple(demand),
         reserve=reserve,
         reserves=products,
         network=network,

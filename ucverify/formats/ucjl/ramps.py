@@ -60,9 +60,9 @@ def read_ramps(entry: Entry, unit: Outline, version: Version) -> Ramps:
             by_period[name] = limits
     if not unit.gives_reserve:
         return Ramps(own, by_period, "capacity")
-    # Our rule holds output plus reserve before a stop to the minimum plus the ramp.
-    differs = np.minimum(stop, high_before) != np.minimum(low_before + down, high_before)
-    for period in np.flatnonzero(is_whole & unit.may_stop & differs)[:1].tolist():
+    # Before a stop, our rule always lets output plus reserve reach the minimum plus the ramp.
+    is_tighter = (low_before <= stop) & (stop < np.minimum(low_before + down, high_before))
+    for period in np.flatnonzero(is_whole & unit.may_stop & is_tighter)[:1].tolist():
         entry.refuse(
             KEYS["stop_limit"],
             f"the minimum output changes in period {period + 1}, where UnitCommitment.jl limits the reserve "

@@ -73,12 +73,12 @@ class Tables:
 
     def notes_on_the_rest(self) -> list[str]:
         """Call it last: it names every table that has not been read."""
-        notes = []
-        for kind in filter(self.has, ("overflow", "reserve shortfall")):
-            if (total := self.rows(kind, self.names(kind)).sum()) > 1e-6:
-                notes.append(f"it states {mw(total)} of {kind} over all periods")
-        if notes:
-            notes.append("the audit charges for the least that the outputs need")
+        totals = [
+            f"{mw(total)} of {kind}" if total > 1e-6 else f"no {kind}"
+            for kind in filter(self.has, ("overflow", "reserve shortfall"))
+            for total in [self.rows(kind, self.names(kind)).sum()]
+        ]
+        notes = [f"it states {' and '.join(totals)} in all, which the audit works out anew"] * bool(totals)
         summary = self.entry.given.get("Summary")
         if isinstance(summary, dict) and isinstance(objective := summary.get(_OBJECTIVE), float):
             notes.append(f"it states an objective of {money(objective)} (--claimed-cost tests a total)")
