@@ -1,7 +1,7 @@
 """UnitCommitment.jl's ramps on the output above the minimum, as limits under our rule `online`."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,8 +32,10 @@ class Outline(NamedTuple):
 
 
 class Ramps(NamedTuple):
-    own: dict[str, float]
-    by_period: dict[str, Floats]
+    """Fields of `Unit` and of `UnitSeries`."""
+
+    own: dict[str, Any]
+    by_period: dict[str, Any]
     reserve_rule: str  # the plainest that is exact for this unit
 
 
