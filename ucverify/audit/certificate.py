@@ -32,8 +32,11 @@ _CHECKED_IN_FULL = {"soft-lines", "reserve-products", "contingencies", "storage"
 def certify(
     case: Case, on: Bools, output: Floats, multipliers: Multipliers, weights: Weights = FUEL_ONLY
 ) -> Certificate:
-    operation = Operation(reading_of(case), on, output)
+    # The Lagrangian has no variable for a unit that is off, so what that produces must not reach its terms.
+    while_off = np.vstack([output[: len(on)] * ~on, np.zeros_like(output[len(on) :])])
+    operation = Operation(reading_of(case), on, output - while_off)
     priced, objective, bound = _lagrangian(operation, multipliers, weights)
+    priced.require(while_off, 0.0, 0.0)
     if case.features & _CHECKED_IN_FULL:  # the multipliers need not name every penalty or broken limit
         check_constraints(ledger := new_ledger(case), operation)
         paid = weights.fuel * sum(each.cost for each in ledger.penalties)
@@ -58,8 +61,10 @@ def proves_infeasible(case: Case, on: Bools, ray: Multipliers) -> bool:
     if not np.isfinite(sum(sizes.values())):
         return False
     anywhere = Operation(reading_of(case), on, np.clip(0.0, *output_range(case, on, on)))
-    bound = _lagrangian(anywhere, ray, Weights(0.0, 0.0))[2]
-    noise = 1e-9 * sizes.pop("angles") + case.scale.round_off * sum(sizes.values())
+    priced, _, bound = _lagrangian(anywhere, ray, Weights(0.0, 0.0))
+    noise = (
+        1e-9 * sizes.pop("angles") + case.scale.round_off * sum(sizes.values()) + 1e-14 * abs(priced.penalty)
+    )
     return (bound is not None and bool(bound > noise)) or has_contradictory_limits(case, on)
 
 

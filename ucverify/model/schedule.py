@@ -56,7 +56,8 @@ class Multipliers:
     ramps: Floats  # by unit, signed, $/MW of change from the hour before
     reserve: Floats  # $/MW
 
-    # With the models of operators. Every price is per MW for the whole period; None stands for zeros.
+    # With the models of operators. Every price, those above too, is per MW for the whole period.
+    # A ramp's stands in the period that its change leads into. None stands for zeros.
     products: Floats | None = None  # by reserve product
     reserve_rises: Floats | None = None  # by unit, ≥ 0: output + reserve − the output before ≤ ramp up
     reserve_falls: Floats | None = None  # by unit, ≥ 0: (output + reserve) before − output ≤ ramp down
