@@ -52,33 +52,38 @@ class WatchedLimits:
 
     def watch_broken(self, flows: Floats, v: Floats, overloads: Floats, most: int) -> bool:
         """So many of the worst in each hour, beyond the overloads that are paid for. Says if any is new."""
-        known, found = set(map(tuple, self.watched.tolist())), []
-        for hour in range(self._hours):
-            limits = np.vstack(list(self._suspects(hour, flows[:, hour], v[:, hour])))
-            paid = np.where(limits[:, 2] == ANGLE, 0.0, overloads[limits[:, 1], hour])
-            excess = self.values(limits, flows, v) - self.bounds(limits) - paid
-            worst_first = limits[np.argsort(-excess)[: np.count_nonzero(excess > self._forgiven)]]
-            found += [each for each in worst_first.tolist() if tuple(each) not in known][:most]
-        self.watched = np.vstack([self.watched, *found])
-        return bool(found)
+        limits = np.vstack(list(self._suspects(flows, v)))
+        hour, line, state, _ = limits.T
+        paid = np.where(state == ANGLE, 0.0, overloads[line, hour])
+        excess = self.values(limits, flows, v) - self.bounds(limits) - paid
+        known = set(map(tuple, self.watched.tolist()))
+        order = np.lexsort((-excess, hour))
+        broken = limits[order[excess[order] > self._forgiven]]
+        new = broken[[tuple(each) not in known for each in broken.tolist()]]
+        rank = np.arange(len(new)) - np.searchsorted(new[:, 0], new[:, 0])
+        self.watched = np.vstack([self.watched, new[rank < most]])
+        return len(new) > 0
 
-    def _suspects(self, hour: int, flow: Floats, v: Floats) -> Iterator[Ints]:
-        """Of a line's outages, only the worst."""
+    def _suspects(self, flows: Floats, v: Floats) -> Iterator[Ints]:
+        """Of a line's outages, only the worst of each hour."""
 
-        def limits(lines: Ints, state: Ints | int, signed: Floats) -> Ints:
-            return np.column_stack(np.broadcast_arrays(hour, lines, state, np.where(signed > 0, 1, -1)))
+        def limits(lines: Ints | int, hours: Ints, state: Ints | int, signed: Floats) -> Ints:
+            return np.column_stack(np.broadcast_arrays(hours, lines, state, np.where(signed > 0, 1, -1)))
 
-        over = np.flatnonzero(np.abs(flow) > self._normal[:, hour])
-        yield limits(over, INTACT, flow[over])
-        lowest, highest = self._flows.network.by_angle
-        over = np.flatnonzero((v < lowest) | (v > highest))
-        yield limits(over, ANGLE, (v - highest)[over])
+        lines, hours = np.nonzero(np.abs(flows) > self._normal)
+        yield limits(lines, hours, INTACT, flows[lines, hours])
+        lowest, highest = self._flows.network.by_angle[:, :, None]
+        lines, hours = np.nonzero((v < lowest) | (v > highest))
+        yield limits(lines, hours, ANGLE, (v - highest)[lines, hours])
         if len(self._flows.lost):
-            rated = np.flatnonzero(np.isfinite(self._emergency[:, hour]))
-            after = self._flows.shares[rated] * flow[self._flows.lost]
-            after += flow[rated, None]
-            worst = np.abs(after).argmax(axis=1)
-            yield limits(rated, worst, after[np.arange(len(rated)), worst])
+            shares, lost = self._flows.shares, flows[self._flows.lost]
+            moved = (np.abs(shares) * np.abs(lost).max(axis=1)).max(axis=1)
+            for line in np.flatnonzero(
+                (np.abs(flows) + moved[:, None] > self._emergency).any(axis=1)
+            ).tolist():
+                after, hours = flows[line] + shares[line, :, None] * lost, np.arange(self._hours)
+                worst = np.abs(after).argmax(axis=0)
+                yield limits(line, hours, worst, after[worst, hours])
 
     def watch_all(self) -> bool:
         """For a dispatch that has no optimum to look at. False if they are too many."""

@@ -12,6 +12,7 @@ from ucverify.model.arrays import Bools, Floats
 from ucverify.model.case import Case
 
 _MOST_TRIES = 60
+_CELLS_FOR_BETTER = 2000  # summed over the schedules tried
 
 
 class Modes(NamedTuple):
@@ -34,11 +35,11 @@ class ModeSearch:
             return relaxed.answer
         found = None if start is None else self._solve(self._modes_of(start, relaxed.answer.output))
         if found is None or found.answer.output is None:
-            found = self._dive(relaxed)
+            found = self._search(relaxed)
         if found is None:
             message = "no modes of the storage were found that allow a dispatch"
             return DispatchAnswer(status="failed", solver="ipm", message=message)
-        if found.cost - relaxed.cost > DEFAULT_GAP * max(abs(relaxed.cost), self._case.scale.least_cost):
+        if self._is_dearer(found.cost, relaxed.cost):
             return replace(found.answer, status="feasible")
         # Only the relaxation's multipliers are sure to price the other modes too.
         return replace(found.answer, multipliers=relaxed.answer.multipliers)
@@ -67,19 +68,26 @@ class ModeSearch:
         high[self._rates][barred.reshape(-1, self._case.hours)] = 0.0
         return self._rounds.solve(low, high)
 
-    def _dive(self, relaxed: Priced) -> Priced | None:
-        """Depth first, to the first dispatch that keeps to the modes."""
+    def _search(self, relaxed: Priced) -> Priced | None:
+        """Depth first, to a dispatch that keeps to the modes. A small case goes on for a better one."""
         modes, latest = Modes(*np.zeros((2, *self._least.shape), dtype=bool)), relaxed
-        waiting: list[Modes] = []
-        for _ in range(_MOST_TRIES):
-            if latest.answer.output is not None:
-                if not (ways := self._ways_on(modes, self._rates_of(latest.answer.output))):
-                    return latest
-                waiting += reversed(ways)
+        waiting: list[tuple[float, Modes]] = []
+        best = None
+        for tries in range(_MOST_TRIES):
+            if latest.answer.output is not None and (best is None or latest.cost < best.cost):
+                ways = self._ways_on(modes, self._rates_of(latest.answer.output))
+                waiting += [(latest.cost, each) for each in reversed(ways)]
+                best = best if ways else latest
+            if best is not None:
+                is_worth_it = tries * self._rounds.table.low.size < _CELLS_FOR_BETTER
+                waiting = [each for each in waiting if is_worth_it and self._is_dearer(best.cost, each[0])]
             if not waiting:
                 break
-            latest = self._solve(modes := waiting.pop())
-        return None
+            latest = self._solve(modes := waiting.pop()[1])
+        return best
+
+    def _is_dearer(self, cost: float, bound: float) -> bool:
+        return cost - bound > DEFAULT_GAP * max(abs(bound), self._case.scale.least_cost)
 
     def _ways_on(self, modes: Modes, rates: Floats) -> list[Modes]:
         """Every rate that breaks a mode to its nearer side; failing that, one of them to either side."""

@@ -34,12 +34,16 @@ class NetworkRows:
         self._rows = program.at_most(limits.bounds(self._watched) - given)
         self._factors, self._kind = limits.factors()
         hour, line, state, side = self._watched.T
-        for period, to_buses in enumerate(table.to_buses):
-            now, moving = np.flatnonzero(hour == period), np.flatnonzero(free[:, period])
-            weights = sparse.csr_array(side[now, None] * self._factors[self._kind[now]])
-            entries = (sparse.vstack([members, weights], format="csr") @ to_buses[:, moving]).tocoo()
-            rows = np.append(self._balances[:, period], self._rows[now])
-            program.put(rows[entries.row], cells[moving[entries.col], period], entries.data)
+        hours, factors = self._shape[1], sparse.csr_array(self._factors)[self._kind].tocoo()
+        on_injections = sparse.coo_array(
+            (side[factors.row] * factors.data, (factors.row, factors.col * hours + hour[factors.row])),
+            shape=(len(hour), injections.size),
+        )
+        weights = sparse.vstack([sparse.kron(members, sparse.eye_array(hours)), on_injections], format="csr")
+        entries = (weights @ table.to_buses[:, free.ravel()]).tocoo()
+        program.put(
+            np.append(self._balances, self._rows)[entries.row], cells[free][entries.col], entries.data
+        )
 
         # A soft line pays once in a period, for the worst of its overloads.
         soft = (state != ANGLE) & np.isfinite(limits.overload_cost[line, hour])

@@ -69,6 +69,8 @@ class Rounds:
                     return Priced(answer, solved.cost)
             elif solved.stop is Stop.DESCENT_RAY and not watches_all and self._limits.watch_all():
                 watches_all = True
+            elif multipliers is None and solved.stop is not Stop.DESCENT_RAY and self._closed.any():
+                self._closed[:] = False  # which may be all that made it hard
             elif not opened:
                 return Priced(_without_optimum(solved, multipliers, watches_all=watches_all))
             most *= 2
@@ -91,7 +93,7 @@ class Rounds:
         if not self._closed.any():
             return False
         table = self.table
-        worth = np.column_stack([price @ at for at, price in zip(table.to_buses, prices.T)])
+        worth = (table.to_buses.T @ prices.ravel()).reshape(table.cost.shape)
         gain = worth - table.cost * (not is_ray)
         calls = self._closed & (gain > _NO_GAIN * np.abs(prices).max())
         order = np.argsort(np.where(calls, -gain * np.minimum(table.high, table.peak), np.inf), axis=0)

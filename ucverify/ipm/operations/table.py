@@ -50,8 +50,8 @@ class Table:
         self.peak = max(np.abs(self.loads).sum(axis=0).max(), max(case.reserve)) or case.scale.power
         self.usual_price = self._usual_price(units)
 
-    def _connect(self) -> list[sparse.csc_array]:
-        """For each period, bus by row."""
+    def _connect(self) -> sparse.csr_array:
+        """From a schedule to its injections, both flattened with the period last."""
         case, rows = self._case, self._case.rows
         every_bus, stores = list(case.bus_index), [each.bus for each in case.storage]
         links = case.links_in_force
@@ -75,11 +75,11 @@ class Table:
             for row, bus in zip(range(group.start, group.stop), buses)
         ]
         gains = np.vstack([np.broadcast_to(gain, self.low[group].shape) for group, _, gain in ends])
-        places, shape = tuple(np.transpose(entries)), (len(every_bus), len(self.low))
-        return [sparse.csc_array((gain, places), shape=shape) for gain in gains.T]
+        places = (np.transpose(entries)[:, :, None] * case.hours + np.arange(case.hours)).reshape(2, -1)
+        return sparse.csr_array((gains.ravel(), tuple(places)), shape=(self.loads.size, self.low.size))
 
     def injections(self, output: Floats) -> Floats:
-        return np.column_stack([at @ mw for at, mw in zip(self.to_buses, output.T)]) - self.loads
+        return (self.to_buses @ output.ravel()).reshape(self.loads.shape) - self.loads
 
     def _usual_price(self, units: Units) -> float:
         """Of the generators, or else the lowest price of anything."""

@@ -14,7 +14,11 @@ from ucverify.model.series import Series, in_periods
 
 def by_period(series: Iterable[Series], periods: int) -> Floats:
     """Element by period."""
-    return np.reshape([in_periods(each, periods) for each in series], (-1, periods))
+    stated = list(series)
+    table = np.empty((len(stated), periods))
+    for row, each in zip(table, stated):
+        row[:] = each
+    return table
 
 
 def before(table: Floats) -> Floats:
