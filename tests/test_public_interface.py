@@ -12,7 +12,7 @@ from ucverify.cli.main import app
 # Positional parameters, then keyword-only ones.
 CALLABLES = {
     "load_case": ("case", "map columns reserve_percent initial table all_on demand loss_base n_1"),
-    "solve": ("case solver", "seed time_limit gap"),
+    "solve": ("case solver", "seed time_limit gap window step"),
     "dispatch": ("case commitment solver", "loss_weight fuel_weight time_limit"),
     "check": ("case schedule", "claimed_cost claimed_loss flows tolerance bound proof time_limit out"),
     "bound": ("case", "time_limit out"),
@@ -61,12 +61,13 @@ CALLABLES = {
 }
 SOLUTION_KEYS = (
     "case solver status cost bound gap seconds feasible fuel_cost start_cost message violations certificate "
-    "notes loss"
+    "notes loss other_cost penalty_cost penalties"
 )
 VERDICT_KEYS = (
     "case passed feasible cost fuel_cost start_cost redispatch_cost bound gap dispatch_loss commitment_loss "
     "claimed_cost claim tolerance largest_residual violations notes "
-    "undecided feasible_cost rounding rests_on bound_by loss shortfall_cost"
+    "undecided feasible_cost rounding rests_on bound_by loss shortfall_cost "
+    "other_cost penalty_cost penalties"
 )
 ATTRIBUTES = {
     "Solution": (

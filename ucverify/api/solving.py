@@ -15,8 +15,10 @@ from ucverify.formats.loader import CaseLike
 from ucverify.harness.verify.case_notes import notes_on
 from ucverify.harness.verify.dispatch import settled_dispatch
 from ucverify.harness.verify.infeasibility import explain
+from ucverify.harness.verify.rolling import solve_rolling
 from ucverify.harness.verify.solve import solve_case, solve_with_any
 from ucverify.model.answers import DEFAULT_GAP, SEARCH_SECONDS, Solver
+from ucverify.model.case import Case
 from ucverify.model.errors import InputError
 from ucverify.model.schedule import Schedule, Weights
 from ucverify.results.solution import Solution
@@ -29,20 +31,38 @@ def solve(
     seed: int = 0,
     time_limit: float | None = None,
     gap: float = DEFAULT_GAP,
+    window: float | None = None,
+    step: float | None = None,
     **rules: Any,
 ) -> Solution:
     """Commit and dispatch the units, and audit the answer.
 
-    Without a solver: `ga`, or `exact` for a case with a feature that `ga` lacks.
+    Without a solver: `ga`, or `exact` for a case with a feature that `ga` lacks. With a `window`, so many
+    hours are solved at a time, and the first `step` hours of each are kept.
     """
     require_count("seed", seed, 0)
     require_limits(time_limit, gap)
+    _require_window(window, step)
     loaded = load_case(case, **rules)
-    if solver is None:
-        solution = solve_with_any(loaded, int(seed), time_limit, gap)
+
+    def solve_part(part: Case, seconds: float | None) -> Solution:
+        if solver is None:
+            return solve_with_any(part, int(seed), seconds, gap)
+        return solve_case(part, solver, int(seed), seconds, gap)
+
+    if window is None:
+        solution = solve_part(loaded, time_limit)
     else:
-        solution = solve_case(loaded, solver, int(seed), time_limit, gap)
+        solution = solve_rolling(loaded, solve_part, window, step or window, time_limit)
     return replace(solution, notes=(*notes_on(loaded), *solution.notes))
+
+
+def _require_window(window: float | None, step: float | None) -> None:
+    for name, hours in (("window", window), ("step", step)):
+        if hours is not None:
+            require_number(name, hours, 0.001)
+    if step is not None and (window is None or step > window):
+        raise InputError(f"step: {step:g} hours needs a window that is at least as long")
 
 
 def dispatch(

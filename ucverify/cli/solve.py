@@ -38,6 +38,12 @@ def solve(
         float | None, Option(help="Seconds. Ctrl-C also returns the best schedule so far.")
     ] = None,
     gap: Gap = DEFAULT_GAP,
+    window: Annotated[
+        float | None, Option(metavar="HOURS", help="Solve so many hours at a time: a rolling horizon.")
+    ] = None,
+    step: Annotated[
+        float | None, Option(metavar="HOURS", help="Keep so many hours of each window. Default: all.")
+    ] = None,
     out: ScheduleOut = None,
     json: Json = False,
     **case_options: Any,
@@ -51,6 +57,8 @@ def solve(
             seed=seed,
             time_limit=time_limit,
             gap=gap,
+            window=window,
+            step=step,
             **case_options,
         )
     _finish(solution, files, json=json, of_commitment=False)

@@ -148,6 +148,9 @@ FEATURES = {
 # With one of these, even the dispatch of a fixed commitment can have several local optima.
 NON_CONVEX = frozenset({"valve-points", "non-convex-costs", "prohibited-zones", "losses"})
 
+# Those, and the one other feature that leaves a dispatch with choices of yes or no.
+LOCAL_OPTIMA = NON_CONVEX | {"storage-modes"}
+
 # The models of operators and planners.
 OPERATIONS = frozenset(
     {

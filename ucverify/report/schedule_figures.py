@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from ucverify.model.words import money
+from ucverify.report.storage_figure import storage_drawing
 from ucverify.report.style import (
     BLUE,
     GREEN,
@@ -29,6 +30,12 @@ from ucverify.results.stored import CaseResult, ShownSchedule
 
 _MOST_UNITS, _MOST_LINES, _MOST_PANELS = 42, 20, 3
 _BANDS = (BLUE, SKY, GREEN, YELLOW, ORANGE, VERMILION, PURPLE, GREY)
+_GIVING = {
+    "renewables": ("renewables", "#DDEEDD"),
+    "discharge": ("from storage", "#DDDDF5"),
+    "shortage": ("load shed", "#F5CCCC"),
+}
+_TAKING = ("charge", "flexible_loads")
 
 
 def schedule_drawings(case: CaseResult) -> Iterator[Drawing]:
@@ -41,7 +48,9 @@ def schedule_drawings(case: CaseResult) -> Iterator[Drawing]:
     yield _dispatch(case, subject)
     if subject.prices:
         yield _prices(case, subject)
-    if any(case.line_limits):
+    if "level" in case.row_kinds:
+        yield storage_drawing(case, subject)
+    if any(case.line_limits) or case.line_limits_by_period:
         yield _loading(case, subject)
 
 
@@ -126,8 +135,11 @@ def _dispatch(case: CaseResult, schedule: ShownSchedule) -> Drawing:
         for group, colour in zip(groups, _BANDS)
         if len(group)
     ]
-    if len(output) > units:
-        bands.append(("renewables", output[units:].sum(axis=0), "#DDEEDD"))
+    kinds = np.array(case.row_kinds or ["units"] * units + ["renewables"] * (len(output) - units))
+    for kind, (label, colour) in _GIVING.items():
+        if kind in kinds and (kind == "renewables" or output[kinds == kind].any()):
+            bands.append((label, output[kinds == kind].sum(axis=0), colour))
+    taken = output[np.isin(kinds, _TAKING)].sum(axis=0)
     figure = Figure((WIDTH, 3.4))
     axes, edges, floor = figure.subplots(), np.arange(hours + 1) + 0.5, np.zeros(hours)
     for label, mw, colour in bands:
@@ -145,6 +157,7 @@ def _dispatch(case: CaseResult, schedule: ShownSchedule) -> Drawing:
     available = np.array(schedule.reserve, dtype=float)
     for label, extra, style in (
         ("demand", 0, "-"),
+        *([("demand + charging and\nflexible load", taken, "-.")] if taken.any() else []),
         ("demand + reserve", np.array(case.reserve), "--"),
         ("demand + available reserve", available, ":"),
     ):
@@ -216,11 +229,10 @@ def _prices(case: CaseResult, schedule: ShownSchedule) -> Drawing:
 
 
 def _loading(case: CaseResult, schedule: ShownSchedule) -> Drawing:
-    loading = (
-        100
-        * np.abs(np.array(schedule.flows, dtype=float))
-        / np.array([limit or np.inf for limit in case.line_limits])[:, None]
-    )
+    limits = np.outer([limit or np.inf for limit in case.line_limits], np.ones(len(case.demand)))
+    for at, series in case.line_limits_by_period.items():
+        limits[at] = [np.inf if limit is None else max(limit, 1e-3) for limit in series]
+    loading = 100 * np.abs(np.array(schedule.flows, dtype=float)) / limits
     rows = np.argsort(-loading.max(axis=1).round(2), kind="stable")[:_MOST_LINES]
     figure = Figure((WIDTH, 1.1 + 0.13 * max(len(rows), 8)))
     axes, hours = figure.subplots(), len(case.demand)

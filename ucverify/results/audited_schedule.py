@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ucverify.model.arrays import Bools, Floats
 from ucverify.model.case import Case
-from ucverify.model.findings import Audit, Violation
+from ucverify.model.findings import Audit, Penalty, Violation
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -65,6 +65,21 @@ class Result:
         return self.audited.audit.start_cost + self.audited.audit.stop_cost if self.audited else None
 
     @property
+    def other_cost(self) -> float | None:
+        """Of renewables, links and storage, less the revenue of flexible loads."""
+        return self.audited.audit.other_cost if self.audited else None
+
+    @property
+    def penalty_cost(self) -> float | None:
+        return self.audited.audit.penalty_cost if self.audited else None
+
+    @property
+    def penalties(self) -> tuple[Penalty, ...]:
+        """Each soft constraint that is missed by more than a solver's tolerance."""
+        paid = self.audited.audit.penalties if self.audited else ()
+        return tuple(each for each in paid if each.amount > self.case.scale.tolerance)
+
+    @property
     def loss(self) -> float | None:
         """MWh lost by the case's loss matrix, in all hours together."""
         return float(self.audited.audit.losses.sum()) if self.audited else None
@@ -77,4 +92,5 @@ class Result:
     def _json(self, names: str) -> dict[str, Any]:
         content = {"case": self.case.name, "rules": asdict(self.case.rules)}
         content |= {name: getattr(self, name) for name in names.split()}
+        content["penalties"] = list(map(asdict, self.penalties))
         return content | {"violations": list(map(asdict, self.violations)), "notes": list(self.notes)}

@@ -61,9 +61,9 @@ class Solution(Result):
 
     @property
     def schedule(self) -> "pd.DataFrame | None":
-        """MW of the units, then the renewables."""
+        """MW of the units, then of the renewables and whatever else the case lets a schedule choose."""
         output = self.audited.output if self.audited else None
-        return hour_table(output, (each.name for each in self.case.generators), "unit")
+        return hour_table(output, self.case.rows.names, "unit")
 
     @cached_property
     def price_arrays(self) -> Prices | None:
@@ -111,6 +111,7 @@ class Solution(Result):
     def to_dict(self) -> dict[str, Any]:
         """What --json prints."""
         content = self._json(
-            "solver status cost bound gap seconds feasible fuel_cost start_cost loss message"
+            "solver status cost bound gap seconds feasible fuel_cost start_cost "
+            "other_cost penalty_cost loss message"
         )
         return content | {"certificate": asdict(self.certificate) if self.certificate else None}

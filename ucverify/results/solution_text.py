@@ -8,9 +8,9 @@ from ucverify.model.answers import DEFAULT_GAP
 from ucverify.model.findings import Violation
 from ucverify.model.words import money, mw
 from ucverify.results.audited_schedule import Prices
+from ucverify.results.cost_text import cost_line
 from ucverify.results.solution import Solution
 from ucverify.results.stored import Check
-from ucverify.results.verdict_text import cost_line
 
 _MOST_NAMED = 5
 

@@ -144,6 +144,9 @@ class CaseResult:
     tables: list[Table] = field(default_factory=list)
     statistics: CaseStatistics | None = None
     bound_by: str | None = None  # "lagrangian", or a solver's name
+    # `generators` names every row of a schedule. Where there are more than units and renewables, their kinds:
+    row_kinds: list[str] = field(default_factory=list)
+    line_limits_by_period: dict[int, list[float | None]] = field(default_factory=dict)
 
     @property
     def outcome(self) -> str:

@@ -106,7 +106,7 @@ class Verdict(Result):
         """What --json prints."""
         costs = (
             "cost fuel_cost start_cost feasible_cost redispatch_cost bound bound_by gap "
-            "dispatch_loss commitment_loss loss shortfall_cost"
+            "dispatch_loss commitment_loss loss shortfall_cost other_cost penalty_cost"
         )
         margins = "tolerance rounding rests_on largest_residual"
         content = self._json(f"passed undecided feasible {costs} claimed_cost claim {margins}")

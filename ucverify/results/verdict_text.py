@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from ucverify.model.features import NON_CONVEX
+from ucverify.model.features import LOCAL_OPTIMA
 from ucverify.model.findings import relative_gap
 from ucverify.model.words import money, mw
-from ucverify.results.audited_schedule import Result
 from ucverify.results.bound import bound_words
+from ucverify.results.cost_text import cost_line
 from ucverify.results.stored import Check
 from ucverify.results.verdict import Verdict
 
@@ -24,12 +24,6 @@ def checks_of(verdict: Verdict, doubt: str, further: Iterable[Check]) -> Iterato
     yield from _dispatch(verdict)
     yield from _optimum(verdict)
     yield from _gap(verdict)
-
-
-def cost_line(result: Result) -> Iterator[Check]:
-    if (cost := result.cost) is not None:
-        fuel, switching = (money(part or 0.0, cost) for part in (result.fuel_cost, result.start_cost))
-        yield Check("cost", None, f"{money(cost)} = {fuel} fuel + {switching} start-up and shut-down")
 
 
 def _constraints(verdict: Verdict, doubt: str) -> Iterator[Check]:
@@ -127,7 +121,7 @@ def _dispatch(verdict: Verdict) -> Iterator[Check]:
             "dispatch", None, f"the same commitment has a feasible dispatch, which costs {money(best)}"
         )
     elif best is not None and loss is not None and redispatch.status != "optimal":
-        optimal = "the global optimum" if verdict.case.features & NON_CONVEX else "optimal"
+        optimal = "the global optimum" if verdict.case.features & LOCAL_OPTIMA else "optimal"
         words = f"the best dispatch found, not proven {optimal}, costs {money(best)}"
         yield Check("dispatch", None, f"{words}; the given outputs lose at least {money(loss, best)}")
     elif best is not None and loss is not None:

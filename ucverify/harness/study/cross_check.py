@@ -3,11 +3,12 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
+from ucverify.audit.by_period import of_unit
 from ucverify.audit.costs import marginal_costs
+from ucverify.audit.lines import normal_limits
 from ucverify.harness.verify.convex_part import has_convex_losses, smoothed
 from ucverify.harness.verify.dispatch import dispatch_commitment
 from ucverify.harness.verify.prices import ValidMultipliers
@@ -15,6 +16,7 @@ from ucverify.model.arrays import Bools
 from ucverify.model.case import Case
 from ucverify.model.errors import UndecidedError
 from ucverify.model.schedule import FUEL_ONLY
+from ucverify.model.slicing import cut_to_hours
 from ucverify.results.solution import Solution
 from ucverify.results.stored import Agreement
 
@@ -56,30 +58,20 @@ def with_dents_bridged(case: Case) -> Case:
     return smoothed(case if has_convex_losses(case) else replace(case, losses=None))
 
 
-def cut_to_hours(case: Case, hours: slice, **changes: Any) -> Case:
-    """Every hourly series cut down to these hours. The units' initial states are for the caller to change."""
-    renewables = tuple(
-        replace(each, min_mw=each.min_mw[hours], max_mw=each.max_mw[hours]) for each in case.renewables
-    )
-    series: dict[str, Any] = {
-        "renewables": renewables,
-        "demand": case.demand[hours],
-        "reserve": case.reserve[hours],
-    }
-    return replace(case, **series | changes)
-
-
 def random_hours(case: Case, count: int, rng: np.random.Generator) -> Iterator[tuple[Case, Bools]]:
     """Single hours with random sets of running units, many of them infeasible or congested."""
     units = tuple(
         replace(unit, initial_hours=1, initial_mw=None, min_up=1, must_run=unit.p_min < 0)
         for unit in case.units
     )
+    storage = [
+        replace(each, cyclic=True, final_min_mwh=-np.inf, final_max_mwh=np.inf) for each in case.storage
+    ]
     hours: dict[int, Case] = {}
     for hour in rng.integers(case.hours, size=count).tolist():
         if hour not in hours:
             hours[hour] = cut_to_hours(
-                case, slice(hour, hour + 1), name=f"hour {hour + 1}", units=units, reserve=()
+                case, slice(hour, hour + 1), name=f"hour {hour + 1}", units=units, reserve=(), storage=storage
             )
         yield hours[hour], rng.random((len(units), 1)) < rng.uniform(0.6, 1.0)
 
@@ -158,7 +150,10 @@ def differences_between(ours: Solution, theirs: Solution) -> Iterator[tuple[str,
     yield "cost", abs(one.audit.cost - other.audit.cost) / size, COST_TOLERANCE
     dearest = np.abs(marginal_costs(case, one.on, one.output)).max()
     megawatt, dollar = _megawatt(case), float(dearest / np.clip(dearest, 1, 100)) or 1.0
-    curved = np.flatnonzero([unit.cost_quadratic >= _CURVED * dollar / megawatt for unit in case.units])
+    curvatures = [
+        of_unit(unit, "cost_quadratic", case.hours).min() * min(case.period_hours) for unit in case.units
+    ]
+    curved = np.flatnonzero(np.array(curvatures) >= _CURVED * dollar / megawatt)
     if len(curved):
         yield "output", float(np.abs(one.output - other.output)[curved].max()), OUTPUT_TOLERANCE * megawatt
     if ours.multipliers and theirs.multipliers and theirs.status == "optimal" and case.hours == 1:
@@ -177,5 +172,6 @@ def differences_between(ours: Solution, theirs: Solution) -> Iterator[tuple[str,
 def _is_congested(solution: Solution) -> int:
     if solution.audited is None:
         return 0
-    limits = np.array([line.limit_mw for line in solution.case.lines])[:, None]
+    hours = solution.case.hours
+    limits = np.reshape([normal_limits(line, hours) for line in solution.case.lines], (-1, hours))
     return int((np.abs(solution.audited.audit.flows) > limits - _AT_A_LIMIT * _megawatt(solution.case)).any())

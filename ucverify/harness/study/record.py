@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ucverify.audit.lines import normal_limits
 from ucverify.model.arrays import Floats
 from ucverify.model.case import Case
 from ucverify.results.audited_schedule import AuditedSchedule
@@ -22,7 +23,7 @@ def outline(case: Case, bound: float | None, optimum: float | None, checks: list
         name=case.name,
         title=case.title,
         rules=case.rules,
-        generators=[each.name for each in case.generators],
+        generators=list(case.rows.names),
         demand=list(case.demand),
         reserve=list(case.reserve),
         lines=[f"{line.name} ({line.from_bus}-{line.to_bus})" for line in case.lines],
@@ -30,7 +31,22 @@ def outline(case: Case, bound: float | None, optimum: float | None, checks: list
         bound=bound,
         optimum=optimum,
         checks=checks,
+        row_kinds=_row_kinds(case),
+        line_limits_by_period={
+            at: [_finite(limit) for limit in normal_limits(line, case.hours)]
+            for at, line in enumerate(case.lines)
+            if line.limits_mw
+        },
     )
+
+
+def _row_kinds(case: Case) -> list[str]:
+    rows = case.rows
+    if len(rows.names) == len(case.generators):
+        return []
+    return [
+        kind for kind, place in zip(rows._fields, rows) if isinstance(place, slice) for _ in rows.names[place]
+    ]
 
 
 def _grid(values: Floats) -> list[list[float | None]]:

@@ -20,7 +20,7 @@ from ucverify.harness.verify.priced_bound import held_against, notes_of
 from ucverify.harness.verify.solver_run import contradiction, failed
 from ucverify.ipm.sparse.steps import METHODS
 from ucverify.model.case import Case
-from ucverify.model.features import NON_CONVEX
+from ucverify.model.features import LOCAL_OPTIMA
 from ucverify.model.findings import relative_gap
 from ucverify.results.bound import LAGRANGIAN, Bound
 from ucverify.results.solution import Solution
@@ -142,7 +142,7 @@ def _gap(case: Case, cost: float | None, bound: float | None) -> float | None:
 
 def _with_global_dispatch(solution: Solution, proofs: list[Solution]) -> Solution:
     """A run's own redispatch is only local where that is not convex. A proof at its commitment is global."""
-    if solution.audited and solution.redispatch and solution.case.features & NON_CONVEX:
+    if solution.audited and solution.redispatch and solution.case.features & LOCAL_OPTIMA:
         for proof in proofs:
             if best := with_proof(solution.redispatch, solution.audited.on, proof):
                 return replace(solution, redispatch=best)

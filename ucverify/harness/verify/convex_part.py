@@ -1,6 +1,7 @@
 """A case without what makes its dispatch non-convex, for the witnesses that need that."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,14 +11,17 @@ from ucverify.model.case import Case
 
 
 def smoothed(case: Case) -> Case:
-    """No valve points, zones or dents. Every schedule of the case stays feasible, and costs no more."""
+    """No valve points, zones, dents or storage modes. Every schedule stays feasible, and costs no more."""
     units = tuple(
         replace(unit, valve_e=0.0, zones=(), cost_points=unit.cost_curve if dent(unit) else unit.cost_points)
         if unit.valve_e or unit.zones or dent(unit)
         else unit
         for unit in case.units
     )
-    return case if units == case.units else replace(case, units=units)
+    free: dict[str, Any] = {"min_charge_mw": (0.0,), "min_discharge_mw": (0.0,), "exclusive": (0.0,)}
+    storage = tuple(replace(each, **free) if each.has_modes else each for each in case.storage)
+    is_same = (units, storage) == (case.units, case.storage)
+    return case if is_same else replace(case, units=units, storage=storage)
 
 
 def has_convex_losses(case: Case) -> bool:

@@ -19,7 +19,7 @@ from ucverify.model.answers import DEFAULT_GAP, SEARCH_SECONDS, DispatchAnswer
 from ucverify.model.arrays import Bools, Floats
 from ucverify.model.case import Case
 from ucverify.model.errors import InputError
-from ucverify.model.features import NON_CONVEX, declared_by, require_support
+from ucverify.model.features import LOCAL_OPTIMA, declared_by, require_support
 from ucverify.model.schedule import FUEL_ONLY, Weights
 from ucverify.results.solution import Solution
 
@@ -41,7 +41,7 @@ def settled_dispatch(
     dispatch is not convex, the other witness searches globally for so many `seconds`, from `start`.
     """
     first = dispatch_commitment(case, on, solver, weights, start=start, seconds=seconds)
-    family, is_convex = solver.partition(":")[0], not case.features & NON_CONVEX
+    family, is_convex = solver.partition(":")[0], not case.features & LOCAL_OPTIMA
     if _stands(first, on) or (family != "ipm" and first.status not in _NO_OPTIMUM):
         return first
     other = "ipm" if family != "ipm" else "cvxpy" if is_convex else "exact"
@@ -98,7 +98,7 @@ def dispatch_commitment(
     dispatcher, variant = find_dispatcher(solver)
     require_support(case, solver, declared_by(dispatcher, solver))
     reading_of(case)  # refuses a network whose flows are undetermined
-    offered = {"start": start if case.features & NON_CONVEX else None, "time_limit": seconds}
+    offered = {"start": start if case.features & LOCAL_OPTIMA else None, "time_limit": seconds}
     hints = {name: hint for name, hint in offered.items() if name in inspect.signature(dispatcher).parameters}
     started = CLOCK.now()
     try:

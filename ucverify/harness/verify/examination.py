@@ -17,7 +17,7 @@ from ucverify.model.answers import SEARCH_SECONDS
 from ucverify.model.arrays import Floats
 from ucverify.model.case import Case
 from ucverify.model.errors import UndecidedError
-from ucverify.model.features import NON_CONVEX
+from ucverify.model.features import LOCAL_OPTIMA
 from ucverify.model.scale import forgiven_mw
 from ucverify.model.schedule import Schedule
 from ucverify.results.audited_schedule import AuditedSchedule
@@ -44,7 +44,7 @@ class Examination:
     @cached_property
     def redispatch(self) -> Solution:
         case, on, proof = self.case, self.given.on, self.proof
-        searched = case.features & NON_CONVEX and self.given.output is not None
+        searched = case.features & LOCAL_OPTIMA and self.given.output is not None
         if searched and proof and (best := with_proof(self.quick_dispatch, on, proof)):
             return best
         return settled_dispatch(case, on, start=self.given.output, seconds=self.search_seconds)
@@ -52,7 +52,7 @@ class Examination:
     @cached_property
     def quick_dispatch(self) -> Solution:
         """The redispatch, or where that takes a global search, the local optimum next to the table."""
-        if self.given.output is None or not self.case.features & NON_CONVEX:
+        if self.given.output is None or not self.case.features & LOCAL_OPTIMA:
             return self.redispatch
         return dispatch_commitment(self.case, self.given.on, start=self.given.output)
 
@@ -155,7 +155,7 @@ class Examination:
             return None
         exact = forgiven_for(self.case, None, printed=False)
         anywhere = printed_schedule(self.case, self.given.on, self.schedule.output, np.inf, exact)
-        if self.case.features & NON_CONVEX:  # a search for any feasible table would stray into other zones
+        if self.case.features & LOCAL_OPTIMA:  # a search for any feasible table would stray into other zones
             return NearbyCosts(anywhere, self.given.on).nearest(exactly=True)
         if anywhere.finding != Finding():
             return None

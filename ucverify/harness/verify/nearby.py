@@ -37,7 +37,7 @@ class Allowance(NamedTuple):
 class Found(NamedTuple):
     table: Floats
     constraints: dict[Key, Constraint]  # those near a limit there
-    cost: float  # of the moves
+    cost: float  # of the moves, and of the soft constraints
 
 
 class _Row(NamedTuple):
@@ -46,18 +46,20 @@ class _Row(NamedTuple):
     slopes: Floats
     excess: float  # at the given table
     is_local: bool
+    price: float  # of a soft constraint; 0 for a hard one
 
 
 class NearbyTables:
     def __init__(self, table: Floats, audit: Callable[[Floats], list[Constraint]], tolerance: float) -> None:
         self._table, self._audit, self._noise = table, audit, tolerance / 20
         self._unit = 1e4 * tolerance  # of the linear program, in MW
+        self._widest = 10 * float(np.abs(table).sum(axis=0).max()) + 1e10 * tolerance  # no excess is larger
         self._rows: list[_Row] = []
         self._known: set[Key] = set()
         self.constraints = {each.key: each for each in audit(table)}
 
     def best(self, moves: Moves, allowances: Mapping[Key, Allowance]) -> Found:
-        """Constraints without an allowance must be met."""
+        """Hard constraints without an allowance must be met. Soft ones add their price to the moves' cost."""
         stale = {row.key for row in self._rows if row.is_local}
         self._rows = [row for row in self._rows if row.key not in stale]
         self._known -= stale
@@ -90,6 +92,7 @@ class NearbyTables:
                     each.slopes,
                     each.excess - float(each.slopes @ change.flat[each.cells]),
                     each.is_local,
+                    constraint.price,
                 )
                 for each in constraint.tangents
             ]
@@ -98,6 +101,8 @@ class NearbyTables:
         self, moves: Moves, allowances: Mapping[Key, Allowance]
     ) -> tuple[Floats, float, dict[Key, float]]:
         """The change, its cost, and what each constraint with an allowance is missed by at most."""
+        prices = {row.key: row.price for row in self._rows if row.price}
+        allowances = {**allowances, **{key: Allowance(0.0, self._widest) for key in prices}}
         allowed = {key: each.free for key, each in allowances.items()}
         rows = [row for row in self._rows if allowed.get(row.key, 0.0) < np.inf]
         soft = {
@@ -120,10 +125,12 @@ class NearbyTables:
         matrix = sparse.hstack([by_cell @ to_cells, gives], format="csr")
         limits = np.array([allowed.get(row.key, 0.0) - row.excess for row in rows])
         movable = np.diff(matrix.indptr) > 0
+        dearest = np.abs(moves.cost).max(initial=0.0) or 1.0
+        penalties = np.array([prices.get(key, 0.0) for key in soft])
         x = (
             unit
             * LinearProgram(
-                np.append(moves.cost / (np.abs(moves.cost).max(initial=0.0) or 1.0), np.ones(len(soft))),
+                np.append(moves.cost / dearest, np.where(penalties, penalties / dearest, 1.0)),
                 matrix[movable],
                 limits[movable] / unit,
                 np.append(moves.low, np.zeros(len(soft))) / unit,
@@ -132,4 +139,8 @@ class NearbyTables:
         )
         for key, at in soft.items():
             allowed[key] += x[count + at]
-        return (to_cells @ x[:count]).reshape(self._table.shape), float(moves.cost @ x[:count]), allowed
+        return (
+            (to_cells @ x[:count]).reshape(self._table.shape),
+            float(np.append(moves.cost, penalties) @ x),
+            allowed,
+        )

@@ -5,12 +5,15 @@ a solver returns any of them. The top of the range is the cost of one more MW, a
 less would save.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 
+from ucverify.audit.by_period import spread
 from ucverify.audit.costs import marginal_costs
 from ucverify.audit.judge import check_constraints, new_ledger
-from ucverify.audit.ledger import Tangent
+from ucverify.audit.ledger import Constraint, Tangent
 from ucverify.audit.reading import Operation, Reading, reading_of
 from ucverify.harness.verify.linear_program import LinearProgram
 from ucverify.model.arrays import Bools, Floats
@@ -24,14 +27,18 @@ _WIDEST = 1e3  # times the dearest marginal cost: the box that keeps the multipl
 
 
 def nodal_prices(case: Case, dispatch: AuditedSchedule, multipliers: Floats, weights: Weights) -> Prices:
+    """In $/MWh, where the multipliers are for the whole of a period."""
     reading, prices = reading_of(case), multipliers.copy()
+    unique: Bools | None
     try:
         valid = ValidMultipliers(case, dispatch, weights, 10 * case.scale.tolerance)
         unique = valid.unique_prices()
         for bus, hour in np.argwhere(~unique).tolist():
             prices[bus, hour] = valid.highest_price(bus, hour)
     except UndecidedError:
-        return Prices(multipliers, _energy_part(reading, multipliers), None)
+        prices, unique = multipliers, None
+    shedding = np.where(reading.loads >= 0, spread(case.shortage_cost, reading.hours), np.inf)
+    prices = np.minimum(prices / reading.period_hours, shedding)  # one more MW of load may itself be shed
     return Prices(prices, _energy_part(reading, prices), unique)
 
 
@@ -58,22 +65,28 @@ class ValidMultipliers:
                 (may_rise if tangent.slopes[0] > 0 else may_fall)[tangent.cells[0]] = False
             elif len(tangent.cells) or np.ndim(tangent.load_slopes):  # else the commitment alone settles it
                 binding.append((hour, tangent))
+        capped = [_add_soft(binding, each, near) for each in ledger.soft]
 
         resistance = np.array([line.r for line in reading.lines])[:, None]
         loss_slope = 2 * weights.losses * resistance * dispatch.audit.flows / reading.base_mva
         by_losses = reading.grid.sensitivity(loss_slope, 0 * loss_slope)
         right, left = (
-            (weights.fuel * _slopes(case, dispatch, side) + by_losses[reading.bus_of]).ravel()
+            (
+                weights.fuel * _slopes(case, dispatch, side)
+                + reading.sign[:, None] * by_losses[reading.bus_of]
+            ).ravel()
             for side in (near, -near)
         )
-        sizes = np.abs(np.append(right[may_rise], left[may_fall]))
+        sizes = np.abs(np.concatenate([right[may_rise], left[may_fall], [each.most for each in capped]]))
         self._unit = float(np.median(sizes[sizes > 0])) if sizes.any() else 1.0
         self._dearest = max(sizes.max(initial=0.0) / self._unit, 1.0)
         self._direct = -by_losses
         rising = _by_cell([each for _, each in binding], output.size, falling=False)
         falling = _by_cell([each for _, each in binding], output.size, falling=True)
-        rows = sparse.vstack([-rising[may_rise], falling[may_fall]], format="csr")
-        self._rows, limits = _without_repeats(rows, np.append(right[may_rise], -left[may_fall]) / self._unit)
+        caps, cap_limits = _caps(capped, len(binding))
+        rows = sparse.vstack([-rising[may_rise], falling[may_fall], caps], format="csr")
+        limits = np.concatenate([right[may_rise], -left[may_fall], cap_limits]) / self._unit
+        self._rows, limits = _without_repeats(rows, limits)
         self._limits = limits + self._noise(limits)
         self._to_prices = _by_load(binding, reading.loads.shape)
         self._highest: dict[bytes, float] = {}
@@ -120,10 +133,32 @@ class ValidMultipliers:
         return float(self._highest[key] * self._unit + self._direct[bus, hour])
 
 
+class _Capped(NamedTuple):
+    """A soft constraint's multipliers sum to its price if it is missed, and else to no more."""
+
+    tangents: range
+    least: float
+    most: float
+
+
+def _add_soft(binding: list[tuple[int, Tangent]], soft: Constraint, near: float) -> _Capped:
+    first = len(binding)
+    binding += [(soft.hour, each) for each in soft.tangents if each.excess > max(soft.excess, 0.0) - near]
+    return _Capped(range(first, len(binding)), soft.price * (soft.excess > near), soft.price)
+
+
+def _caps(capped: list[_Capped], count: int) -> tuple[sparse.csr_array, Floats]:
+    starts = np.cumsum([0, *(len(each.tangents) for each in capped)])
+    columns = np.array([at for each in capped for at in each.tangents], dtype=int)
+    sums = sparse.csr_array((np.ones(len(columns)), columns, starts), shape=(len(capped), count))
+    limits = np.array([each.most for each in capped] + [-each.least for each in capped])
+    return sparse.vstack([sums, -sums], format="csr"), limits
+
+
 def _slopes(case: Case, dispatch: AuditedSchedule, side: float) -> Floats:
     """The marginal costs on one side of each output, which differ only at a knot or a valve point."""
     has_kinks = [bool(unit.cost_points or unit.valve_e) for unit in case.units]
-    shifts = side * np.array(has_kinks + [False] * len(case.renewables))
+    shifts = side * np.array(has_kinks + [False] * (len(dispatch.output) - len(has_kinks)))
     return marginal_costs(case, dispatch.on, dispatch.output + shifts[:, None])
 
 

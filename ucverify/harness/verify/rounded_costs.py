@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ucverify.audit.costs import hourly_costs, marginal_costs, steepest_costs
+from ucverify.audit.costs import hourly_costs, marginal_costs, resource_prices, steepest_costs
 from ucverify.audit.judge import audit, check_constraints
 from ucverify.audit.output import output_range
 from ucverify.audit.reading import Operation, reading_of
@@ -63,12 +63,27 @@ class NearbyCosts:
         self._high = np.minimum(printed.reach, np.maximum(most - self._output, 0.0))
 
     def _cost(self, output: Floats) -> float:
-        return float(np.sum(hourly_costs(self._case, self._on, output)))
+        if self._printed.soft:
+            return audit(self._case, self._on, output).cost
+        return self._cost_of_rows(output)
+
+    def _cost_of_rows(self, output: Floats) -> float:
+        """All but the penalties on soft lines and reserves."""
+        others = resource_prices(reading_of(self._case)) * output[len(self._on) :]
+        return float(np.sum(hourly_costs(self._case, self._on, output)) + others.sum())
+
+    @cached_property
+    def _penalties(self) -> tuple[float, float]:
+        """Those of the table, and the most by which its rounding can change them."""
+        soft, reach = self._printed.soft, self._printed.reach.ravel()
+        moves = (max((abs(t.slopes) @ reach[t.cells] for t in each.tangents), default=0.0) for each in soft)
+        paid = sum(each.price * max(each.excess, 0.0) for each in soft)
+        return paid, float(sum(each.price * move for each, move in zip(soft, moves)))
 
     def widest_change(self) -> float:
         """No schedule within the rounding differs in cost by more."""
         slopes = steepest_costs(self._case, self._on, self._output + self._low, self._output + self._high)
-        return float((slopes * self._printed.reach).sum())
+        return float((slopes * self._printed.reach).sum()) + self._penalties[1]
 
     def nearest(self, *, exactly: bool = False) -> float:
         """Of those that differ by the fewest MW, a cheap one."""
@@ -89,7 +104,7 @@ class NearbyCosts:
     @cached_property
     def cheapest(self) -> Extreme:
         chords = chords_below(self._case, self._on, self._output, self._low, self._high)
-        found = self._printed.best(chords)
+        found = self._printed.best(chords, priced=True)
         cost = self._cost(found.table)
         return Extreme(cost, min(cost, self._cost_of_no_move(chords) + found.cost))
 
@@ -97,9 +112,9 @@ class NearbyCosts:
     def dearest(self) -> Extreme:
         chords = chords_above(self._case, self._on, self._output, self._low, self._high)
         found = self._printed.best(chords._replace(cost=-chords.cost))
-        unseen = most_above_chords(self._case, self._high - self._low)
+        unseen = most_above_chords(self._case, self._high - self._low) + sum(self._penalties)
         return Extreme(self._cost(found.table), self._cost_of_no_move(chords) - found.cost + unseen)
 
     def _cost_of_no_move(self, chords: Moves) -> float:
         """By the chords, which meet the true cost at the lowest outputs."""
-        return self._cost(self._output + self._low) - float(chords.cost @ chords.low)
+        return self._cost_of_rows(self._output + self._low) - float(chords.cost @ chords.low)

@@ -45,6 +45,7 @@ class PrintedTable:
         """How far each cell may move."""
         anywhere = 10 * (self.case.scale.power + np.abs(self.table).sum(axis=0).max())
         printed = np.minimum(self.rounding, self._most_explained + self.forgiven)
+        printed[self.case.rows.level] = self.rounding[self.case.rows.level]  # energy, which serves no demand
         return np.where(np.isinf(self.rounding), anywhere, printed)
 
     def _audit(self, table: Floats, *, with_rows: bool) -> Ledger:
@@ -65,16 +66,33 @@ class PrintedTable:
             self.case.scale.tolerance,
         )
 
+    @cached_property
+    def _priced_nearby(self) -> NearbyTables:
+        """With the soft constraints too, which bear on a cost but not on feasibility."""
+
+        def constraints(table: Floats) -> list[Constraint]:
+            ledger = self._audit(table, with_rows=True)
+            return [*ledger.constraints, *(each for each in ledger.soft if each.price)]
+
+        return NearbyTables(self.table, constraints, self.case.scale.tolerance) if self.soft else self._nearby
+
+    @cached_property
+    def soft(self) -> list[Constraint]:
+        """Those that the table misses, or may come to miss within its rounding."""
+        is_soft = self.case.features & {"soft-lines", "reserve-products"}
+        return self._audit(self.table, with_rows=True).soft if is_soft else []
+
     @property
     def finding(self) -> Finding:
         return self._settled[0]
 
-    def best(self, moves: Moves, *, exactly: bool = False) -> Found:
+    def best(self, moves: Moves, *, exactly: bool = False, priced: bool = False) -> Found:
         """Among the tables that meet every constraint `exactly`, or as well as the one behind the pass."""
+        nearby = self._priced_nearby if priced else self._nearby
         if exactly:
-            return self._nearby.best(moves, {})
+            return nearby.best(moves, {})
         left = self._settled[1] if self.as_given.violations() else self._nearby.constraints
-        return self._nearby.best(
+        return nearby.best(
             moves, {key: Allowance(each.excess, each.excess) for key, each in left.items() if each.excess > 0}
         )
 

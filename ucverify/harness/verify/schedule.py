@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from ucverify.harness.verify.case_notes import notes_on
 from ucverify.harness.verify.claimed_cost import claim_without_schedule, is_below, is_impossible
 from ucverify.harness.verify.examination import Examination, forgiven_for
@@ -71,7 +73,9 @@ def check_schedule(
         finding, residual = _together(finding, of_flows), max(residual or 0.0, flow_residual or 0.0)
     feasible = False if finding.violations else examination.feasible if examination else None
     claim = None if claimed is None else _judge_claim(case, claimed, examination, proof, priced_bound)
-    roundings = [each.rounding.max() for each in (given, flows) if each and each.rounding is not None]
+    roundings = [flows.rounding.max()] if flows and flows.rounding is not None else []
+    if given and given.rounding is not None:
+        roundings.append(np.delete(given.rounding, case.rows.level, axis=0).max())
     notes = [*notes_on(case), *(note for each in (given, flows) if each for note in each.notes)]
     if examination:
         notes += notes_on_schedule(examination, claimed, claim)

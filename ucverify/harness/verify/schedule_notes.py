@@ -1,10 +1,12 @@
 """The notes of a verdict on a schedule: how it was read, and what may explain a failure."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from ucverify.audit.costs import marginal_costs
+from ucverify.audit.judge import audit
 from ucverify.harness.verify.claimed_cost import is_between
 from ucverify.harness.verify.examination import Examination
 from ucverify.harness.verify.rounding import ROUNDING_SHARE
@@ -29,6 +31,7 @@ def notes_on_schedule(examination: Examination, claimed: float | None, claim: st
             f"Rounding may explain at most {ROUNDING_SHARE:.1%} of an hour's demand, "
             "so a table this coarse needs more decimals."
         )
+    yield from _exact_overloads(examination)
     yield from notes_on_stated_loads(case, given, examination.schedule)
     if examination.feasible is False or unmatched is not None:
         yield from name_the_slip(examination, unmatched)
@@ -43,6 +46,30 @@ def notes_on_schedule(examination: Examination, claimed: float | None, claim: st
                 "The claim rests on the table's rounding: feasible schedules that round to it cost from "
                 f"{money(span[0])} to {money(span[1])}."
             )
+
+
+def _exact_overloads(examination: Examination) -> Iterator[str]:
+    """What cutting off the small factors hides."""
+    case, schedule = examination.case, examination.schedule
+    if schedule is None or case.network is None or "cut-off-factors" not in case.features:
+        return
+    hard = tuple(replace(line, overload_cost=(np.inf,)) for line in case.network.lines)
+    exact = case.with_rules(flow_factors="exact")
+    forgiven = float(examination.forgiven.max())
+    found = audit(
+        replace(exact, network=replace(case.network, lines=hard)), schedule.on, schedule.output, forgiven
+    )
+    if not (overloads := [each for each in found.violations if each.kind in ("line", "contingency")]):
+        yield "With exact flows (--flow-factors exact) no line is overloaded."
+        return
+    lines, hours = ({getattr(each, name) for each in overloads} for name in ("element", "hour"))
+    dearer = audit(exact, schedule.on, schedule.output).cost - schedule.audit.cost
+    yield (
+        f"With exact flows (--flow-factors exact), {len(lines)} line{'s' * (len(lines) > 1)} "
+        f"would be overloaded in {len(hours)} hour{'s' * (len(hours) > 1)}, and the penalties would "
+        f"{'rise' if dearer >= 0 else 'fall'} by {money(abs(dearer), schedule.audit.cost)}. "
+        f"The worst is in {max(overloads, key=lambda each: each.amount)}."
+    )
 
 
 def _is_too_coarse(examination: Examination, unmatched: float | None) -> bool:

@@ -11,7 +11,7 @@ from ucverify.harness.verify.convex_part import smoothed
 from ucverify.harness.verify.dispatch import dispatch_commitment
 from ucverify.harness.verify.examination import Examination
 from ucverify.model.arrays import Floats
-from ucverify.model.features import NON_CONVEX
+from ucverify.model.features import LOCAL_OPTIMA
 from ucverify.model.scale import forgiven_mw
 from ucverify.model.words import money, mw
 from ucverify.results.audited_schedule import AuditedSchedule
@@ -45,7 +45,7 @@ def _marginal_costs(examination: Examination, schedule: AuditedSchedule) -> Floa
     case, on = examination.case, schedule.on
     slopes = [slope_without_ripple(unit, output) for unit, output in zip(case.units, schedule.output)]
     dearest = np.where(on | ~on.any(axis=0), slopes, -np.inf).max(axis=0)
-    best = dispatch_commitment(smoothed(case), on) if case.features & NON_CONVEX else examination.redispatch
+    best = dispatch_commitment(smoothed(case), on) if case.features & LOCAL_OPTIMA else examination.redispatch
     if best.multipliers is None:
         return dearest
     # Where every unit is at a limit, a multiplier can be any number beyond the dearest unit's cost.

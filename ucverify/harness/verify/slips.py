@@ -76,6 +76,7 @@ def _costing_slips(case: Case, schedule: AuditedSchedule) -> Iterator[tuple[str,
     yield "start-up costs were left out", -starts.sum()
     if starts[1:].any():
         yield "the start-ups of hour 1 were left out", -starts[0]
+    yield "the penalties were left out", -schedule.audit.penalty_cost
     if stops.any():
         yield "shut-down costs were left out", -stops.sum()
     if stops.any() and starts.any():
@@ -108,6 +109,8 @@ def _other_conventions(examination: Examination, claimed: float | None) -> Itera
     """Papers differ in their conventions, so a failure may only mean that the author used another."""
     achieved: list[tuple[set[str], set[str]]] = []
     for words, other in _variants(examination.case):
+        if other.rows.names != examination.case.rows.names:
+            continue
         trial = Examination(other, examination.given, examination.tolerance, printed=examination.printed)
         gains = set()
         if examination.feasible is False and trial.schedule and trial.feasible:
@@ -133,6 +136,7 @@ def _variants(case: Case) -> Iterator[tuple[list[str], Case]]:
         "cold_start": "hot-and-cold-starts" in features,
         "reserve": "reserve" in features and case.rules.reserve != "capacity",
         "dc_model": "network" in features,
+        "flow_factors": "cut-off-factors" in features,
     }
     changes: dict[str, list[tuple[str, dict[str, Any]]]] = {
         rule: [
@@ -148,6 +152,8 @@ def _variants(case: Case) -> Iterator[tuple[list[str], Case]]:
         yield ["--no-network"], case.with_rules(network=False)
     if "reserve" in features:
         yield ["with the reserve not kept"], replace(case, reserve=())
+    if case.network and "contingencies" in features:
+        yield ["without the contingencies"], replace(case, network=replace(case.network, contingencies=()))
     if "prohibited-zones" in features:
         yield (
             ["with the zones not kept"],

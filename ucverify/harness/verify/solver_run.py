@@ -14,7 +14,7 @@ from ucverify.harness.verify.global_dispatch import with_proof
 from ucverify.harness.verify.tidying import tidied_and_audited
 from ucverify.model.answers import DEFAULT_GAP
 from ucverify.model.case import Case
-from ucverify.model.features import NON_CONVEX
+from ucverify.model.features import LOCAL_OPTIMA
 from ucverify.model.words import money
 from ucverify.results.solution import Solution
 
@@ -70,7 +70,7 @@ def _judge_schedule(task: Task, claim: Attempt, bare: Solution, *, redispatch: b
     if violations := schedule.audit.violations:
         return replace(failed(bare, f"its schedule is infeasible: {violations[0]}"), violations=violations)
     is_local = best is None and bool(
-        case.features & NON_CONVEX
+        case.features & LOCAL_OPTIMA
     )  # a global search for each run takes too long
     if best is None and redispatch:
         best = (

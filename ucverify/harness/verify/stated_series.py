@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ucverify.audit.costs import hourly_costs, steepest_costs
+from ucverify.audit.costs import hourly_costs, resource_prices, steepest_costs
+from ucverify.audit.reading import reading_of
 from ucverify.model.arrays import Floats
 from ucverify.model.case import Case
 from ucverify.model.schedule import Schedule, StatedSeries
@@ -22,7 +23,10 @@ def check_stated_costs(case: Case, given: Schedule, schedule: AuditedSchedule) -
     rounding = 0.0 if given.rounding is None else given.rounding
     slopes = steepest_costs(case, schedule.on, schedule.output - rounding, schedule.output + rounding)
     leeway = (slopes * rounding).sum(axis=0) + 1e-6 * np.abs(fuel)
-    total, exact = fuel + starts + stops, 1e-6 * starts
+    others = (resource_prices(reading_of(case)) * schedule.output[len(case.units) :]).sum(axis=0)
+    for each in schedule.audit.penalties:
+        others[each.hour - 1] += each.cost * (each.kind in ("reserve", "overload"))  # the rest are rows
+    total, exact = fuel + starts + stops + others, 1e-6 * starts
     totals = [(total, leeway), (total.cumsum(), leeway.cumsum())]
     readings = {
         "fuel_cost": [(fuel, leeway)],

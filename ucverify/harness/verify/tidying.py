@@ -17,10 +17,13 @@ def tidied_and_audited(case: Case, on: Bools, output: Floats) -> AuditedSchedule
     long = output.round(_decimals(case) + 4) + 0.0
     tidy = _snapped(case, long, marginal_costs(case, on, long))
     findings = audit(case, on, tidy)
-    if findings.largest_residual > 0.1 * case.scale.tolerance and not np.array_equal(tidy, long):
+    negligible = 1e-9 * max(abs(findings.cost), case.scale.least_cost)
+    is_off = findings.largest_residual > 0.1 * case.scale.tolerance
+    if (is_off or findings.penalty_cost > negligible) and not np.array_equal(tidy, long):
         unsnapped = audit(case, on, long)
+        is_worse = is_off and unsnapped.largest_residual < findings.largest_residual / 2
         if len(unsnapped.violations) != len(findings.violations) or (
-            unsnapped.feasible and unsnapped.largest_residual < findings.largest_residual / 2
+            unsnapped.feasible and (is_worse or unsnapped.penalty_cost < findings.penalty_cost - negligible)
         ):
             return AuditedSchedule(on, long, unsnapped)
     return AuditedSchedule(on, tidy, findings)
@@ -31,7 +34,8 @@ def _decimals(case: Case) -> int:
 
 
 def _imbalance(case: Case, output: Floats) -> Floats:
-    return np.abs(output.sum(axis=0) - case.demand - reading_of(case).losses.loss(output))
+    reading = reading_of(case)
+    return np.abs(reading.at_buses(output).sum(axis=0) - case.demand - reading.losses.loss(output))
 
 
 def _snapped(case: Case, output: Floats, slopes: Floats) -> Floats:
