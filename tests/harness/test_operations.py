@@ -26,11 +26,11 @@ def details(verdict, name):
 
 
 def test_a_penalty_is_paid_apart_from_the_fuel():
-    verdict = ucverify.check(soft_triangle(50), np.array([[90.0], [0.0]]), bound=False)
-    assert (verdict.passed, verdict.fuel_cost) == (True, 900)
-    assert (verdict.penalty_cost, verdict.redispatch_cost) == pytest.approx((30_000, 1200))
+    verdict = ucverify.check(soft_triangle(50), np.array([[75.0], [15.0]]), bound=False)
+    assert (verdict.passed, verdict.fuel_cost) == (True, 1050)
+    assert (verdict.penalty_cost, verdict.redispatch_cost) == pytest.approx((15_000, 1200))
     assert details(verdict, "penalty") == [
-        "30,000.00: lines are overloaded in 1 hour, the most in hour 1: 10.00 MW on line 1"
+        "15,000.00: lines are overloaded in 1 hour, the most in hour 1: 5.00 MW on line 1"
     ]
     assert verdict.to_dict()["penalties"][0]["kind"] == "overload"
 

@@ -113,7 +113,10 @@ class NearbyCosts:
         chords = chords_above(self._case, self._on, self._output, self._low, self._high)
         found = self._printed.best(chords._replace(cost=-chords.cost))
         unseen = most_above_chords(self._case, self._high - self._low) + sum(self._penalties)
-        return Extreme(self._cost(found.table), self._cost_of_no_move(chords) - found.cost + unseen)
+        cost = self._cost(found.table)
+        if self._printed.soft and not self._printed.as_given.violations():  # the chords see no penalty
+            cost = max(cost, self._cost(self._output))
+        return Extreme(cost, self._cost_of_no_move(chords) - found.cost + unseen)
 
     def _cost_of_no_move(self, chords: Moves) -> float:
         """By the chords, which meet the true cost at the lowest outputs."""
