@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ucverify.model.curves import Points, convex_curve
+from ucverify.model.series import UnitSeries, in_periods
 from ucverify.model.unit import Unit
 
 _SHALLOW = 1e-9  # of the cost at the dent
@@ -64,6 +65,24 @@ def fuel_of(unit: Unit) -> Fuel:
     if math.isinf(unit.p_max - unit.p_min):  # the hull must stay below the curve beyond its last point too
         return _through(convex_curve(unit.cost_points, max(unit.p_min, -far), min(unit.p_max, far)))
     return _through(unit.cost_curve)
+
+
+def fuels_by_period(unit: Unit, hours: int) -> tuple[Fuel, ...]:
+    """In MW and dollars an hour. Empty if the unit's own cost holds in every period."""
+    series = unit.by_period or UnitSeries()
+    if series.cost_points:
+        fuels = {points: _convex(points) for points in set(series.cost_points)}
+        return tuple(fuels[points] for points in series.cost_points) * (hours // len(series.cost_points))
+    names = ("cost_quadratic", "cost_fixed", "cost_linear")
+    if not any(getattr(series, name) for name in names):
+        return ()
+    terms = [in_periods(getattr(series, name), hours, getattr(unit, name)).tolist() for name in names]
+    return tuple(Fuel(quadratic, (fixed,), (linear,)) for quadratic, fixed, linear in zip(*terms))
+
+
+def _convex(points: Points) -> Fuel:
+    curve = convex_curve(points, points[0][0], points[-1][0])
+    return _through(curve) if len(curve) > 1 else Fuel(0.0, (points[0][1],), (0.0,))
 
 
 def dented_fuel_of(unit: Unit) -> Fuel | None:

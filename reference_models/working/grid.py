@@ -1,23 +1,30 @@
 """The lines in working units, and how their flows follow the injections."""
 
 import math
+from copy import copy
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
+from reference_models.working.factors import Factors
 from ucverify.model.arrays import Floats, Ints
 from ucverify.model.case import Case
 from ucverify.model.errors import InputError
+from ucverify.model.series import Series, in_periods
 
 _LARGEST_LOOP_FLOW = 1e11  # for each MW injected; only round-off keeps such reactances from cancelling
 
 
 class Grid:
-    """Angle difference = shift + impedance·flow, in radians. An infinite impedance carries nothing."""
+    """Angle difference = shift + impedance·flow, in radians. An infinite impedance carries nothing.
 
-    def __init__(self, case: Case, power: float) -> None:
+    `limits`, `emergency` and `overload_price` are by line and hour, and `rating` is a line's loosest limit.
+    The price is infinite where the limits are hard. It is paid once in a period, on the worst overload.
+    """
+
+    def __init__(self, case: Case, power: float, money: float = 1.0) -> None:
         lines, buses = case.lines, len(case.bus_index)
         ends = [case.bus_index[bus] for line in lines for bus in (line.from_bus, line.to_bus)]
         self.incidence = sparse.csr_array(
@@ -34,11 +41,14 @@ class Grid:
             self.shift = np.zeros(len(lines))
         self.impedance = np.array(per_unit, dtype=float) * power / case.base_mva
         self.resistance = np.array([max(line.r, 0.0) for line in lines]) * power / case.base_mva
-        self.rating = np.array([line.limit_mw for line in lines], dtype=float) / power
-        self.shorted = self.impedance == 0
-        self.ordinary = np.isfinite(self.impedance) & ~self.shorted
-        self.island = _components(self.incidence[self.ordinary | self.shorted])
-        self.node = _components(self.incidence[self.shorted])  # buses that shorts hold at one angle
+        normal = [line.limits_mw or (line.limit_mw,) for line in lines]
+        self.limits = _hourly(normal, case.hours) / power
+        self.emergency = _hourly([a.emergency_mw or b for a, b in zip(lines, normal)], case.hours) / power
+        self.overload_price = _hourly([line.overload_cost for line in lines], case.hours) * power / money
+        self.overload_price *= in_periods(case.period_hours, case.hours)
+        self.rating = self.limits.max(axis=1)
+        self.factors = Factors(case, self)
+        self.find_islands()
         spans_islands = self.incidence @ self.island != 0
         self.angle_min = np.where(spans_islands, -np.inf, np.radians([line.angle_min_deg for line in lines]))
         self.angle_max = np.where(spans_islands, np.inf, np.radians([line.angle_max_deg for line in lines]))
@@ -50,6 +60,25 @@ class Grid:
             raise InputError(
                 f"case {case.name}: the reactances around a loop cancel, so the flows are undetermined"
             )
+
+    def find_islands(self) -> None:
+        self.shorted = self.impedance == 0
+        self.ordinary = np.isfinite(self.impedance) & ~self.shorted
+        self.island = _components(self.incidence[self.ordinary | self.shorted])
+        self.node = _components(self.incidence[self.shorted])  # buses that shorts hold at one angle
+
+    def only_hours(self, only: slice) -> "Grid":
+        part = copy(self)
+        for name in ("limits", "emergency", "overload_price"):
+            setattr(part, name, getattr(self, name)[:, only])
+        return part
+
+    def without(self, line: int) -> "Grid":
+        """For `respond` only."""
+        rest = copy(self)
+        rest.impedance = np.where(np.arange(len(self.impedance)) == line, np.inf, self.impedance)
+        rest.find_islands()
+        return rest
 
     def respond(self, injections: Floats, shifted: Floats) -> tuple[Floats, Floats]:
         """Flows and angle differences for each column of injections, with `shifted` times the phase shifts.
@@ -78,6 +107,13 @@ class Grid:
             return bool(np.abs(self.respond(uneven_injections, np.zeros(1))[0]).max() > _LARGEST_LOOP_FLOW)
         except RuntimeError:  # the matrix is singular
             return True
+
+
+def _hourly(series: list[Series], hours: int) -> Floats:
+    table = np.zeros((len(series), hours))
+    for row, figures in zip(table, series):
+        row[:] = figures
+    return table
 
 
 def first_of_each(groups: Ints) -> Ints:
