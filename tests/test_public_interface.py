@@ -19,6 +19,7 @@ CALLABLES = {
     "compare": ("cases solvers", "seeds jobs out time_limit gap reference bound scheduler fresh on_progress"),
     "assert_schedule": ("case schedule", "max_gap claimed_cost tolerance time_limit"),
     "validate": ("cases solvers", "out on_progress"),
+    "write_to_pypsa": ("solution network", ""),
     "Evaluator": ("case", "mw"),
     "solve_qp": ("P q G h A b lb ub", "method start max_iterations time_limit"),
     "Case": (

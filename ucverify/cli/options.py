@@ -8,7 +8,10 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-CASE_HELP = "A bundled name, a folder, workbook or document of tables, or a pglib-uc or MATPOWER file."
+CASE_HELP = (
+    "A bundled name; a folder, workbook or document of tables; "
+    "or a case of pglib-uc, MATPOWER, PyPSA or UnitCommitment.jl."
+)
 
 CaseName = Annotated[str, Argument(metavar="CASE", help=CASE_HELP, show_default=False)]
 CaseNames = Annotated[
