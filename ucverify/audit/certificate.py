@@ -93,7 +93,9 @@ def _lagrangian(
 
     descent = resource_descent(priced, operation, costs, prices + nudge, multipliers.levels, (least, most))
     objective += (costs * output[len(on) :]).sum()
-    priced.require(output[len(on) :], *(each[len(on) :] for each in output_range(case, on, on)))
+    for group in reading.groups:
+        if group.names:
+            priced.require(output[reading.rows[group.kind]], group.low, group.high)
     for given, problem, running, mw, bus in zip(stated, problems, on, output, reading.bus_of):
         priced.require(mw, np.where(running, given.low, 0.0), np.where(running, given.high, 0.0))
         priced.stationarity = max(priced.stationarity, given.stationarity(mw)[running].max(initial=0.0))

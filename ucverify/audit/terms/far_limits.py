@@ -13,8 +13,11 @@ def implied_limits(reading: Reading, on: Bools) -> tuple[Floats, Floats]:
     low, high = output_range(reading.case, on, on)
     if reading.case.losses:
         return low, high
-    is_link = np.isin(np.arange(len(low)), reading.rows["link"])[:, None]
-    rest_low, rest_high = reading.injection_range(np.where(is_link, low, 0.0), np.where(is_link, high, 0.0))
+    is_link = np.zeros((len(low), 1), dtype=bool)
+    is_link[reading.rows["link"]] = True
+    rest_low = rest_high = -reading.loads
+    if is_link.any():
+        rest_low, rest_high = reading.injection_range(*np.where(is_link, [low, high], 0.0))
     sign = reading.sign[:, None] * ~is_link
     gives_low, gives_high = np.sort([sign * low, sign * high], axis=0)
     grid, ratings, bus = reading.grid, reading.ratings_at_buses(), reading.bus_of

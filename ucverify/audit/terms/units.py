@@ -4,7 +4,7 @@ import numpy as np
 
 from ucverify.audit.by_period import of_unit
 from ucverify.audit.lagrangian import PricedConstraints, UnitProblem
-from ucverify.audit.ramps import RampLimits, neighbours, ramps_by_period
+from ucverify.audit.ramps import RampLimits, ramps_by_period
 from ucverify.audit.reading import Operation
 from ucverify.audit.terms.reserve import reserve_terms
 from ucverify.model.arrays import Bools, Floats
@@ -72,10 +72,11 @@ def _loss_terms(operation: Operation, price: Floats) -> tuple[Floats, Floats]:
 
 def _own_limits(unit: Unit, rules: Rules, limits: RampLimits[Floats], on: Bools) -> tuple[Floats, Floats]:
     """The output limits, with those that starts, stops and the initial output set."""
-    was_on, _, stops_next = neighbours(unit, on, np.zeros(len(on)))
+    around = np.concatenate([[unit.initial_hours > 0], on, [True]])
+    was_on, stops_next = around[:-2], on & ~around[2:]
     low, high = of_unit(unit, "p_min", len(on)), of_unit(unit, "p_max", len(on))
     high = np.where(was_on, high, np.minimum(high, limits.first))
-    high = np.where(stops_next, np.minimum(high, np.append(limits.last[1:], np.inf)), high)
+    np.minimum(high[:-1], limits.last[1:], out=high[:-1], where=stops_next[:-1])
     if rules.ramp != "none" and (unit.start_minimum or unit.stop_minimum or unit.by_period):
         first, last = (of_unit(unit, field, len(on)) for field in ("start_minimum", "stop_minimum"))
         least = np.maximum(first * ~was_on, np.append(last[1:], 0.0) * stops_next)
