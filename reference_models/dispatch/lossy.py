@@ -4,14 +4,12 @@ Asking for at least the demand plus the loss is a convex relaxation. Its optimum
 wastes nothing. Each program holds the loss's tangent at the last answer, and its curvature in the cost.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from reference_models.dispatch.loss_terms import LossTerms
 from reference_models.dispatch.model import DcOpf
 from reference_models.dispatch.program import Point, Program
-from reference_models.dispatch.solving import Outcome, solve_dispatch
+from reference_models.dispatch.solving import Outcome, Solve, solve_dispatch
 from ucverify.model.arrays import Floats
 from ucverify.model.errors import UnsupportedError
 
@@ -19,8 +17,6 @@ _ROUNDS = 30
 _LEAST_PRICE = 1e-2  # in working units; keeps the outputs still in an hour whose power is free
 _SETTLED = 1e-3  # of what is negligible
 _SAME_COST = 1e-9
-
-Solve = Callable[[Program, str, float], Outcome]
 
 
 def solve_with_losses(model: DcOpf, solver: str, solve: Solve | None = None) -> Outcome:

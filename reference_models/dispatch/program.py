@@ -64,10 +64,18 @@ class Builder:
         self._terms: list[Term] = []
         self._limits: list[Floats] = []
         self._costs: list[tuple[Ints, Any, Any]] = []
+        self.penalties: list[tuple[Ints, Floats]] = []
 
     def variables(self, count: int) -> Ints:
         self._columns += count
         return np.arange(self._columns - count, self._columns)
+
+    def penalised(self, prices: Floats) -> Ints:
+        """Variables for how far soft limits give way. The objective takes their prices from `penalties`."""
+        columns = self.variables(len(prices))
+        self.require(each(columns), low=np.zeros(len(columns)), firm=True)
+        self.penalties.append((columns, prices))
+        return columns
 
     def require(self, *terms: Term, low: Any = -np.inf, high: Any = np.inf, firm: bool = False) -> Ints:
         """low ≤ the sum of the terms ≤ high, where at least one limit is an array. Returns the new rows."""

@@ -25,9 +25,10 @@ class Outcome(NamedTuple):
     message: str = ""
 
 
-def solve_dispatch(
-    model: DcOpf, solver: str, solve: Callable[[Program, str, float], Outcome] | None = None
-) -> Outcome:
+Solve = Callable[[Program, str, float], Outcome]
+
+
+def solve_dispatch(model: DcOpf, solver: str, solve: Solve | None = None) -> Outcome:
     """Far limits ruin a solver's accuracy, so they stay out as long as the optimum obeys them anyway."""
     if model.contradictory:
         return Outcome("infeasible")

@@ -37,6 +37,16 @@ class Factors:
         return self._grid.respond(np.zeros((len(self._grid.node), 1)), np.ones(1))[0][:, 0]
 
     @cached_property
+    def driven_angles(self) -> Floats:
+        return self._grid.respond(np.zeros((len(self._grid.node), 1)), np.ones(1))[1][:, 0]
+
+    @cached_property
+    def angle_factors(self) -> Floats:
+        """Line by bus. They are never cut off."""
+        buses = len(self._grid.node)
+        return self._grid.respond(np.eye(buses), np.zeros(buses))[1]
+
+    @cached_property
     def shift_factors(self) -> Floats:
         """Line by bus, against the first bus of each island."""
         lines, buses = self._grid.incidence.shape
@@ -51,7 +61,7 @@ class Factors:
     def outage_factors(self) -> Floats:
         """Line by outage: after it, a line carries its own flow plus this share of the lost line's."""
         grid = self._grid
-        factors = np.zeros((len(grid.rating), len(self.outages)), order="F")
+        factors = np.zeros((len(grid.rating), len(self.outages)))
         for first in range(0, len(self.outages), _BLOCK):
             lost = self.outages[first : first + _BLOCK]
             own = lost, np.arange(len(lost))

@@ -64,6 +64,11 @@ class Stores:
         """By storage and hour: whether charging or discharging is a choice of yes or no."""
         return self.exclusive | (self.min_charge > 0) | (self.min_discharge > 0)
 
+    @property
+    def least_rates(self) -> Floats:
+        """Storage by (charge, discharge) by hour."""
+        return np.stack([self.min_charge, self.min_discharge], axis=1)
+
     def only_hours(self, first: int, end: int, whole: Resources) -> "Stores":
         """A level that the hours left out would settle may be anywhere within its limits."""
         is_cut = (first > 0) | self.cyclic & (end < self.kept.shape[1])

@@ -1,4 +1,4 @@
-"""The objective: fuel, and the losses in the lines. Constant terms are left out."""
+"""The objective: fuel, other prices, penalties and the losses in the lines. Constant terms are left out."""
 
 import numpy as np
 
@@ -12,21 +12,35 @@ from reference_models.working.problem import Problem
 def add_fuel(builder: Builder, problem: Problem, running: OnHours, outputs: Outputs, weight: float) -> None:
     """A kink is a variable for the power beyond it, so that prices stay out of the rows."""
     kinks, on_hull = [], np.ones(len(running), dtype=bool)
+    weights = weight * problem.lengths[running.hour]
     for at, (curve, segment) in running.held_to_segment.items():
-        builder.charge(outputs.thermal[[at]], weight * curve.slopes[segment])
+        builder.charge(outputs.thermal[[at]], weights[at] * curve.slopes[segment])
         on_hull[at] = False
     for at, unit in enumerate(problem.units):
-        own = slice(*np.searchsorted(running.unit, [at, at + 1]))
-        columns = outputs.thermal[own][on_hull[own]]
-        fuel, origin = unit.fuel, min(max(0.0, unit.p_min), unit.p_max)
-        builder.charge(columns, weight * fuel.slopes[fuel.segment(origin)], weight * fuel.quadratic)
-        kinks += [(column, *kink) for kink in fuel.kinks(origin) for column in columns]
+        own = np.arange(*np.searchsorted(running.unit, [at, at + 1]))
+        own, origin = own[on_hull[own]], min(max(0.0, unit.p_min), unit.p_max)
+        alike = (
+            [(unit.fuels[running.hour[k]], np.array([k])) for k in own] if unit.fuels else [(unit.fuel, own)]
+        )
+        for fuel, cells in alike:
+            slope = fuel.slopes[fuel.segment(origin)]
+            builder.charge(outputs.thermal[cells], weights[cells] * slope, weights[cells] * fuel.quadratic)
+            kinks += [(cell, *kink) for kink in fuel.kinks(origin) for cell in cells]
     if kinks and weight:
-        output, side, knot, rise = map(np.array, zip(*kinks))
+        cell, side, knot, rise = map(np.array, zip(*kinks))
         beyond = builder.variables(len(kinks))
         builder.require(each(beyond), low=np.zeros(len(kinks)), firm=True)
-        builder.require(each(output, side), each(beyond, -1.0), high=side * knot, firm=True)
-        builder.charge(beyond, weight * rise)
+        builder.require(each(outputs.thermal[cell], side), each(beyond, -1.0), high=side * knot, firm=True)
+        builder.charge(beyond, weights[cell] * rise)
+
+
+def add_other_costs(builder: Builder, problem: Problem, outputs: Outputs, weight: float) -> None:
+    present = outputs.resources >= 0
+    for columns, prices in [
+        (outputs.resources[present], problem.resources.price[present]),
+        *builder.penalties,
+    ]:
+        builder.charge(columns, weight * prices)
 
 
 def add_losses(builder: Builder, problem: Problem, network: Network, weight: float) -> None:

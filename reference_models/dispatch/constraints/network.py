@@ -23,8 +23,7 @@ class Network(NamedTuple):
 
 def add_network(builder: Builder, problem: Problem, outputs: Outputs) -> Network:
     grid, hours, loads = problem.grid, problem.hours, problem.loads.ravel()
-    supply = Term(problem.buses[outputs.generator] * hours + outputs.hour, outputs.columns)
-    flows = builder.variables(len(grid.rating) * hours)
+    supply, flows = outputs.supply, builder.variables(len(grid.rating) * hours)
     if not len(flows):
         return Network(flows, builder.require(supply, low=loads, high=loads), flows, flows)
 
@@ -54,7 +53,7 @@ def add_network(builder: Builder, problem: Problem, outputs: Outputs) -> Network
         builder.require(
             supply, Term(leaving.columns, flows[leaving.into], leaving.weights), low=loads, high=loads
         ),
-        builder.require(each(flows), low=-hourly(grid.rating), high=hourly(grid.rating)),
+        builder.require(each(flows), low=-grid.limits.ravel(), high=grid.limits.ravel()),
         builder.require(
             across(per_angle, angles),
             low=hourly(grid.angle_min / grid.radians_per_flow),

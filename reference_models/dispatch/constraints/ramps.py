@@ -18,23 +18,43 @@ class Ramps(NamedTuple):
     rise: Ints
     fall: Ints
 
-    def prices(self, duals: Floats, problem: Problem, reserve_prices: Floats) -> Floats:
+    def prices(self, duals: Floats, problem: Problem, reserve_prices: Floats) -> dict[str, Floats]:
+        """The fields of `Multipliers` that are by unit."""
+        rise, fall = np.zeros((2, len(problem.units), problem.hours))
+        rise[self.unit, self.hour], fall[self.unit, self.hour] = duals[self.rise], duals[self.fall]
+        rises_hold, falls_hold = _hold_reserve(problem)
+        if falls_hold:
+            return {"ramps": np.zeros(rise.shape), "reserve_rises": rise, "reserve_falls": fall}
+        if rises_hold and problem.products:
+            return {"ramps": -fall, "reserve_rises": rise}
         # Up to the reserve price, the multiplier of output + reserve ≤ previous + ramp is the reserve's.
-        rise = np.maximum(duals[self.rise] - reserve_prices[self.hour] * problem.holds_reserve, 0.0)
-        table = np.zeros((len(problem.units), problem.hours))
-        table[self.unit, self.hour] = rise - duals[self.fall]
-        return table
+        return {"ramps": np.maximum(rise - reserve_prices * rises_hold, 0.0) - fall}
 
 
 def add_ramps(builder: Builder, running: OnHours, outputs: Outputs, reserve: Reserve) -> Ramps:
     later = np.flatnonzero(~running.starts & (running.hour > 0))
-    span = running.values("p_max")[later] - running.values("p_min")[later]
-    up, down = running.values("ramp_up")[later], running.values("ramp_down")[later]
-    now, before = outputs.thermal[later], outputs.thermal[later - 1]
-    held = [] if reserve.held is None else [each(reserve.held[later])]
+    p_min, p_max = running.values("p_min"), running.values("p_max")
+
+    def limit(ramp: str, higher: Ints, lower: Ints, with_reserve: bool) -> Ints:
+        most = running.values(ramp)[later]
+        held = [each(reserve.held[higher])] if with_reserve and reserve.held is not None else []
+        return builder.require(
+            each(outputs.thermal[higher]),
+            *held,
+            each(outputs.thermal[lower], -1.0),
+            high=np.where(most < p_max[higher] - p_min[lower], most, np.inf),
+        )
+
+    rises_hold, falls_hold = _hold_reserve(running.problem)
     return Ramps(
         running.unit[later],
         running.hour[later],
-        builder.require(each(now), *held, each(before, -1.0), high=np.where(up < span, up, np.inf)),
-        builder.require(each(before), each(now, -1.0), high=np.where(down < span, down, np.inf)),
+        limit("ramp_up", later, later - 1, rises_hold),
+        limit("ramp_down", later - 1, later, falls_hold),
     )
+
+
+def _hold_reserve(problem: Problem) -> tuple[bool, bool]:
+    """Whether the higher of two outputs counts with its reserve: in a rise, and in a fall."""
+    rises = problem.holds_reserve and problem.ramps_limit_reserve
+    return rises, rises and problem.case.rules.reserve == "ramp-both"

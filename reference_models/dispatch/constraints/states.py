@@ -15,7 +15,7 @@ class OnHours:
     """Arrays run over the hours in which a unit is on, unit by unit."""
 
     def __init__(self, problem: Problem, on: Bools, segments: Segments) -> None:
-        self._units = problem.units
+        self.problem = problem
         self.unit, self.hour = np.nonzero(on)
         before = [unit.stated.initially_on for unit in problem.units]
         padded = np.column_stack([before, on, np.ones(len(on), dtype=bool)])
@@ -30,14 +30,15 @@ class OnHours:
     def __len__(self) -> int:
         return len(self.unit)
 
-    def values(self, field: str) -> Floats:
-        """A field of `Thermal`, for each on-hour."""
-        return np.array([getattr(unit, field) for unit in self._units], dtype=float)[self.unit]
+    def values(self, field: str, later: int = 0) -> Floats:
+        """A limit of `Thermal` for each on-hour, or for the hour so much `later` if the horizon has that."""
+        problem = self.problem
+        return problem.by_unit(field)[self.unit, np.minimum(self.hour + later, problem.hours - 1)]
 
 
 def stops_from_too_high(problem: Problem, on: Bools) -> bool:
-    """Whether a unit is off in hour 1 although its output before was above its shut-down limit."""
+    """Whether a unit is off in hour 1 although its output before was outside its limits for a stop."""
     return any(
-        not running and unit.initial is not None and unit.initial > unit.stop_limit + problem.negligible
+        not running and not unit.may_stop_at_once(problem.negligible)
         for unit, running in zip(problem.units, on[:, 0])
     )
