@@ -122,7 +122,7 @@ def test_a_fault_in_a_solver(monkeypatch, witness, misreading):
 AUDIT_FAULTS = {
     "start-ups": (costs, "start_cost", lambda cost: cost + 1),
     "fuel": (costs, "fuel_cost", lambda cost: 1.001 * cost),
-    "ramps": (ramps, "ramp_limits", lambda limits: limits._replace(up=limits.up / 2)),
+    "ramps": (ramps, "ramps_by_period", lambda limits: limits._replace(up=limits.up / 2)),
     "loads": (reading.Reading, "injections", lambda injections: np.roll(injections, 1, axis=0)),
 }
 
