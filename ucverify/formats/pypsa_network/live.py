@@ -41,7 +41,7 @@ def live_tables(network: Any) -> dict[str, Table]:
         "snapshots": _table("network.snapshot_weightings", network.snapshot_weightings),
     }
     for kind in TABLES:
-        if kind in (*tables, "investment_periods", "scenario"):
+        if kind in (*tables, "investment_periods"):
             continue
         static, series = frames_of(network, kind)
         if static is not None:

@@ -15,7 +15,7 @@ _BRANCH = {"x": 0, "r": 0, "s_nom": 0, "s_max_pu": 1, "num_parallel": 1, "v_ang_
 # The figures that are read, each with PyPSA's default.
 DEFAULTS: dict[str, dict[str, float]] = {
     "buses": {"v_nom": 1},
-    "loads": {"p_set": 0, "sign": -1, "p": 0},
+    "loads": {"p_set": 0, "sign": -1},
     "generators": _OPERATED
     | _RAMPS
     | {"sign": 1, "marginal_cost_quadratic": 0, "committable": 0, "p_init": nan}
@@ -84,7 +84,6 @@ REFUSED_TABLES = {
     "global_constraints": "a global constraint",
     "processes": "a process",
     "investment_periods": "an investment period",
-    "scenario": "a scenario",
 }
 _OTHER_TABLES = ("network", "snapshots", "line_types", "transformer_types", "shunt_impedances")
 TABLES = (*DEFAULTS, *REFUSED_TABLES, *_OTHER_TABLES)
