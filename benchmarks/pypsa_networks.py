@@ -2,7 +2,7 @@
 
     python -m benchmarks.pypsa_networks [COUNT] [NETWORK ...]
 
-COUNT is 50 by default. Both sides use HiGHS, to a gap of 1e-7. The exit status is 1 if they disagree.
+COUNT is 60 by default. Both sides use HiGHS, to a gap of 1e-7. The exit status is 1 if they disagree.
 A sum of times leaves out the networks that PyPSA does not solve.
 """
 
@@ -113,7 +113,7 @@ def _disagrees(outcome: Outcome) -> bool:
     return outcome.audit.isupper() or outcome.exact.isupper()
 
 
-def main(count: str = "50", *paths: str) -> int:
+def main(count: str = "60", *paths: str) -> int:
     logging.disable(logging.ERROR)
     compared(random_network(0))  # neither side is timed on its imports
     generated = [compared(random_network(seed)) for seed in range(int(count))]

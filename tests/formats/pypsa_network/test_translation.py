@@ -59,6 +59,12 @@ def test_history_ramps_and_set_points_by_version(tmp_path, number, fields, outpu
     assert broken(generator(tmp_path, version(f"{number}.0"), **fields), *outputs) == expected
 
 
+@pytest.mark.parametrize(("number", "expected"), [("1.3.0", 7), ("0.35.2", 2)])
+def test_a_series_of_start_costs_counts_from_version_1(tmp_path, number, expected):
+    tables = version(number) | {"generators__start_up_cost": ",g;0,7;1,7;2,7"}
+    assert generator(tmp_path, tables, start_up_cost=2).units[0].start_cost == expected
+
+
 def test_a_maximum_below_the_minimum_is_an_outage(tmp_path):
     case = generator(tmp_path, {"generators__p_max_pu": ",g;0,1;1,0.1;2,1"}, p_min_pu=0.2)
     assert case.features == {"fixed-status"}

@@ -60,7 +60,7 @@ class Components:
         return values
 
     def series_table(self, attribute: str) -> Table | None:
-        was_static = attribute in ("start_up_cost", "shut_down_cost") and self.stored.is_before(1, 4)
+        was_static = attribute in ("start_up_cost", "shut_down_cost") and self.stored.is_before(1, 0)
         is_read = MAY_VARY.fullmatch(attribute) and not was_static
         return self.stored.tables.get(f"{self.kind}-{attribute}") if is_read else None
 
