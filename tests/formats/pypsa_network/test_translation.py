@@ -111,6 +111,14 @@ def test_flows_follow_types_taps_and_shifts(tmp_path):
     assert "transformers.phase_shift" in case.notes[-1]
 
 
+def test_an_inactive_line_is_left_out_with_a_warning_for_older_versions(tmp_path):
+    tables = THREE_BUSES | {"lines": "name,bus0,bus1,x,active;a,1,3,1,True;b,1,3,1,False"}
+    for number, warns in (("1.4.0", False), ("1.3.0", True)):
+        case = generator(tmp_path, tables | version(number))
+        assert [line.name for line in case.lines] == ["a"]
+        assert any("tie the angles" in note for note in case.notes) == warns
+
+
 def test_standard_types_and_dc_buses(tmp_path):
     tables = {
         "buses": "name,v_nom,carrier;1,220,;2,220,AC;3,10,DC;4,10,DC",

@@ -72,6 +72,9 @@ def reading_notes(stored: StoredNetwork, parts: dict[str, Components]) -> Iterat
         yield "The network was read as PyPSA {}.{} would, which differs from {}.".format(
             *stored.version, newest
         )
+    branches = (parts["lines"], parts["transformers"])
+    if stored.is_before(1, 4) and any(len(each) < len(each.table.labels) for each in branches):
+        yield "That version lets an inactive branch tie the angles of its buses, which can cost more."
     inactive = [name for each in parts.values() for name in sorted({*each.table.labels} - {*each.names})]
     renamed = [own for each in parts.values() for own, name in zip(each.own_names, each.names) if own != name]
     for words, names in (
