@@ -70,6 +70,8 @@ def _priced(problem: Problem, on: Bools, output: Floats, beside: float, segments
     for at, (unit, power) in enumerate(zip(problem.units, output / problem.power)):
         hull[at] = [each.cost(mw) for each, mw in zip(unit.fuels, power)] or unit.fuel.cost(power)
         fuel[at] = unit.dented.cost(power) if unit.dented else hull[at]
+        for hour, curve in enumerate(unit.stated_fuels):
+            fuel[at, hour] = curve.cost(power[hour])
     fuel, hull = (each * on * problem.lengths * problem.money for each in (fuel, hull))
     dents = fuel - hull
     for cell in segments:

@@ -1,7 +1,7 @@
 """What a running unit pays in an hour."""
 
 import math
-from itertools import pairwise
+from itertools import cycle, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -61,17 +61,14 @@ def fuel_of(unit: Unit) -> Fuel:
     if len(unit.cost_curve) < 2:
         fixed = unit.cost_curve[0][1] if unit.cost_curve else unit.cost_fixed
         return Fuel(unit.cost_quadratic, (fixed,), (unit.cost_linear,))
-    far = _FAR * (unit.cost_points[-1][0] - unit.cost_points[0][0])
-    if math.isinf(unit.p_max - unit.p_min):  # the hull must stay below the curve beyond its last point too
-        return _through(convex_curve(unit.cost_points, max(unit.p_min, -far), min(unit.p_max, far)))
-    return _through(unit.cost_curve)
+    return _hull(unit, unit.cost_points) if math.isinf(unit.p_max - unit.p_min) else _through(unit.cost_curve)
 
 
 def fuels_by_period(unit: Unit, hours: int) -> tuple[Fuel, ...]:
     """In MW and dollars an hour. Empty if the unit's own cost holds in every period."""
     series = unit.by_period or UnitSeries()
     if series.cost_points:
-        fuels = {points: _convex(points) for points in set(series.cost_points)}
+        fuels = {points: _hull(unit, points) for points in set(series.cost_points)}
         return tuple(fuels[points] for points in series.cost_points) * (hours // len(series.cost_points))
     names = ("cost_quadratic", "cost_fixed", "cost_linear")
     if not any(getattr(series, name) for name in names):
@@ -80,8 +77,10 @@ def fuels_by_period(unit: Unit, hours: int) -> tuple[Fuel, ...]:
     return tuple(Fuel(quadratic, (fixed,), (linear,)) for quadratic, fixed, linear in zip(*terms))
 
 
-def _convex(points: Points) -> Fuel:
-    curve = convex_curve(points, points[0][0], points[-1][0])
+def _hull(unit: Unit, points: Points) -> Fuel:
+    """It stays below the curve beyond its last point too."""
+    far = _FAR * (points[-1][0] - points[0][0]) if math.isinf(unit.p_max - unit.p_min) else math.inf
+    curve = convex_curve(points, max(unit.p_min, -far), min(unit.p_max, far))
     return _through(curve) if len(curve) > 1 else Fuel(0.0, (points[0][1],), (0.0,))
 
 
@@ -100,10 +99,24 @@ def dented_fuel_of(unit: Unit) -> Fuel | None:
 
 def stated_fuel_of(unit: Unit) -> Fuel:
     """With every dent, and with the small jump that rounding can leave between two points at one output."""
-    same = _SAME_OUTPUT * max((abs(mw) for mw, _ in unit.cost_points), default=0.0)
-    ends = [(left, right) for left, right in pairwise(unit.cost_points) if right[0] - left[0] > same]
+    return _as_stated(unit.cost_points) or fuel_of(unit)
+
+
+def dents_by_period(unit: Unit, hulls: tuple[Fuel, ...]) -> tuple[Fuel, ...]:
+    """The curves by period as stated, if rounding has left a point of one above its hull."""
+    curves = unit.by_period.cost_points if unit.by_period else ()
+    if all(
+        cost - hull.cost(mw) <= _SHALLOW * abs(cost) for curve, hull in zip(curves, hulls) for mw, cost in curve
+    ):
+        return ()
+    return tuple(_as_stated(curve) or hull for curve, hull in zip(cycle(curves), hulls))
+
+
+def _as_stated(points: Points) -> Fuel | None:
+    same = _SAME_OUTPUT * max((abs(mw) for mw, _ in points), default=0.0)
+    ends = [(left, right) for left, right in pairwise(points) if right[0] - left[0] > same]
     if not ends:
-        return fuel_of(unit)
+        return None
     lines = [_through(pair) for pair in ends]
     return Fuel(
         0.0,

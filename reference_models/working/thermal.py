@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from reference_models.working.fuel import Fuel, dented_fuel_of, fuel_of, fuels_by_period
+from reference_models.working.fuel import Fuel, dented_fuel_of, dents_by_period, fuel_of, fuels_by_period
 from ucverify.model.arrays import Floats
 from ucverify.model.rules import Rules
 from ucverify.model.series import UnitSeries, in_periods
@@ -38,6 +38,7 @@ class Thermal:
     start_minimum: float = -math.inf
     stop_minimum: float = -math.inf
     fuels: tuple[Fuel, ...] = ()  # by hour, in place of `fuel`
+    stated_fuels: tuple[Fuel, ...] = ()  # by hour, where rounding has dented a curve that is given by period
     by_period: Mapping[str, Floats] = field(default_factory=dict, compare=False)  # the limits that change
 
     def at(self, limit: str, hour: int) -> float:
@@ -68,6 +69,7 @@ class Thermal:
             self,
             stated=replace(self.stated, by_period=UnitSeries(**series)),
             fuels=self.fuels[only],
+            stated_fuels=self.stated_fuels[only],
             by_period={name: limits[only] for name, limits in self.by_period.items()},
         )
 
@@ -102,13 +104,15 @@ def thermal_of(unit: Unit, rules: Rules, power: float, money: float, hours: int)
     initial = None
     if rules.ramp != "none" and unit.initially_on and unit.initial_mw is not None:
         initial = min(max(unit.initial_mw, unit.p_min), unit.p_max) / power
-    fuels = tuple(fuel.scaled(power, money) for fuel in fuels_by_period(unit, hours))
+    hulls = fuels_by_period(unit, hours)
+    fuels = tuple(fuel.scaled(power, money) for fuel in hulls)
     dented = None if fuels else dented_fuel_of(unit)
     return Thermal(
         stated=unit,
         dented=dented and dented.scaled(power, money),
         fuel=fuels[0] if fuels else fuel_of(unit).scaled(power, money),
         fuels=fuels if len(set(fuels)) > 1 else (),
+        stated_fuels=tuple(fuel.scaled(power, money) for fuel in dents_by_period(unit, hulls)),
         initial=initial,
         by_period=changing,
         **{name: float(limit) for name, limit in limits.items()},
