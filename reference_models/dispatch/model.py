@@ -47,7 +47,7 @@ class DcOpf:
     ) -> None:
         in_factors = bool(problem.case.lines and problem.case.features & _IN_SHIFT_FACTORS)
         self.problem, self.modes, self._given = problem, modes, (problem, on, weights, segments)
-        self.part = part or Part([], _slack_cells(problem) & in_factors)
+        self.part = part or Part([], slack_cells(problem) & in_factors)
         builder, running = Builder(), OnHours(problem, on, segments or {})
         self._outputs = outputs = add_outputs(builder, problem, running, modes, self.part.closed)
         self._reserve = add_reserve(builder, problem, running, outputs)
@@ -141,7 +141,7 @@ class DcOpf:
         )
 
 
-def _slack_cells(problem: Problem) -> Bools:
+def slack_cells(problem: Problem) -> Bools:
     """Those of shortage and surplus, if there are many. Few of them are ever used."""
     cells = np.zeros(problem.resources.low.shape, dtype=bool)
     cells[problem.case.rows.shortage.start - len(problem.case.units) :] = True

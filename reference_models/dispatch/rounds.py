@@ -5,10 +5,11 @@ from itertools import islice
 import numpy as np
 
 from reference_models.dispatch.constraints.watched_lines import WatchedLines
-from reference_models.dispatch.model import DcOpf, Part
+from reference_models.dispatch.model import DcOpf, Part, slack_cells
+from reference_models.dispatch.program import Point
 from reference_models.dispatch.screening import broken_limits, finite_limits
 from reference_models.dispatch.solving import Outcome, Solve, solve_dispatch
-from ucverify.model.arrays import Bools, Floats
+from ucverify.model.arrays import Floats
 
 _LEAST_GAIN = 1e-9  # a price in working units
 _MOST_FACTORS = 20_000_000  # in the rows that are added blindly
@@ -20,36 +21,47 @@ def solve_in_rounds(model: DcOpf, solver: str, solve: Solve | None = None) -> tu
         outcome = solve_dispatch(model, solver, solve)
         if not isinstance(network := model.network, WatchedLines) or model.contradictory:
             return model, outcome
-        problem, (watched, closed) = model.problem, model.part
-        found, opened = [], np.zeros_like(closed)
+        watched, closed = model.part
         if outcome.point is not None:
-            x, duals = outcome.point
-            found = list(
-                broken_limits(problem.grid, network.injections(x), network.overloads(x), problem.negligible)
-            )
-            opened = (
-                closed
-                if duals is None
-                else _gaining(model, network.bus_prices(duals), problem.resources.price)
-            )
+            part = _after_optimum(model, network, outcome.point)
         elif outcome.status == "infeasible":
-            opened = closed if outcome.ray is None else _gaining(model, network.bus_prices(outcome.ray), 0.0)
+            # A ray points to one hour only, so opening just its cells would take a round for each.
+            stands = (
+                outcome.ray is not None
+                and not (_gains(model, network, outcome.ray, 0.0) > _LEAST_GAIN)[closed].any()
+            )
+            part = Part(watched, closed & stands)
         elif outcome.status == "unbounded":  # there is no point to screen
-            most = _MOST_FACTORS // len(problem.loads)
-            found = list(islice(finite_limits(problem.grid), most))
-            if len(found) == most:
+            most = _MOST_FACTORS // len(model.problem.loads)
+            part = Part(list(islice(finite_limits(model.problem.grid), most)), closed)
+            if len(part.watched) == most:
                 return model, Outcome(
                     "failed", message="the cost has no lower limit without the lines' limits"
                 )
-        more = list(dict.fromkeys(watched + found))
-        if len(more) == len(watched) and not opened.any():
+        else:
             return model, outcome
-        model = model.on_part(Part(more, closed & ~opened))
+        if len(part.watched) == len(watched) and np.array_equal(part.closed, closed):
+            return model, outcome
+        model = model.on_part(part)
 
 
-def _gaining(model: DcOpf, bus_prices: Floats, costs: Floats | float) -> Bools:
-    """The variables left out that would earn more than they cost."""
+def _after_optimum(model: DcOpf, network: WatchedLines, point: Point) -> Part:
+    """Idle variables leave again only in a round that adds rows, so the rounds come to an end."""
+    problem, (watched, closed), (x, duals) = model.problem, model.part, point
+    broken = broken_limits(problem.grid, network.injections(x), network.overloads(x), problem.negligible)
+    more = list(dict.fromkeys([*watched, *broken]))
+    if duals is None:
+        return Part(more, np.zeros_like(closed))
+    gains = _gains(model, network, duals, problem.resources.price)
+    if len(more) > len(watched):
+        is_idle = (x[model.outputs.resources] <= problem.negligible) & (gains < -_LEAST_GAIN)
+        closed = closed | slack_cells(problem) & is_idle
+    return Part(more, closed & (gains <= _LEAST_GAIN))
+
+
+def _gains(model: DcOpf, network: WatchedLines, duals: Floats, costs: Floats | float) -> Floats:
+    """By resource and hour: what it earns at these prices, less what it costs."""
     resources = model.problem.resources
     earned = np.zeros(resources.low.shape)
-    np.add.at(earned, resources.row, resources.share * bus_prices[resources.bus])
-    return model.part.closed & (earned > costs + _LEAST_GAIN)
+    np.add.at(earned, resources.row, resources.share * network.bus_prices(duals)[resources.bus])
+    return earned - costs

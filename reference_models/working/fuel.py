@@ -106,7 +106,9 @@ def dents_by_period(unit: Unit, hulls: tuple[Fuel, ...]) -> tuple[Fuel, ...]:
     """The curves by period as stated, if rounding has left a point of one above its hull."""
     curves = unit.by_period.cost_points if unit.by_period else ()
     if all(
-        cost - hull.cost(mw) <= _SHALLOW * abs(cost) for curve, hull in zip(curves, hulls) for mw, cost in curve
+        cost - hull.cost(mw) <= _SHALLOW * abs(cost)
+        for curve, hull in zip(curves, hulls)
+        for mw, cost in curve
     ):
         return ()
     return tuple(_as_stated(curve) or hull for curve, hull in zip(cycle(curves), hulls))

@@ -31,7 +31,7 @@ class Finding(NamedTuple):
 
 class _Dispatch(NamedTuple):
     label: str
-    hours: int
+    problem: Case
     finding: Finding
 
 
@@ -62,12 +62,13 @@ def validate_case(case: Case, solvers: dict[str, str]) -> CaseValidation:
             answers = {name: dispatch_commitment(problem, on, f"cvxpy:{name}:unaided") for name in solvers}
             for name, theirs in answers.items():
                 if finding := compare_answers(ours, theirs):
-                    dispatches[name].append(_Dispatch(label, problem.hours, finding))
+                    dispatches[name].append(_Dispatch(label, problem, finding))
             if not (_is_proven(ours, on) or any(each.status == ours.status for each in answers.values())):
                 doubts.append(f"{label}: it says {ours.status}, and nothing confirms that")
     rows = [_row(name, version, dispatches[name]) for name, version in solvers.items()]
     checks = [_own_check(faults, doubts, statuses), _agreement_check(rows)]
-    notes = [*notes_on(case), *notes_on_what_is_left_out(case)]
+    agreed_on = [each.problem for own in dispatches.values() for each in own if each.finding.kind == AGREED]
+    notes = [*notes_on(case), *notes_on_what_is_left_out(case, agreed_on)]
     if wasteful:
         notes.append(
             f"not compared: {wasteful} of the commitments would gain by wasting power, "
@@ -159,7 +160,7 @@ def _row(solver: str, version: str, dispatches: list[_Dispatch]) -> SolverAgreem
         disagreed=counts[DISAGREED],
         inaccurate=counts[INACCURATE],
         not_compared=counts[NOT_COMPARED],
-        agreed_over_hours=sum(each.hours > 1 and each.finding.kind == AGREED for each in dispatches),
+        agreed_over_hours=sum(each.problem.hours > 1 and each.finding.kind == AGREED for each in dispatches),
         cost_difference=largest("cost"),
         output_difference=largest("output"),
         price_difference=largest("price"),

@@ -11,7 +11,7 @@ from ucverify.harness.study.cross_check import cut_to_hours, random_horizons, ra
 from ucverify.harness.verify.solve import solve_with_any
 from ucverify.model.arrays import Bools
 from ucverify.model.case import Case
-from ucverify.model.features import NON_CONVEX
+from ucverify.model.features import NON_CONVEX, OPERATIONS
 
 _COMMITMENT_SECONDS = 30.0
 _COMMITMENT_GAP = 0.01  # any good commitment will do, even one that was chosen without the losses
@@ -27,7 +27,7 @@ class Problem(NamedTuple):
 
 def problems_of(case: Case) -> Iterator[Problem]:
     """Seeded. Large cases get fewer."""
-    case, rng = with_dents_bridged(case), np.random.default_rng(0)
+    case, rng = _comparable(case), np.random.default_rng(0)
     size = len(case.generators) + len(case.lines)
     on = may_be_on(case)
     yield Problem("all units on", case, on)
@@ -49,13 +49,34 @@ def problems_of(case: Case) -> Iterator[Problem]:
         )
 
 
-def notes_on_what_is_left_out(case: Case) -> Iterator[str]:
-    left_out = (case.features - with_dents_bridged(case).features) & NON_CONVEX
+def _comparable(case: Case) -> Case:
+    """Neither dispatch takes losses together with the features of operators' models."""
+    return with_dents_bridged(
+        replace(case, losses=None) if case.losses and case.features & OPERATIONS else case
+    )
+
+
+def notes_on_what_is_left_out(case: Case, agreed_on: list[Case]) -> Iterator[str]:
+    """`agreed_on` holds the problems on which some solver confirmed a dispatch."""
+    convex, kept = with_dents_bridged(case).features, _comparable(case).features
+    left_out = (case.features - convex) & NON_CONVEX
     if names := sorted("losses, whose B is indefinite" if each == "losses" else each for each in left_out):
         yield (
             f"not compared: {'; '.join(names)}. The solvers take only convex problems, so the case is "
             "dispatched without them; `solve --solver exact:scip` is a second opinion on the whole case"
         )
+    if "losses" in convex - kept:
+        yield f"not compared: losses, which no dispatch takes with {', '.join(sorted(kept & OPERATIONS))}"
+    if "storage-modes" in case.features:
+        yield (
+            "not compared: storage-modes. They are choices of yes or no, so storage is dispatched with no "
+            "minimum rates, and may charge and discharge at once"
+        )
+    # A single hour shows nothing of what links one hour to the next.
+    covered = [each.features for each in agreed_on if each.hours > 1 or case.hours == 1]
+    if names := sorted((kept & OPERATIONS).difference(*covered)):
+        which = "dispatch of several hours" if case.hours > 1 else "dispatch"
+        yield f"not confirmed: {', '.join(names)}. No solver agreed on a {which} that has them"
 
 
 def _steepest(case: Case) -> list[int]:
@@ -69,5 +90,8 @@ def _window(case: Case, on: Bools, first: int) -> Problem:
         replace(unit, initial_hours=1 if running else -1, initial_mw=None, min_up=1, min_down=1)
         for unit, running in zip(case.units, on[:, first])
     )
-    window = cut_to_hours(case, hours, units=units)
+    storage = [
+        replace(each, cyclic=True, final_min_mwh=-np.inf, final_max_mwh=np.inf) for each in case.storage
+    ]
+    window = cut_to_hours(case, hours, units=units, storage=storage)
     return Problem(f"hours {first + 1} to {first + _WINDOW_HOURS}", window, on[:, hours])
