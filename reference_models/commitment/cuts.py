@@ -22,19 +22,21 @@ class PerspectiveCuts:
         self._chosen = [
             (block, group.members)
             for block, group in zip(commitment.blocks, commitment.groups)
-            if block.unit.fuel.quadratic and block.span
+            if any(block.square_weights()) and block.span
         ]
         blocks = [block for block, _ in self._chosen]
         data = [
-            (block.unit.fuel.quadratic, block.unit.p_min - block.origin, block.unit.p_max - block.origin)
+            (weight, block.unit.at("p_min", hour) - block.origin, block.unit.at("p_max", hour) - block.origin)
             for block in blocks
+            for hour, weight in enumerate(block.square_weights())
         ]
-        self._weight, self._low, self._high = np.repeat(np.reshape(data, (-1, 3)), self._problem.hours, 0).T
+        self._weight, self._low, self._high = np.reshape(data, (-1, 3)).T
         self._p = milp.columns(each for block in blocks for each in block.extra)
         self._u = milp.columns(each for block in blocks for each in block.on)
         self._z = milp.add_columns(np.ones(len(self)), np.zeros(len(self)), np.full(len(self), np.inf))
         self._points = [np.zeros(len(self))]
-        extent = np.maximum(near_reach(self._problem), self._price_spread() / self._weight)
+        spread = self._price_spread() * self._problem.lengths.max()
+        extent = np.maximum(near_reach(self._problem), spread / np.where(self._weight, self._weight, np.inf))
         for end in (np.minimum(self._high, extent), np.maximum(self._low, -extent)):
             for step in range(_FIRST_TANGENTS):
                 self.add(end * (step + 1) / _FIRST_TANGENTS, _FIRST_NEGLIGIBLE)
@@ -45,8 +47,10 @@ class PerspectiveCuts:
     def _price_spread(self) -> float:
         """What a trade between wide units can gain. Tangents must get steeper, or it would have no end."""
         units, reach = self._problem.units, near_reach(self._problem)
-        buying = max((unit.fuel.slopes[0] for unit in units if unit.p_min < -reach), default=-np.inf)
-        selling = min((unit.fuel.slopes[-1] for unit in units if unit.p_max > reach), default=np.inf)
+        curves = [(unit, fuel) for unit in units for fuel in unit.fuels or (unit.fuel,)]
+        dumping = -min(self._problem.case.surplus_cost) * self._problem.power / self._problem.money
+        buying = max([dumping, *(fuel.slopes[0] for unit, fuel in curves if unit.p_min < -reach)])
+        selling = min((fuel.slopes[-1] for unit, fuel in curves if unit.p_max > reach), default=np.inf)
         return max(buying - selling, 0.0)
 
     def add(self, points: Floats, negligible: float) -> int:

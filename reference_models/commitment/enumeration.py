@@ -7,6 +7,7 @@ import numpy as np
 
 from reference_models.commitment.deadline import Deadline
 from reference_models.commitment.incumbent import INFEASIBLE, Bound, Incumbent
+from reference_models.commitment.mode_choices import ways_to_obey, without_modes
 from reference_models.commitment.pricing import PricingError, UnboundedError, price
 from reference_models.dispatch.constraints.states import Segments
 from reference_models.working.problem import Problem, problem_of
@@ -15,13 +16,13 @@ from ucverify.model.answers import DEFAULT_GAP, Answer
 from ucverify.model.arrays import Bools, Floats, Ints
 from ucverify.model.case import Case
 from ucverify.model.errors import UnsupportedError
-from ucverify.model.features import FIRST_RELEASE, supports
+from ucverify.model.features import FIRST_RELEASE, OPERATIONS, supports
 
 MOST_UNITS, MOST_HOURS, MOST_COMMITMENTS = 8, 14, 2_000_000
 _TIE = 1e-12  # commitments this close to the best are not priced
 
 
-@supports(FIRST_RELEASE)
+@supports(FIRST_RELEASE | OPERATIONS)
 def solve(case: Case, *, time_limit: float | None = None) -> Answer:
     """Commitments are priced in order of their cost without ramps, until that exceeds the best found."""
     incumbent = Incumbent(problem_of(case), Deadline(time_limit))
@@ -32,7 +33,7 @@ def solve(case: Case, *, time_limit: float | None = None) -> Answer:
 
 
 def _search(incumbent: Incumbent) -> Bound:
-    problem, deadline = incumbent.problem, incumbent.deadline
+    problem, deadline = without_modes(incumbent.problem), incumbent.deadline
     patterns, choices, relaxed = _commitments(problem.case)
     hourly = []
     for hour in range(problem.hours):
@@ -56,7 +57,7 @@ def _search(incumbent: Incumbent) -> Bound:
                 bound = min(bound, Bound(with_ramps))
                 break
         else:
-            bound = min(bound, _least_cost(incumbent, on, {}, least))
+            bound = min(bound, _least_cost(incumbent, problem, on, {}, least))
     return bound
 
 
@@ -90,22 +91,30 @@ def _as_bits(on: Bools) -> Ints:
     return (1 << np.arange(len(on))) @ on
 
 
-def _least_cost(incumbent: Incumbent, on: Bools, segments: Segments, known: float) -> Bound:
-    """Of one commitment, which costs at least `known`. An output in a dent tries each segment in turn."""
+def _least_cost(incumbent: Incumbent, problem: Problem, on: Bools, segments: Segments, known: float) -> Bound:
+    """Of one commitment, which costs at least `known`.
+
+    A storage that breaks the rule of its modes tries both ways to obey it.
+    An output in a dent tries each segment in turn.
+    """
     try:
-        priced = price(incumbent.problem, on, segments)
+        priced = price(problem, on, segments)
     except PricingError as error:
         return Bound(known, str(error))
     if priced is None:
         return INFEASIBLE
-    incumbent.keep_if_better(priced)
     least = priced.least_cost
+    if ways := ways_to_obey(incumbent.problem.stores, problem, priced.output):
+        if incumbent.is_within(_TIE, least) or incumbent.deadline.passed:
+            return Bound(least)
+        return min(_least_cost(incumbent, way, on, segments, least) for way in ways)
+    incumbent.keep_if_better(priced)
     at, hour = divmod(int(priced.dents.argmax()), on.shape[1])
     curve = incumbent.problem.units[at].dented
     if not curve or priced.dents.max() <= 0 or incumbent.is_within(_TIE, least) or incumbent.deadline.passed:
         return Bound(least)
     return min(
-        _least_cost(incumbent, on, {**segments, (at, hour): segment}, least)
+        _least_cost(incumbent, problem, on, {**segments, (at, hour): segment}, least)
         for segment in range(len(curve.slopes))
     )
 
@@ -129,9 +138,8 @@ def _commitments(case: Case) -> tuple[Bools, Ints, Floats]:
 
 def _hourly_costs(problem: Problem, hour: int, running_sets: Ints, deadline: Deadline) -> Floats | None:
     """The least fuel cost of this hour alone, for sets of running units written as bits. None if too late."""
-    alone = problem.only_hours(hour, hour + 1).with_units(
-        unit.without_ramps(must_run=unit.stated.must_run) for unit in problem.units
-    )
+    alone = problem.only_hours(hour, hour + 1)
+    alone = alone.with_units(unit.without_ramps(must_run=unit.stated.must_run) for unit in alone.units)
     bits = np.arange(len(problem.units))[:, None]
     costs = np.full(2 ** len(bits), math.inf)
     for running in running_sets:

@@ -14,11 +14,11 @@ from ucverify.model.answers import DEFAULT_GAP, Answer
 from ucverify.model.arrays import Bools
 from ucverify.model.case import Case
 from ucverify.model.errors import UnsupportedError
-from ucverify.model.features import FIRST_RELEASE, NON_CONVEX, supports
+from ucverify.model.features import FIRST_RELEASE, NON_CONVEX, OPERATIONS, supports
 from ucverify.model.narrowing import Narrowing
 
 
-@supports(FIRST_RELEASE | NON_CONVEX)
+@supports(FIRST_RELEASE | NON_CONVEX | OPERATIONS)
 def solve(
     case: Case,
     *,
@@ -34,6 +34,11 @@ def solve(
     """
     deadline = Deadline(time_limit)
     non_convex = sorted(case.features & NON_CONVEX)
+    if non_convex and (operations := sorted(case.features & OPERATIONS)):
+        raise UnsupportedError(
+            f"exact does not support {', '.join(non_convex)} together with {', '.join(operations)}, "
+            f"which case {case.name} uses"
+        )
     if variant is not None:
         if not non_convex:
             return solve_miqp(case, variant.lower(), gap, deadline)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from reference_models.commitment.block import is_tied
+from reference_models.commitment.block import is_steady, is_tied
 from reference_models.working.problem import Problem
 from reference_models.working.switching import startup_price
 from reference_models.working.thermal import Thermal
@@ -36,12 +36,15 @@ def identical_units(problem: Problem) -> list[Group]:
     for at, unit in enumerate(problem.units):
         free = (
             is_tied(problem, unit)
+            and is_steady(unit)
+            and not unit.stated.by_period
             and not unit.dented
             and min(unit.ramp_up, unit.ramp_down) >= unit.p_max - unit.p_min
             and min(unit.start_limit, unit.stop_limit) >= unit.p_max
         )
-        likeness = replace(unit, stated=replace(unit.stated, name="", bus=None)), problem.buses[at]
-        groups.setdefault(likeness if free else at, Group(unit, [])).members.append(at)
+        place = problem.buses[at], *(product.eligible[at] for product in problem.products)
+        likeness = (replace(unit, stated=replace(unit.stated, name="", bus=None)), place) if free else at
+        groups.setdefault(likeness, Group(unit, [])).members.append(at)
     return list(groups.values())
 
 

@@ -34,13 +34,13 @@ class Incumbent:
         self._seen: set[tuple] = set()
         self._history: list[Progress] = []
 
-    def offer(self, on: Bools, segments: Segments) -> Priced | None:
+    def offer(self, on: Bools, segments: Segments, modes: Bools | None = None) -> Priced | None:
         """None for a commitment that was offered before, has no dispatch or could not be priced."""
-        if (key := (on.tobytes(), *segments.items())) in self._seen:
+        if (key := (on.tobytes(), modes is None or modes.tobytes(), *segments.items())) in self._seen:
             return None
         self._seen.add(key)
         try:
-            priced = price(self.problem, on, segments)
+            priced = price(self.problem, on, segments, modes)
         except PricingError as error:
             self.pricing_trouble = str(error)
             return None

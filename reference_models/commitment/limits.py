@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from reference_models.working.fuel import Fuel
 from reference_models.working.problem import Problem
 from reference_models.working.thermal import Thermal
 
@@ -26,18 +27,22 @@ def is_wide(unit: Thermal, reach: float) -> bool:
 def tightened(problem: Problem) -> Problem:
     """Equivalent: wide limits come in to what the ramps and the balance allow.
 
-    A new maximum is a peak above the highest possible output. The unit can then still hold the whole
+    A new maximum is a margin above the highest possible output. The unit can then still hold the whole
     reserve, so that no reserve rule can tell the difference.
     """
-    reach, peak = near_reach(problem), problem.peak
+    reach, margin = near_reach(problem), _margin(problem)
     lows, highs = np.transpose([_range_by_ramps(unit, problem.hours) for unit in problem.units])
-    least_load = (problem.demand - problem.renewable_max.sum(axis=0)).min()
+    least_supply, most_supply = problem.resources.supply_range()
+    least_load, most_load = (
+        (problem.demand - most_supply).min(),
+        (problem.demand - least_supply.clip(max=0)).max(),
+    )
     units = list(problem.units)
     for at, unit in enumerate(units):
         if is_wide(unit, reach):
-            high = min(highs[at], problem.demand.max() - np.minimum(np.delete(lows, at), 0).sum())
+            high = min(highs[at], most_load - np.minimum(np.delete(lows, at), 0).sum())
             low = max(lows[at], least_load - np.maximum(np.delete(highs, at), 0).sum())
-            units[at] = _cut(unit, min(float(low), 0.0) - peak, max(float(high), 0.0) + peak)
+            units[at] = _cut(unit, min(float(low), 0.0) - margin, max(float(high), 0.0) + margin)
     return problem.with_units(units)
 
 
@@ -68,7 +73,7 @@ def switchable_wide_units(problem: Problem, reach: float) -> list[int]:
 def capped(problem: Problem, chosen: list[int], most: float) -> Problem:
     """Keeps every schedule in which no chosen unit produces more than `most`."""
     return problem.with_units(
-        _cut(unit, -math.inf, most + problem.peak) if at in chosen else unit
+        _cut(unit, -math.inf, most + _margin(problem)) if at in chosen else unit
         for at, unit in enumerate(problem.units)
     )
 
@@ -77,11 +82,21 @@ def always_on(problem: Problem, chosen: list[int]) -> Problem:
     """A relaxation: the chosen units run from 0 up in every hour, and pay nothing for standing at 0."""
     units = list(problem.units)
     for at in chosen:
-        fuel = units[at].fuel
-        idling = max(float(fuel.cost(0.0)), 0.0)
-        fuel = fuel._replace(intercepts=tuple(intercept - idling for intercept in fuel.intercepts))
-        units[at] = replace(units[at].without_ramps(must_run=True), p_min=0.0, fuel=fuel)
+        unit = units[at].without_ramps(must_run=True)
+        fuel, *fuels = map(_free_at_zero, (unit.fuel, *unit.fuels))
+        maxima = {name: limits for name, limits in unit.by_period.items() if name == "p_max"}
+        units[at] = replace(unit, p_min=0.0, fuel=fuel, fuels=tuple(fuels), by_period=maxima)
     return problem.with_units(units)
+
+
+def _free_at_zero(fuel: Fuel) -> Fuel:
+    idling = max(float(fuel.cost(0.0)), 0.0)
+    return fuel._replace(intercepts=tuple(intercept - idling for intercept in fuel.intercepts))
+
+
+def _margin(problem: Problem) -> float:
+    """At least all the reserves of any hour together."""
+    return max(problem.peak, float(sum((each.amount for each in problem.products), problem.reserve).max()))
 
 
 def _range_by_ramps(unit: Thermal, hours: int) -> tuple[float, float]:
@@ -89,16 +104,20 @@ def _range_by_ramps(unit: Thermal, hours: int) -> tuple[float, float]:
     if not unit.stated.must_run:
         low, high = -math.inf, max(high, unit.start_limit)
     if hours > 1:
-        low, high = low - (hours - 1) * unit.ramp_down, high + (hours - 1) * unit.ramp_up
+        low, high = low - (hours - 1) * max(unit.ramp_down, 0), high + (hours - 1) * max(unit.ramp_up, 0)
     return max(low, unit.p_min), min(high, unit.p_max)
 
 
 def _cut(unit: Thermal, low: float, high: float) -> Thermal:
-    return replace(
-        unit,
-        p_min=max(unit.p_min, min(low, _most_minimum(unit))),
-        p_max=min(unit.p_max, max(high, _least_maximum(unit))),
+    low, high = (
+        max(unit.p_min, min(low, _most_minimum(unit))),
+        min(unit.p_max, max(high, _least_maximum(unit))),
     )
+    ranges = {"p_min": (low, math.inf), "p_max": (-math.inf, high)}
+    by_period = {
+        name: each.clip(*ranges[name]) if name in ranges else each for name, each in unit.by_period.items()
+    }
+    return replace(unit, p_min=low, p_max=high, by_period=by_period)
 
 
 def _least_maximum(unit: Thermal) -> float:

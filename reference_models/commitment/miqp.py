@@ -7,6 +7,7 @@ from functools import partial
 from reference_models.commitment.deadline import Deadline
 from reference_models.commitment.grouping import single_units
 from reference_models.commitment.incumbent import INFEASIBLE, Bound, Incumbent
+from reference_models.commitment.lines.matrix import PyomoMatrix
 from reference_models.commitment.model import CommitmentModel
 from reference_models.commitment.proof import prove
 from reference_models.commitment.pyomo_solvers import PyomoSolver, find_solver
@@ -14,6 +15,7 @@ from reference_models.working.problem import Problem
 from ucverify.model.answers import Answer
 from ucverify.model.case import Case
 from ucverify.model.errors import UnsupportedError
+from ucverify.model.features import OPERATIONS
 
 _LEAST_SECONDS = 0.01
 _STANDS_FOR_INFINITY = 1e19
@@ -37,15 +39,36 @@ def _search(solver: PyomoSolver, problem: Problem, incumbent: Incumbent, gap: fl
     model = CommitmentModel(problem, single_units(problem))
     if solver.needs_linear_objective:
         model.move_squares_to_rows()
-    bound = _run(solver, model, incumbent, gap)
-    settled = bound.value == math.inf or incumbent.is_within(gap, bound.value) or incumbent.deadline.passed
-    if settled or not solver.tighten_tolerances():
+    matrix = PyomoMatrix(model.model)
+    lines = model.line_rows(matrix)
+    while lines and not _has_limits(problem) and lines.add_more():
+        pass  # lines may be all that ends a trade
+
+    def run() -> Bound:
+        """Again, for as long as a solution breaks the limit of a line that has no row yet."""
+        bound = _run(solver, model, incumbent, gap)
+        while lines and math.isfinite(bound.value) and not _is_settled(incumbent, bound, gap):
+            if not lines.add_violated(matrix.solution()):
+                break
+            bound = max(_run(solver, model, incumbent, gap), bound, key=lambda each: each.value)
+        return bound
+
+    bound = run()
+    if _is_settled(incumbent, bound, gap) or not solver.tighten_tolerances():
         return bound
     try:
-        closer = _run(solver, model, incumbent, gap)
+        closer = run()
     except Exception as error:  # solvers raise their own kinds when such tolerances are beyond them
         return Bound(bound.value, f"the gap stopped closing, and tighter tolerances gave: {error}")
     return closer if closer.value > bound.value and not incumbent.disproves(closer.value) else bound
+
+
+def _is_settled(incumbent: Incumbent, bound: Bound, gap: float) -> bool:
+    return bound.value == math.inf or incumbent.is_within(gap, bound.value) or incumbent.deadline.passed
+
+
+def _has_limits(problem: Problem) -> bool:
+    return all(math.isfinite(unit.p_max - unit.p_min) for unit in problem.units)
 
 
 def _run(solver: PyomoSolver, model: CommitmentModel, incumbent: Incumbent, gap: float) -> Bound:
@@ -55,14 +78,13 @@ def _run(solver: PyomoSolver, model: CommitmentModel, incumbent: Incumbent, gap:
         report = solver.solve(model.model, 0.9 * gap, seconds if math.isfinite(seconds) else None)
     if report.ending == "interrupted":
         deadline.interrupt()
-    has_limits = all(math.isfinite(unit.p_max - unit.p_min) for unit in problem.units)
-    if report.ending == "infeasible" or (report.ending == "infeasible or unbounded" and has_limits):
+    if report.ending == "infeasible" or (report.ending == "infeasible or unbounded" and _has_limits(problem)):
         return INFEASIBLE
     sound = report.ending in ("finished", "interrupted")
     trouble = "" if sound or deadline.interrupted else f"the solver stopped with: {report.ending}"
     if report.has_solution:
-        incumbent.offer(model.commitment(), model.segments())
-        if incumbent.best is None:
+        incumbent.offer(model.commitment(), model.segments(), model.modes())
+        if incumbent.best is None and not (deadline.passed and problem.case.features & OPERATIONS):
             trouble = "the solver's commitment has no dispatch"
     if not sound or report.bound is None or not abs(report.bound) < _STANDS_FOR_INFINITY:
         return Bound(trouble=trouble)

@@ -5,6 +5,7 @@ finds, priced exactly, gives an upper bound and the next cuts.
 """
 
 import math
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ from ucverify.model.narrowing import Narrowing
 _FIRST_GAP = 1e-3
 _RELAXED_ROUNDS = 8
 _PRICED_EACH_ROUND = 3
+_UNBOUNDED = (Status.kUnbounded, Status.kUnboundedOrInfeasible)
 
 
 class OuterApproximation:
@@ -41,6 +43,7 @@ class OuterApproximation:
         self._is_wide = any(is_wide(unit, near_reach(problem)) for unit in problem.units)
         withheld = {} if self._is_wide else self._model.line_of_row
         self._milp = Milp(self._model.model, self._model.linear_cost, withheld)
+        self._lines = self._model.line_rows(self._milp)
         self._cuts = PerspectiveCuts(self._model, self._milp)
         # Pricing the last commitment takes about a third as long as building the model did.
         self._deadline.keep_back((self._deadline.seconds_used - started) / 3)
@@ -56,7 +59,7 @@ class OuterApproximation:
     def solve(self, start: Bools | None = None) -> Bound:
         if start is not None and not self._deadline.passed:
             self._try(start)
-        milp, in_rounds = self._milp, bool(len(self._cuts) or self._model.line_of_row)
+        milp, in_rounds = self._milp, bool(len(self._cuts) or self._model.line_of_row or self._lines)
         if in_rounds or self._is_wide:
             status = self._cut_the_relaxation()
             if status == Status.kInfeasible:
@@ -141,20 +144,26 @@ class OuterApproximation:
 
     def _cut_the_relaxation(self) -> Any:
         """Cheap LP rounds put cuts where the outputs will be, and find the lines that bind."""
-        for _ in range(_RELAXED_ROUNDS):
+        for rounds in count(1):
             status, solution = self._milp.run(self._deadline, relaxed=True), self._milp.solution()
+            if status in _UNBOUNDED and self._is_wide and self._lines and self._lines.add_more():
+                continue
             if status != Status.kOptimal or solution is None or self._deadline.interrupted:
                 break
             self._bound = self._milp.highs.getObjectiveValue() * self._problem.money
-            added = self._cut_off(solution)
-            if not (self._milp.add_violated_rows(solution) or added):
+            added = self._cut_off(solution) | self._milp.add_violated_rows(solution)
+            if self._lines and self._lines.add_violated(solution) and not self._deadline.passed:
+                continue
+            if not added or rounds >= _RELAXED_ROUNDS:
                 break
         return status
 
     def _on_solution(self, event: Any) -> None:
         solution = np.array(event.data_out.mip_solution)
         self._found.append(solution)
-        if not (self._is_wide or len(self._milp.violated_families(solution))):
+        if self._is_wide or len(self._milp.violated_families(solution)):
+            return
+        if not self._lines or self._lines.are_met(solution):
             cost = event.data_out.objective_function_value + self._cuts.underestimate(solution)
             self._incumbent.note(cost * self._problem.money)
 
@@ -173,8 +182,9 @@ class OuterApproximation:
             if rank and self._incumbent.best is not None and (self._is_proven() or self._deadline.passed):
                 break
             refined |= self._milp.add_violated_rows(solution)
-            value = self._milp.reader(solution)
-            priced = self._incumbent.offer(self._model.commitment(value), self._model.segments(value))
+            refined |= bool(self._lines and self._lines.add_violated(solution))
+            model, value = self._model, self._milp.reader(solution)
+            priced = self._incumbent.offer(model.commitment(value), model.segments(value), model.modes(value))
             if priced is not None:
                 refined |= self._cut_at(priced)
                 if priced is self._incumbent.best:

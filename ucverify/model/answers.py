@@ -64,12 +64,17 @@ class DispatchAnswer:
 
 
 class Shortfall(NamedTuple):
-    """How far a constraint must give way. `kind` is shortage, surplus, reserve, line or angle."""
+    """How far a constraint must give way.
+
+    `kind` is shortage, surplus, reserve, line, angle, contingency, storage_empty, storage_full, ramp,
+    must_run or outage.
+    """
 
     kind: str
     element: str
     hour: int
     amount: float
+    lost_line: str = ""  # of a contingency
 
 
 class Relaxation(NamedTuple):

@@ -12,18 +12,31 @@ from reference_models.working.fuel import Fuel
 
 def linear_fuel_cost(block: UnitBlock) -> Any:
     """All but quadratic·extra²."""
+    if block.unit.fuels or not block.steady:
+        return sum(length * _in_hour(block, hour) for hour, length in enumerate(block.lengths))
     fuel, origin = (block.tied and block.unit.dented) or block.unit.fuel, block.origin
-    at_origin = float(fuel.cost(origin)) * sum(block.on)
+    at_origin = float(fuel.cost(origin)) * block.over_time(block.on)
     if block.tied and any(origin < knot < block.unit.p_max for knot in fuel.knots):
         return at_origin + _pieces(block, fuel)
     slope = fuel.slopes[fuel.segment(origin)] + 2 * fuel.quadratic * origin
-    return at_origin + slope * sum(block.extra) + (0 if block.tied else _kinks(block))
+    return at_origin + slope * block.over_time(block.extra) + (0 if block.tied else _kinks(block))
 
 
 def quadratic_fuel_cost(block: UnitBlock) -> Any:
     """Right for a single unit only: those of a group share `extra`."""
-    weight = block.unit.fuel.quadratic
-    return sum(weight * extra**2 for extra in block.extra) if weight else 0
+    return sum(weight * extra**2 for weight, extra in zip(block.square_weights(), block.extra) if weight)
+
+
+def _in_hour(block: UnitBlock, hour: int) -> Any:
+    """By that hour's own curve, with a variable for the power beyond each knot."""
+    fuel, origin, on, extra = block.unit.fuel_in(hour), block.origin, block.on[hour], block.extra[hour]
+    slope = fuel.slopes[fuel.segment(origin)] + 2 * fuel.quadratic * origin
+    cost = float(fuel.cost(origin)) * on + slope * extra
+    if kinks := fuel.kinks(origin):
+        for beyond, (side, knot, rise) in zip(block.variables(f"kink{hour}", index=range(len(kinks))), kinks):
+            block.require(beyond >= side * (extra + (origin - knot) * on))
+            cost += max(rise, 0.0) * beyond  # round-off can leave a straight curve with a tiny fall
+    return cost
 
 
 def _pieces(block: UnitBlock, fuel: Fuel) -> Any:
@@ -33,7 +46,7 @@ def _pieces(block: UnitBlock, fuel: Fuel) -> Any:
     cost, pieces = 0, []
     for at, (left, right) in enumerate(pairwise(ends)):
         pieces.append(block.variables(f"piece{at}", block.count * (right - left)))
-        cost += fuel.slopes[fuel.segment(left)] * sum(pieces[-1])
+        cost += fuel.slopes[fuel.segment(left)] * block.over_time(pieces[-1])
         rising, falling = out_of_reach(block, left - unit.p_min, right - left)
         for hour in block.hours:
             cap(block, pieces[-1][hour], hour, right - left, rising, falling)
@@ -57,7 +70,7 @@ def _kinks(block: UnitBlock) -> Any:
     cost = 0.0
     for at, (side, knot, rise) in enumerate(block.unit.fuel.kinks(block.origin)):
         beyond = block.variables(f"beyond{at}")
-        cost += rise * sum(beyond)
+        cost += rise * block.over_time(beyond)
         for hour in block.hours:
             block.require(beyond[hour] >= side * (block.extra[hour] + block.origin - knot))
     return cost

@@ -7,11 +7,12 @@ def add_ramps(block: UnitBlock) -> None:
     _forbid_impossible_switches(block)
     _limit_first_hour(block)
     unit = block.unit
-    first, last = (
-        min(max(limit - unit.p_min, 0), block.span) for limit in (unit.start_limit, unit.stop_limit)
-    )
+    falling, stop_limit = block.extra, unit.stop_limit
+    if block.falls_with_reserve:
+        falling, stop_limit = block.available, unit.stop_limit_with_reserve
+    first, last = (min(max(limit - unit.p_min, 0), block.span) for limit in (unit.start_limit, stop_limit))
     for hour in block.hours[1:]:
-        rise, fall = block.available[hour] - block.extra[hour - 1], block.extra[hour - 1] - block.extra[hour]
+        rise, fall = block.available[hour] - block.extra[hour - 1], falling[hour - 1] - block.extra[hour]
         for change, ramp, limit, switch in (
             (rise, unit.ramp_up, first, block.start[hour]),
             (fall, unit.ramp_down, last, block.stop[hour]),

@@ -8,11 +8,22 @@ from typing import Any
 
 from reference_models.commitment.block import UnitBlock
 from reference_models.working.problem import Problem
-from reference_models.working.switching import startup_price
+from reference_models.working.switching import shutdown_price, startup_price
 
 
 def switching_costs(block: UnitBlock, problem: Problem) -> Any:
-    return _start_up_cost(block, problem) + block.unit.stated.stop_cost / problem.money * sum(block.stop)
+    unit, rules = block.unit.stated, problem.case.rules
+    if not unit.by_period:
+        return _start_up_cost(block, problem) + unit.stop_cost / problem.money * sum(block.stop)
+    # What the hour adds to the price of a start is the same after any time off.
+    by_hour = sum(
+        (startup_price(unit, rules, 1, hour) - startup_price(unit, rules, 1))
+        / problem.money
+        * block.start[hour]
+        + shutdown_price(unit, hour) / problem.money * block.stop[hour]
+        for hour in block.hours
+    )
+    return _start_up_cost(block, problem) + by_hour
 
 
 def _start_up_cost(block: UnitBlock, problem: Problem) -> Any:
