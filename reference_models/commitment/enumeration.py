@@ -147,7 +147,7 @@ def _hourly_costs(problem: Problem, hour: int, running_sets: Ints, deadline: Dea
             return None
         try:
             priced = price(alone, (running >> bits) & 1 == 1)
-            costs[running] = priced.cost if priced else math.inf
+            costs[running] = priced.least_cost if priced else math.inf
         except (PricingError, UnboundedError):
             costs[running] = -math.inf
     return costs

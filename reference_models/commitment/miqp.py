@@ -15,7 +15,6 @@ from reference_models.working.problem import Problem
 from ucverify.model.answers import Answer
 from ucverify.model.case import Case
 from ucverify.model.errors import UnsupportedError
-from ucverify.model.features import OPERATIONS
 
 _LEAST_SECONDS = 0.01
 _STANDS_FOR_INFINITY = 1e19
@@ -50,7 +49,8 @@ def _search(solver: PyomoSolver, problem: Problem, incumbent: Incumbent, gap: fl
         while lines and math.isfinite(bound.value) and not _is_settled(incumbent, bound, gap):
             if not lines.add_violated(matrix.solution()):
                 break
-            bound = max(_run(solver, model, incumbent, gap), bound, key=lambda each: each.value)
+            later = _run(solver, model, incumbent, gap)
+            bound = Bound(max(bound.value, later.value), later.trouble)
         return bound
 
     bound = run()
@@ -84,7 +84,7 @@ def _run(solver: PyomoSolver, model: CommitmentModel, incumbent: Incumbent, gap:
     trouble = "" if sound or deadline.interrupted else f"the solver stopped with: {report.ending}"
     if report.has_solution:
         incumbent.offer(model.commitment(), model.segments(), model.modes())
-        if incumbent.best is None and not (deadline.passed and problem.case.features & OPERATIONS):
+        if incumbent.best is None and not (model.lacks_line_rows and deadline.passed):
             trouble = "the solver's commitment has no dispatch"
     if not sound or report.bound is None or not abs(report.bound) < _STANDS_FOR_INFINITY:
         return Bound(trouble=trouble)

@@ -90,9 +90,12 @@ class CommitmentModel:
         self._modes = add_modes(system)
         return system.cost + add_reserves(system, [members[0] for _, members in self.groups])
 
+    @property
+    def lacks_line_rows(self) -> bool:
+        return bool(self._supply and self.problem.case.lines)
+
     def line_rows(self, matrix: Matrix) -> LineRows | None:
-        """None if the model lacks no row."""
-        return LineRows(self._supply, matrix) if self._supply and self.problem.case.lines else None
+        return LineRows(self._supply, matrix) if self._supply and self.lacks_line_rows else None
 
     def move_squares_to_rows(self) -> None:
         """The same problem with a linear objective: a variable stands above each quadratic term."""
