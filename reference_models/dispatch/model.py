@@ -8,7 +8,7 @@ import numpy as np
 
 from reference_models.dispatch.constraints.costs import add_fuel, add_losses, add_other_costs
 from reference_models.dispatch.constraints.network import Network, add_network
-from reference_models.dispatch.constraints.output import Outputs, add_outputs
+from reference_models.dispatch.constraints.output import Modes, Outputs, add_outputs
 from reference_models.dispatch.constraints.ramps import add_ramps
 from reference_models.dispatch.constraints.reserve import add_reserve
 from reference_models.dispatch.constraints.states import OnHours, Segments, stops_from_too_high
@@ -42,7 +42,7 @@ class DcOpf:
         on: Bools,
         weights: Weights = FUEL_ONLY,
         segments: Segments | None = None,
-        modes: Bools | None = None,
+        modes: Modes | None = None,
         part: Part | None = None,
     ) -> None:
         in_factors = bool(problem.case.lines and problem.case.features & _IN_SHIFT_FACTORS)
@@ -85,7 +85,7 @@ class DcOpf:
     def on_part(self, part: Part) -> "DcOpf":
         return DcOpf(*self._given, self.modes, part)
 
-    def in_modes(self, modes: Bools) -> "DcOpf":
+    def in_modes(self, modes: Modes) -> "DcOpf":
         return DcOpf(*self._given, modes, self.part)
 
     def costs(self, x: Floats) -> Floats:

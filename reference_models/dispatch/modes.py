@@ -1,14 +1,15 @@
 """Whether storage charges or discharges: a choice of yes or no, which a convex dispatch takes as given.
 
-Modes are a table of storage by (charge, discharge) by hour. Where it is True the rate lies between its
-minimum and its maximum, and elsewhere it is 0. Without them any rate up to the maximum goes: a relaxation.
+Without modes, any rate up to its maximum goes. That is a relaxation.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
+from reference_models.dispatch.constraints.output import Modes
 from reference_models.dispatch.model import DcOpf
 from reference_models.dispatch.program import Point
 from reference_models.dispatch.rounds import solve_in_rounds
@@ -17,6 +18,8 @@ from reference_models.working.problem import Problem
 from ucverify.model.arrays import Bools, Floats
 
 _SAME_COST = 1e-9  # relative
+_MOST_TRIES = 80
+_OPEN = -1  # a mode that a search has not chosen yet
 
 
 class Moded(NamedTuple):
@@ -38,10 +41,14 @@ def solve_with_modes(
     if relaxed.point is None or model.modes is not None or not problem.stores.has_modes.any():
         return Moded(model, relaxed)
     rates = _rates(problem, model.output(relaxed.point.x))
-    if start is None and _obey_modes(problem, rates):
+    if start is None and not _breaches(problem, rates).any():
         return Moded(model, relaxed)
-    for modes in _candidates(problem, rates, start):
-        fixed, outcome = solve_in_rounds(model.in_modes(modes), solver, solve)
+
+    def solve_in(modes: Modes) -> tuple[DcOpf, Outcome]:
+        return solve_in_rounds(model.in_modes(modes), solver, solve)
+
+    guesses = map(solve_in, _candidates(problem, rates, start))
+    for fixed, outcome in chain(guesses, _search(problem, rates, solve_in)):
         if outcome.point is not None:
             least, cost = model.costs(relaxed.point.x), fixed.costs(outcome.point.x)
             gap = max(float(cost.sum() - least.sum()), 0.0)
@@ -55,10 +62,11 @@ def _rates(problem: Problem, output: Floats) -> Floats:
     return output[len(problem.units) + problem.stores.rows[:2].T] / problem.power
 
 
-def _obey_modes(problem: Problem, rates: Floats) -> bool:
+def _breaches(problem: Problem, rates: Floats) -> Bools:
+    """The rates that are below their minimum, or in use although they exclude each other."""
     used = rates > problem.negligible
     too_slow = used & (rates < problem.stores.least_rates - problem.negligible)
-    return not (too_slow.any() or (used.all(axis=1) & problem.stores.exclusive).any())
+    return too_slow | (used.all(axis=1) & problem.stores.exclusive)[:, None]
 
 
 def _candidates(problem: Problem, relaxed: Floats, start: Floats | None) -> Iterator[Bools]:
@@ -75,3 +83,31 @@ def _candidates(problem: Problem, relaxed: Floats, start: Floats | None) -> Iter
         if modes.tobytes() not in tried:
             tried.add(modes.tobytes())
             yield modes
+
+
+def _search(
+    problem: Problem, rates: Floats, solve_in: Callable[[Modes], tuple[DcOpf, Outcome]]
+) -> Iterator[tuple[DcOpf, Outcome]]:
+    """Depth first and one rate at a time, to a dispatch that keeps to the modes."""
+    waiting = _branches(problem, np.full(rates.shape, _OPEN), rates)
+    for _ in range(_MOST_TRIES):
+        if not waiting:
+            return
+        model, outcome = solve_in(modes := waiting.pop())
+        if outcome.point is not None:
+            branches = _branches(problem, modes, _rates(problem, model.output(outcome.point.x)))
+            if not branches:
+                yield model, outcome
+            waiting += branches
+
+
+def _branches(problem: Problem, modes: Modes, rates: Floats) -> list[Modes]:
+    """The largest rate that breaks a mode, in use and out of use. The nearer of the two comes last."""
+    if not (breaches := _breaches(problem, rates)).any():
+        return []
+    storage, way, hour = cell = np.unravel_index(np.where(breaches, rates, 0.0).argmax(), rates.shape)
+    unused, used = modes.copy(), modes.copy()
+    unused[cell], used[cell] = 0, 1
+    if problem.stores.exclusive[storage, hour]:
+        used[storage, 1 - way, hour] = 0
+    return [unused, used] if rates[cell] >= problem.stores.least_rates[cell] / 2 else [used, unused]

@@ -109,7 +109,7 @@ def resources_of(case: Case, power: float, money: float) -> Resources:
         for table, field in zip((low, high, price), fields):
             table[group] = hourly(elements, field, hours) if field else 0.0
         if sign:
-            feed(group, [each.bus for each in elements], sign)
+            feed(group, [getattr(each, "bus", None) for each in elements], sign)
     price[rows.flexible_loads] *= -1
     feed(rows.links, [link.from_bus for link in links], -1)
     feed(rows.links, [link.to_bus for link in links], hourly(links, "efficiency", hours))

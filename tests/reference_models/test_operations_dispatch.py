@@ -92,6 +92,12 @@ def test_guessed_modes_bound_the_cost_by_the_relaxation():
     assert (found.cost, found.least_cost) == pytest.approx((2100, 2040))
 
 
+def test_modes_are_searched_where_no_rounding_fits():
+    """The relaxation charges 6 MW in each hour, but 10 MW fit only in the second."""
+    case = with_battery(min_charge_mw=10, final_min_mwh=6, max_mwh=(3, 7), max_discharge_mw=0)
+    assert priced(case).output[1] == pytest.approx([0, 12])
+
+
 def test_modes_that_were_not_found_are_no_proof():
     case = with_battery(min_charge_mw=10, final_min_mwh=2, max_mwh=3, max_discharge_mw=0)
     assert dispatch(case, all_on(case)).status == "failed"

@@ -9,6 +9,10 @@ from reference_models.dispatch.program import Builder, Term, each
 from reference_models.working.problem import Problem
 from ucverify.model.arrays import Bools, Floats, Ints
 
+# By storage, (charge, discharge) and hour. 1 holds a rate between its minimum and its maximum, 0 at 0,
+# and a negative figure leaves it anywhere up to its maximum.
+Modes = Bools | Ints
+
 
 class Outputs(NamedTuple):
     """A variable for each on-hour, then one for each hour of the other rows of a schedule."""
@@ -29,7 +33,7 @@ def add_outputs(
     builder: Builder,
     problem: Problem,
     running: OnHours,
-    modes: Bools | None = None,
+    modes: Modes | None = None,
     closed: Bools | None = None,
 ) -> Outputs:
     """The `closed` cells of the resources get no variable, and so stay at 0."""
@@ -38,7 +42,7 @@ def add_outputs(
     least, most = resources.low.copy(), resources.high.copy()
     if modes is not None:
         rates = problem.stores.rows[:2].T
-        least[rates], most[rates] = problem.stores.least_rates * modes, most[rates] * modes
+        least[rates], most[rates] = problem.stores.least_rates * (modes > 0), most[rates] * (modes != 0)
     row, hour = cells = np.nonzero(np.ones(least.shape) if closed is None else ~closed)
     low, high = np.append(low, least[cells]), np.append(high, most[cells])
     contradictory = bool((low > high + problem.negligible).any())

@@ -33,6 +33,8 @@ class OnHours:
     def values(self, field: str, later: int = 0) -> Floats:
         """A limit of `Thermal` for each on-hour, or for the hour so much `later` if the horizon has that."""
         problem = self.problem
+        if not any(field in unit.by_period for unit in problem.units):
+            return np.array([getattr(unit, field) for unit in problem.units], dtype=float)[self.unit]
         return problem.by_unit(field)[self.unit, np.minimum(self.hour + later, problem.hours - 1)]
 
 
