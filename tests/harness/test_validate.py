@@ -119,7 +119,7 @@ def test_the_command_and_its_files(tmp_path):
 
 
 def test_convex_losses_are_compared():
-    case = replace(case_of(CURVED.units, [60]), losses=Losses(b=[[4e-4, 1e-4], [1e-4, 2e-4]], b00=0.5))
+    case = replace(case_of(CURVED.units, [60]), losses=Losses(b=[[4e-4, 1e-4], [1e-4, 2e-4]], b00=0.2))
     result = ucverify.validate(case, "highs")
     assert (result.passed, result.table.result[0], result.cases[0].notes) == (True, "agrees", [])
     assert result.table.cost_difference[0] < 1e-7
