@@ -115,6 +115,7 @@ def _disagrees(outcome: Outcome) -> bool:
 
 def main(count: str = "60", *paths: str) -> int:
     logging.disable(logging.ERROR)
+    warnings.simplefilter("ignore", FutureWarning)
     compared(random_network(0))  # neither side is timed on its imports
     generated = [compared(random_network(seed)) for seed in range(int(count))]
     named = [compared(pypsa.Network(path), SECONDS_IF_NAMED) for path in paths]
