@@ -246,9 +246,9 @@ def test_an_initial_output_below_the_minimum_is_a_narrower_ramp(tmp_path):
     assert "does not reach" in refusal(folder(tmp_path, files), **FLAGS)
 
 
-@pytest.mark.parametrize("name", ["case", "case.xlsx"])
+@pytest.mark.parametrize("name", ["valves-zones-losses", "valves-zones-losses.xlsx"])
 def test_version_2_opens_and_is_written_again(tmp_path, name):
-    case = ucverify.load_case(SAMPLES.parent / "case-v2" / name)
+    case = ucverify.load_case(SAMPLES.parent / "v2" / name)
     assert {"valve-points", "prohibited-zones", "losses", "non-convex-costs"} <= case.features
     assert (case.units[0].zones, case.losses.b[0][1], case.losses.b00) == (ZONES[0], 1e-5, 0.4)
     heavy = replace(case, losses=ucverify.Losses(b=np.diag([0.004, 0.005, 0.007])))

@@ -62,11 +62,11 @@ def test_what_the_rules_switch_off_is_written_too(tmp_path):
     assert "format_version = 2" in (tmp_path / "case.toml").read_text()
 
 
-@pytest.mark.parametrize("name", ["case", "case.xlsx"])
+@pytest.mark.parametrize("name", ["operations", "operations.xlsx"])
 def test_the_stored_sample(name):
     case = load_case(SAMPLES.parent / "v2" / name)
     assert case.features >= OPERATIONS - {"ramp-up-reserve"}
-    assert case == replace(load_case(SAMPLES.parent / "v2" / "case"), name=case.name)
+    assert case == replace(load_case(SAMPLES.parent / "v2" / "operations"), name=case.name)
     assert (case.storage[0].name, case.links[0].name, len(case.rows.names)) == ("store", "link", 18)
 
 
