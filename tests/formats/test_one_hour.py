@@ -35,6 +35,18 @@ def read(tmp_path, text, table=None, case=CASE):
         ("Unit,MW\n1,310.5\n2,0\n3,195.25\n\nPL,5.75\nCPU time (s),0.3", None, {"loss": 5.75}),
         ("Unit,MW,Unit,MW\n1,310.5,3,195.25\n2,0,PL,500", None, {"demand": 500}),
         ("Unit,GA,PSO\nP1,300.0001,310.5\nP2,0,0\nP3,200,195.25\nLoss (MW),0,5.75", "pso", {"loss": 5.75}),
+        ("P1 = 310.5, P2 = 0, P3 = 195.25, cost = 8,200.07", None, {"cost": 8200.07}),
+        ("P1 = 310.5\nP2 = 0\nP3 = 195.25\nF_T = 1,008,200", None, {"cost": 1008200}),
+        ("Unit,Output,Cost ($/h)\n1,310.5,4\n2,0,0\n3,195.25,4\nTotal,505.75,9", None, {"cost": 9}),
+        ("Unit,Pmax,MW,F ($/h)\n1,400,310.5,4\n2,400,0,0\n3,400,195.25,4\nTotal,,,9", None, {"cost": 9}),
+        ("Unit,1,2,3,Total\nOutput,310.5,0,195.25,505.75\nFuel cost,4,0,4,9", None, {"fuel_cost": 9}),
+        (
+            "Unit,GA,Cost,PSO,Cost\n1,300,3,310.5,4\n2,0,0,0,0\n3,200,3,195.25,4\nTotal,500,6,505.75,9",
+            "PSO",
+            {"cost": 9},
+        ),
+        ("Unit,MW\n1,310.5\n2,0\n3,195.25\nP_L,5.75\nFT,9", None, {"loss": 5.75, "cost": 9}),
+        ("P1,P2,P3,P_{L} (MW),F ($/h)\n310.5,0,195.25,5.75,9", None, {"loss": 5.75, "cost": 9}),
         ("300,0,200\n310.5,0,195.25", 2, {}),
         (METHODS, "DE", {"demand": 500, "cost": 9}),
         (METHODS, 2, {"demand": 500, "cost": 9}),
@@ -73,3 +85,9 @@ def test_losses_beside_many_hours(tmp_path):
     case = ucverify.Case(units=UNITS, demand=[500, 400])
     (loss,) = read(tmp_path, "Hour,P1,P2,P3,Loss (MW)\n1,305,0,200,5\n2,203,0,200,3", case=case).stated
     assert (loss.kind, loss.values.tolist()) == ("loss", [5, 3])
+
+
+def test_an_instance_is_no_schedule(tmp_path):
+    (tmp_path / "day.json").write_text('{"Parameters": {"Time horizon (h)": 1}, "Generators": {}}')
+    with pytest.raises(ucverify.InputError, match="is an instance of UnitCommitment.jl and not a solution"):
+        read_schedule(tmp_path / "day.json", CASE)

@@ -8,9 +8,9 @@ from ucverify.formats.schedules.elements import Elements
 from ucverify.formats.schedules.grid import Axis, Entry, Grid, Heading, skipped
 from ucverify.formats.schedules.hours import match_hours
 from ucverify.formats.schedules.states import is_binary, is_near_demand
-from ucverify.formats.schedules.vocabulary import corner_says_hours
+from ucverify.formats.schedules.vocabulary import corner_says_hours, heads_cost
 from ucverify.formats.sheets.numbers import is_number
-from ucverify.formats.sheets.sheet import is_total
+from ucverify.formats.sheets.sheet import is_total, key
 from ucverify.model.arrays import Floats
 
 Series = tuple[Heading, list[Entry]]  # with an entry for each hour
@@ -127,6 +127,17 @@ def _oriented(grid: Grid, elements: Elements, hours_down: bool) -> Match:
         return replace(
             match, problems=[elements.duplicate(element_side[at]) for at in members.again.values()]
         )
+    # In one hour, the total under the units' costs is the cost of the hour.
+    sums = [at for at in members.extras if is_total(element_side[at].text) and elements.hours == 1]
+    costs = {
+        column: (hour_side[column], [entry(at, column)])
+        for at in sums
+        for column in hours.extras
+        if heads_cost(hour_side[column].text) and entry(at, column).cell != ""
+    }
+    others = [
+        at for at in members.extras if not (costs and at in sums and key(element_side[at].text) == "total")
+    ]
     notes = members.notes + hours.notes
     if element_side[0].label is None and hour_side[0].label is None:
         side = "columns" if hours_down else "rows"
@@ -135,8 +146,8 @@ def _oriented(grid: Grid, elements: Elements, hours_down: bool) -> Match:
         match,
         layers=tuple(layers),
         hours=tuple(hour_side[at] for at in order),
-        extras=tuple(map(series, members.extras)),
-        totals=tuple(None if total_at is None else entry(at, total_at) for at in members.extras),
+        extras=(*map(series, others), *costs.values()),
+        totals=tuple(None if total_at is None else entry(at, total_at) for at in others),
         beside=tuple(
             (header, [[rows[at][hour] for hour in order] for at in members.found.values()])
             for header, rows in grid.beside.items()
@@ -145,7 +156,11 @@ def _oriented(grid: Grid, elements: Elements, hours_down: bool) -> Match:
         notes=(
             *grid.notes,
             *notes,
-            *skipped("row" if hours_down else "column", [hour_side[at].text for at in hours.extras]),
+            *skipped(
+                "row" if hours_down else "column",
+                [hour_side[at].text for at in hours.extras if at not in costs],
+            ),
+            *(f"of '{heading.text}', the total was read as stated" for heading, _ in costs.values()),
         ),
         assumes=bool(notes),
     )

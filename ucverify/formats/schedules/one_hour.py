@@ -3,15 +3,23 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import takewhile
 
 from ucverify.formats.schedules.elements import Elements, element_number
 from ucverify.formats.schedules.grid import Entry, Grid, Heading, skipped, titles_of
-from ucverify.formats.schedules.vocabulary import describes_units, is_extra, may_supply, stated_kind
+from ucverify.formats.schedules.vocabulary import (
+    describes_units,
+    heads_cost,
+    is_extra,
+    may_supply,
+    stated_kind,
+)
 from ucverify.formats.sheets.numbers import is_number
-from ucverify.formats.sheets.sheet import Cell, Sheet, counts_up, is_value, label
+from ucverify.formats.sheets.sheet import Cell, Sheet, counts_up, is_total, is_value, label
 
 _Line = list[Entry]
 _PAIR = re.compile(r"([^\W\d][^=:,;]*?)\s*[=:][\s,]*\$?(-?\d+(?:\.\d+)?)\s*(?:MW|\$(?:/hr?)?)?[\s,;.]*")
+_GROUPED = re.compile(r"(?<![\w.])\d{1,3}(?:(?:, ?| )\d{3})+(?!\d)")
 _MOST_FOLDS = 8
 _SIDE_ROOM = 6  # lines before the one that names the units
 
@@ -46,6 +54,8 @@ def results_in(table: Sheet, elements: Elements, *, share: float = 1.0) -> list[
 def _assignments(table: Sheet) -> list[_Line] | None:
     """`P1 = 447.5, P2 = 173.3` as a line of labels and one of figures."""
     texts = [(row, " ".join(map(str, cells))) for row, cells in table.rows]
+    if any(re.search(r"\d\.\d", text) for _, text in texts):  # so the comma of 8,200 is no decimal mark
+        texts = [(row, _GROUPED.sub(lambda each: re.sub("[, ]", "", each[0]), text)) for row, text in texts]
     if any(len(text) > 5000 or _PAIR.sub("", text).strip() for _, text in texts):
         return None
     pairs = [(row, pair) for row, text in texts for pair in _PAIR.findall(text)]
@@ -69,8 +79,24 @@ def _labelled(lines: list[_Line], prose: list[str], elements: Elements, share: f
             above = [" ".join(label(each.cell) for each in line).strip() for line in lines[:at]]
             texts = [text for text, line in zip(above, lines) if not any(is_number(x.cell) for x in line)]
             results = (_result(labels, line, is_unit, [*prose, *texts]) for line in lines[at + 1 :])
-            return _without_unit_data([each for each in results if each])
+            return _with_total_costs(_without_unit_data([each for each in results if each]), labels, lines)
     return []
+
+
+def _with_total_costs(results: list[Result], labels: _Line, lines: list[_Line]) -> list[Result]:
+    """A line of the units' costs belongs to the dispatch before it, or to the only one."""
+    results = [each for each in results if not heads_cost(each.name)]
+    total_at = next((at for at, entry in enumerate(labels) if at and is_total(entry.cell)), None)
+    if total_at is None:
+        return results
+    owner = results[0] if len(results) == 1 else None
+    for line in lines:
+        owner = next((each for each in results if any(each.grid.entries[0][0] is x for x in line)), owner)
+        header = " ".join(label(x.cell) for x in takewhile(lambda x: not is_value(x.cell), line)).strip()
+        if owner and heads_cost(header) and is_number(line[total_at].cell):
+            owner.grid.down.append(Heading(header, line[0].place))
+            owner.grid.entries.append([line[total_at]])
+    return results
 
 
 def _without_unit_data(results: list[Result]) -> list[Result]:

@@ -12,7 +12,7 @@ from ucverify.formats.schedules.elements import Elements
 from ucverify.formats.schedules.in_memory import read_in_memory
 from ucverify.formats.schedules.reading import Reading
 from ucverify.formats.schedules.states import fixed_as, least_outputs, running
-from ucverify.formats.ucjl.document import is_solution
+from ucverify.formats.ucjl.document import is_instance, is_solution
 from ucverify.formats.ucjl.solution import read_solution
 from ucverify.model.case import Case
 from ucverify.model.errors import InputError
@@ -50,6 +50,11 @@ def read_flows(source: Any, case: Case, table: str | int | None = None) -> FlowT
 
 def _read(source: Any, elements: Elements, table: str | int | None, *, may_be_states: bool) -> Reading:
     if isinstance(source, str | os.PathLike):
+        if is_instance(Path(source)) and not is_solution(Path(source)):
+            raise InputError(
+                f"{origin_of(Path(source))}: is an instance of UnitCommitment.jl and not a solution; "
+                "give it as the case, and the solution that was written for it as the schedule"
+            )
         reading = read_file(Path(source), elements, table, may_be_states)
         name = Path(origin_of(Path(source))).name
     else:

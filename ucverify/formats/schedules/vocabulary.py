@@ -29,6 +29,8 @@ POWER_WORDS = frozenset(
     }
 )
 
+_COST_SYMBOLS = ("ft", "ftotal", "fcost", "ctotal")
+_SUBSCRIPTED = ("pl", "pd", *_COST_SYMBOLS)  # P_L is PL
 _TIME_WORDS = f"{HOUR_WORDS}|timestamp|datetime|snapshots?|he"
 _ELEMENT_WORDS = f"{UNIT_WORDS}|{LINE_WORDS}"
 _FILLERS = "id|no|nr|n|num|number|name|index|idx|of|the|day|date|ending|beginning|thermal|generating|mw|kw|gw"
@@ -74,7 +76,8 @@ _RESTRICTED = re.compile(
 def words_of(cell: Cell) -> list[str]:
     """The words before any bracket, with camelCase taken apart."""
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-zD])", " ", re.sub(r"(?<=.)[(\[].*", "", label(cell)))
-    return key(re.sub(r"\b(?:[A-Z]\.){2,}", lambda dotted: dotted[0].replace(".", ""), text)).split("_")
+    words = key(re.sub(r"\b(?:[A-Z]\.){2,}", lambda dotted: dotted[0].replace(".", ""), text)).split("_")
+    return ["".join(words)] if "".join(words) in _SUBSCRIPTED else words
 
 
 def _names_axis(cell: Cell, pattern: str) -> bool:
@@ -100,10 +103,16 @@ def corner_says_hours(corner: Cell) -> bool | None:
 
 def is_extra(cell: Cell) -> bool:
     """Whether a label heads a total, a cost or a description. What may supply power is none of these."""
-    if is_total(cell) or _SUMMARY.fullmatch(key(cell)):
+    if is_total(cell) or _SUMMARY.fullmatch(key(cell)) or _is_cost_symbol(label(cell)):
         return True
     words = words_of(cell)
     return any(map(_DESCRIPTIVE.fullmatch, words)) and not any(map(_SUPPLY.fullmatch, words))
+
+
+def _is_cost_symbol(text: str) -> bool:
+    """Without a currency, F, C and CT may as well name a unit."""
+    name = "".join(words_of(text))
+    return name in _COST_SYMBOLS or (name in ("f", "c", "ct") and "$" in text)
 
 
 def may_supply(cell: Cell) -> bool:
@@ -137,6 +146,8 @@ def stated_kind(text: str) -> str | None:
         text,
     ):
         return None
+    if _is_cost_symbol(text):
+        return "cost"
     if words & _LOSS_WORDS and words <= _LOSS_WORDS | _BESIDE_LOSS | _CLAIM_WORDS and "$" not in text:
         return "loss"
     if any(map(_RESTRICTED.fullmatch, words)) or {"no", "load"} <= words:
@@ -151,6 +162,10 @@ def stated_kind(text: str) -> str | None:
     if bool(is_reserve) == bool(is_demand):
         return None
     return "reserve" if is_reserve else "demand"
+
+
+def heads_cost(text: str) -> bool:
+    return str(stated_kind(text)).endswith("cost")
 
 
 def _cost_kind(words: set[str]) -> str | None:
