@@ -25,14 +25,16 @@ def cases(
     from ucverify.api.cases import load_case
     from ucverify.formats.bundled import BUNDLED
     from ucverify.formats.case_tables.writer import write_case
+    from ucverify.harness.verify.case_notes import notes_on
 
     if case is not None:
         loaded = load_case(case, **case_options)
         write_case(loaded, out := out or Path(f"my-{loaded.name}"))
+        notes = notes_on(loaded)
         if json:
-            print_json({"path": str(out), "notes": list(loaded.notes)})
+            print_json({"path": str(out), "notes": notes})
         else:
-            print(*(f"Note: {note}" for note in loaded.notes), f"Wrote {out}", sep="\n")
+            print(*(f"Note: {note}" for note in notes), f"Wrote {out}", sep="\n")
         return
     if out is not None or any(value is not None for value in case_options.values()):
         given = "--out" if out is not None else "the options of a case"

@@ -18,6 +18,7 @@ _POWERS = (
     "low_mw",
     "high_mw",
     "zones",
+    "allowed_zones",
     "zone_low",
     "zone_high",
 )

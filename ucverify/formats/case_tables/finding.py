@@ -9,6 +9,7 @@ from ucverify.formats.case_tables.log import Log
 from ucverify.formats.case_tables.losses.finding import looks_like_losses, titled_losses
 from ucverify.formats.case_tables.options import TableOptions
 from ucverify.formats.case_tables.pool import Pool, width_of
+from ucverify.formats.case_tables.stray_rows import account_for_rows
 from ucverify.formats.case_tables.table import Table
 from ucverify.formats.case_tables.zone_tables import unread_zones
 from ucverify.formats.sheets.blocks import choose_tables
@@ -51,6 +52,8 @@ class Finder:
                 found = assemble(self.pool.origin, candidates, self.pool.log, is_chosen=role in chosen)
                 tables[role] = found.table
                 self.pool.free -= set(found.numbers)
+                if role in ("units", "zones"):
+                    self._account_for_rows(found.table, [self.pool.blocks[at] for at in found.numbers])
             elif role == "demand" and self._options.demand is not None:
                 tables[role] = given_demand(self._options.demand)
         if "demand" in tables and not tables["demand"].get("hour"):
@@ -61,6 +64,11 @@ class Finder:
             )
         self.pool.free |= set_aside
         return tables
+
+    def _account_for_rows(self, table: Table, taken: list[Sheet]) -> None:
+        for page, blocks in self.pool.pages:
+            own = [block for block in blocks if any(block is each for each in taken)]
+            account_for_rows(table, page, blocks, own, self.pool.log)
 
     def _take_losses(self, taken: set[int]) -> set[int]:
         """Returns the blocks of losses that --table leaves out."""

@@ -7,6 +7,7 @@ POLYNOMIAL = ("cost_quadratic", "cost_linear", "cost_fixed")
 VALVE = ("valve_e", "valve_f")
 # Columns that mean nothing without their partners, which would silently be 0.
 TOGETHER = (("hot_start_cost", "cold_start_cost", "cold_hours"), ("cooling_cost", "cooling_hours"), VALVE)
+ALLOWED_ZONES = "allowed_zones"  # the ranges between the prohibited ones
 NAME_COLUMNS = ("unit", "bus", "line", "from_bus", "to_bus")
 
 
@@ -84,10 +85,12 @@ HELPER_COLUMNS = {
         "zones",
         "zone_low",
         "zone_high",
+        ALLOWED_ZONES,
     ),
-    "zones": ("zones",),
+    "zones": ("zones", ALLOWED_ZONES),
 }
-ZONE_COLUMNS = ("zones", "zone_low", "zone_high", "low_mw", "high_mw")  # a table may have several of each
+# A table may have several of each.
+ZONE_COLUMNS = ("zones", "zone_low", "zone_high", "low_mw", "high_mw", ALLOWED_ZONES)
 ROLES = (*LAYOUTS, "losses")  # that one is a matrix, and has no columns of its own
 
 

@@ -52,7 +52,7 @@ def settle(
     for table in plain.values():
         _complete(table, log)
     rows = defaultdict(list, {role: read_rows(table, log.problems) for role, table in plain.items()})
-    rows["zones"] = zone_rows(tables, log)
+    rows["zones"] = zone_rows(tables, rows["units"], log)
     longest_lag = max((row.values.get("hours_off", 0) for row in rows["start_costs"]), default=0)
     starts_on = options.all_on and not has_initial_state(tables["units"])
     fill_initial_hours(rows["units"], options.initial or ("on" if starts_on else None), longest_lag, log)

@@ -6,6 +6,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import takewhile, zip_longest
 
+from ucverify.formats.case_tables.continued_zones import fold_continued_zones
 from ucverify.formats.case_tables.header_rows import HeaderReader, is_figure, is_gap, is_remark
 from ucverify.formats.case_tables.headers import Header, mapped_as
 from ucverify.formats.case_tables.layout import LAYOUTS
@@ -13,6 +14,7 @@ from ucverify.formats.case_tables.options import Target
 from ucverify.formats.case_tables.table import Column, Spot, Table
 from ucverify.formats.case_tables.tidying import drop_totals, unfold
 from ucverify.formats.case_tables.vocabulary import UNUSED
+from ucverify.formats.sheets.ranges import is_ranges
 from ucverify.formats.sheets.sheet import Cell, Sheet, label
 
 HEADROOM = 50  # rows above the header
@@ -59,6 +61,8 @@ def without_prose(sheet: Sheet) -> tuple[Grid, str]:
     def is_prose(row: tuple[int, list[Cell]]) -> bool:
         filled = [cell for cell in row[1] if cell != ""]
         is_short = len(set(filled)) == 1 or 2 * len(row[1]) <= width  # a title may be split at its spaces
+        if row[1][0] == "" and all(map(is_ranges, filled)):
+            return False  # further zones of the units above
         return is_short and not any(is_figure(cell) or is_gap(cell) for cell in filled)
 
     above = list(takewhile(is_prose, sheet.rows))
@@ -110,6 +114,8 @@ def headed_table(sheet: Sheet, role: str, mapping: dict[str, Target]) -> Table |
     _apply_map(table, mapping)
     _name_first_column(table)
     drop_totals(table)
+    if role == "units":
+        fold_continued_zones(table)
     return table
 
 

@@ -21,6 +21,7 @@ from ucverify.formats.case_tables.losses.reader import with_losses
 from ucverify.formats.case_tables.operations.finding import OperationTables
 from ucverify.formats.case_tables.operations.layout import OPERATION_LAYOUTS
 from ucverify.formats.case_tables.options import TableOptions
+from ucverify.formats.case_tables.prose import unread_in_prose
 from ucverify.formats.case_tables.roles import named_role
 from ucverify.formats.case_tables.settings import (
     Settings,
@@ -70,6 +71,7 @@ def _read_folder(folder: Path, operations: OperationTables, options: TableOption
         if table_suffix(path) in SPREADSHEET_SUFFIXES
     }
     titles = [path.name.split(".")[0] for path in others if path.is_file()]
+    opened: dict[Path, list[Sheet]] = {}
     if not holds_more(titles) and (tables := own_tables(named, labels, options)):
         losses = [page for page in named if is_loss_page(page)]
         unread = [page.origin for page in named if named_role(page) is None and not is_loss_page(page)]
@@ -85,7 +87,8 @@ def _read_folder(folder: Path, operations: OperationTables, options: TableOption
         str(path) + os.sep * path.is_dir() for path in others if key(path.name.split(".")[0]) not in NOT_DATA
     ]
     case = _case(folder.resolve().name, tables, operations, unread, settings, options, log)
-    return _with_short_paths(with_losses(case, losses, settings, options), folder)
+    case = with_losses(case, losses, settings, options)
+    return _with_short_paths(_with_prose_noted(case, opened, options), folder)
 
 
 def _read_document(
@@ -104,7 +107,14 @@ def _read_document(
     else:
         tables, losses, unread = found_tables(origin_of(path), pages, labels, options, log)
     case = _case(name, tables, operations, unread, settings, options, log)
-    return _with_short_paths(with_losses(case, losses, settings, options), path.parent)
+    case = with_losses(case, losses, settings, options)
+    documents = {} if stated else {path: pages}  # the title in our own settings may speak of anything
+    return _with_short_paths(_with_prose_noted(case, documents, options), path.parent)
+
+
+def _with_prose_noted(case: Case, files: dict[Path, list[Sheet]], options: TableOptions) -> Case:
+    notes = [note for path, pages in files.items() for note in unread_in_prose(path, pages, case, options)]
+    return replace(case, notes=(*case.notes, *notes)) if notes else case
 
 
 def _beside_operations(

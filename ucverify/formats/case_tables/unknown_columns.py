@@ -3,7 +3,7 @@
 import difflib
 
 from ucverify.formats.case_tables.headers import squashed
-from ucverify.formats.case_tables.layout import LAYOUTS, TOGETHER, ZONE_COLUMNS
+from ucverify.formats.case_tables.layout import ALLOWED_ZONES, LAYOUTS, TOGETHER, ZONE_COLUMNS
 from ucverify.formats.case_tables.log import Log
 from ucverify.formats.case_tables.options import IGNORE
 from ucverify.formats.case_tables.table import Column, Table, listed
@@ -47,7 +47,7 @@ def _needed(table: Table, *, has_curves: bool) -> list[str]:
         names += [name for group in TOGETHER if table.named(*group) for name in group]
     return (
         []
-        if table.role == "zones" and table.get("zones")
+        if table.role == "zones" and table.named("zones", ALLOWED_ZONES)
         else [name for name in names if not table.get(name)]
     )
 

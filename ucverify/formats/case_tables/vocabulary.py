@@ -9,6 +9,7 @@ UNUSED = "unused"  # plainly neither a cost nor a constraint
 RESULT = "result"  # found only in a table of results
 BUS_LOAD = "bus_load"
 COEFFICIENT = "coefficient?"
+ALLOWED = "allowed|allowable|feasible|permitted|permissible|admissible"
 
 _WORDS = {
     "ID": "(no|nr|num|number|id|uid|name|index|label|code|i)",
@@ -27,6 +28,7 @@ _WORDS = {
     "COEF": "((fuel|production|generation)?(cost)?(function|curve)?(coeff?s?|coefficients?|parameters?)?)",
     "VALVE": "(valve(points?)?(loading|effects?)*|vp[el]?)",
     "ZONE": "((prohibited|forbidden|restricted)(operating|operation)?(zones?|regions?|ranges?)?|"
+    f"({ALLOWED})(operating|operation)?(zones?|regions?|ranges?)|operating(regions|ranges)|"
     "(operating)?zones?|po?zs?)",
     "LOW": "((low|lower|min|minimum|lb|lo|l|from|start|down)(limit|bound|end)?)",
     "HIGH": "((high|upper|max|maximum|ub|hi|u|to|end|up)(limit|bound|end)?)",

@@ -6,16 +6,19 @@ from dataclasses import replace
 
 from ucverify.formats.case_tables.header_rows import is_figure
 from ucverify.formats.case_tables.headers import Header, squashed
-from ucverify.formats.case_tables.layout import ZONE_COLUMNS
+from ucverify.formats.case_tables.layout import ALLOWED_ZONES, ZONE_COLUMNS
 from ucverify.formats.case_tables.options import Target
 from ucverify.formats.case_tables.shapes import headed_table, without_prose
 from ucverify.formats.case_tables.table import Column, Table
-from ucverify.formats.case_tables.vocabulary import UNUSED
+from ucverify.formats.case_tables.vocabulary import ALLOWED, UNUSED
 from ucverify.formats.sheets.blocks import describe_table
 from ucverify.formats.sheets.ranges import is_ranges
 from ucverify.formats.sheets.sheet import Sheet, key, label
 
-_OF_ZONES = re.compile(r"prohibit|forbidden|(?<![a-z])(poz|pz)s?(?![a-z])|operating_zones|^zones$|^zonas$")
+_OF_ZONES = re.compile(
+    r"prohibit|forbidden|(?<![a-z])(poz|pz)s?(?![a-z])|operating_zones|^zones$|^zonas$|"
+    rf"(?<![a-z])({ALLOWED})_(operating_)?(zones|regions|ranges)"
+)
 _INDEX = re.compile(r"(?i)(zone|poz|z)?\s*\d")
 
 
@@ -47,9 +50,11 @@ def zone_table(sheet: Sheet, mapping: dict[str, Target], *, is_meant: bool = Fal
     if table is None or not table.named(*ZONE_COLUMNS):
         return _bare(sheet) if is_meant else None
     settle_zone_columns(table)
-    lows, highs, texts = (table.named(name) for name in ("low_mw", "high_mw", "zones"))
+    lows, highs, texts = table.named("low_mw"), table.named("high_mw"), table.named("zones", ALLOWED_ZONES)
     says_so = any(
-        column.header.own or column.target or re.search("zon|poz|pz|prohib", squashed(column.header.text))
+        column.header.own
+        or column.target
+        or re.search(f"zon|poz|pz|prohib|{ALLOWED}", squashed(column.header.text))
         for column in table.columns
         if column.name != "unit"
     )
@@ -79,8 +84,8 @@ def settle_zone_columns(table: Table) -> None:
         if squashed(column.header.stem) == "zone" and any(map(is_ranges, column.cells)):
             column.name = "zones"
     for before, column in zip(table.columns, table.columns[1:]):
-        if before.name == "zones" and column.name is None and not column.header.text:
-            column.name, column.handle, column.target = "zones", before.handle, before.target
+        if before.name in ("zones", ALLOWED_ZONES) and column.name is None and not column.header.text:
+            column.name, column.handle, column.target = before.name, before.handle, before.target
             column.header, column.is_explained = replace(before.header), True
     for column in table.named("zones"):
         others = [each for each in table.named(*ZONE_COLUMNS) if each.header.text != column.header.text]

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
+from ucverify.formats.case_tables.allowed_zones import as_prohibited
 from ucverify.formats.case_tables.header_rows import is_figure, is_gap
-from ucverify.formats.case_tables.layout import ZONE_COLUMNS
+from ucverify.formats.case_tables.layout import ALLOWED_ZONES, ZONE_COLUMNS
 from ucverify.formats.case_tables.log import Log
 from ucverify.formats.case_tables.rows import Row
 from ucverify.formats.case_tables.table import Column, Table, listed
@@ -14,13 +15,14 @@ from ucverify.formats.sheets.ranges import range_ends
 from ucverify.formats.sheets.sheet import OFF_WORDS, Cell, label
 
 
-def zone_rows(tables: dict[str, Table], log: Log) -> list[Row]:
+def zone_rows(tables: dict[str, Table], unit_rows: list[Row], log: Log) -> list[Row]:
     units, own = tables["units"], tables.get("zones")
     names = [label(cell) for column in units.named("unit")[:1] for cell in column.cells]
-    beside = list(_rows(units, names, log)) if units.named(*ZONE_COLUMNS) else []
+    by_name = dict(zip(names, unit_rows))
+    beside = as_prohibited(list(_rows(units, names, log)), by_name, log) if units.named(*ZONE_COLUMNS) else []
     if own is None:
         return beside
-    rows = list(_rows(own, _owners(own, UnitNames(names), log), log))
+    rows = as_prohibited(list(_rows(own, _owners(own, UnitNames(names), log), log)), by_name, log)
     if beside and {tuple(row.values.values()) for row in beside} != {
         tuple(row.values.values()) for row in rows
     }:
@@ -61,7 +63,7 @@ def _rows(table: Table, owners: list[str], log: Log) -> Iterator[Row]:
             f"and it has {listed(table.columns)}"
         )
         return
-    groups = [*map(list, zip(lows, highs)), table.named("zones")]
+    groups = [*map(list, zip(lows, highs)), table.named("zones", ALLOWED_ZONES)]
     for index, owner in enumerate(owners):
         for columns in filter(None, groups):
             try:
@@ -89,7 +91,7 @@ def _zones(columns: list[Column], index: int) -> list[tuple[float, float]]:
         if len(ends) % 2 or (len(ends) > 2 and any(later < end for end, later in pairwise(used))):
             raise ValueError(f"{shown} are not the ends of zones, in rising order")
     elif cells and [*map(label, cells)] != ["0"]:
-        if columns[0].name != "zones":
+        if columns[0].name not in ("zones", ALLOWED_ZONES):
             raise ValueError(f"a zone needs two numbers, not '{' and '.join(map(label, cells))}'")
         if len({column.factor for column in filled}) > 1:
             raise ValueError("the columns of zones are in different units")

@@ -77,6 +77,10 @@ def _stacked(rows: _Rows) -> list[tuple[str, _Rows]]:
     lines: _Rows = []
     for number, cells in rows:
         table = parts[-1][1] if parts else []
+        is_attached = table and not lines and (number - table[-1][0] <= spacing or cells[0] == "")
+        if is_attached and _adds_ranges(table[-1][1], cells):
+            table.append((number, cells))
+            continue
         if _is_text_line(cells) and not (table and not lines and _is_row_of(table, number, cells, spacing)):
             lines.append((number, cells))
             continue
@@ -98,6 +102,12 @@ def _filled(cells: list[Cell]) -> list[Cell]:
 
 def _is_text_line(cells: list[Cell]) -> bool:
     return len(filled := _filled(cells)) == 1 and not is_value(filled[0])
+
+
+def _adds_ranges(above: list[Cell], cells: list[Cell]) -> bool:
+    """Whether the row holds only further zones of the unit above, and so is no title or header."""
+    filled = _filled(cells)
+    return all(map(is_ranges, filled)) and (len(filled) == 1 or any(map(is_ranges, above)))
 
 
 def _is_row_of(table: _Rows, number: int, cells: list[Cell], spacing: int) -> bool:

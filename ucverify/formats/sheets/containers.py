@@ -14,7 +14,7 @@ from ucverify.formats.sheets.latex import is_latex, read_latex
 from ucverify.formats.sheets.markdown import is_markdown, read_markdown
 from ucverify.formats.sheets.matrices import read_mat, read_npy, read_npz
 from ucverify.formats.sheets.sheet import Sheet
-from ucverify.formats.sheets.word import read_docx
+from ucverify.formats.sheets.word import docx_paragraphs, read_docx
 from ucverify.formats.sheets.workbooks import read_ods, read_xls
 from ucverify.formats.sheets.xlsx import read_xlsx
 from ucverify.model.errors import InputError
@@ -64,6 +64,17 @@ def read_sheets(path: Path) -> list[Sheet]:
     except Exception as error:  # the libraries raise many kinds on a damaged file
         raise InputError(f"{origin}: is not a readable {name} ({error})") from None
     return [sheet for sheet in sheets if sheet.rows]
+
+
+def read_prose(path: Path, sheets: list[Sheet]) -> list[str]:
+    """The lines of a file that `read_sheets` has read. Of a workbook, the cells that stand alone."""
+    data, origin = read_bytes(path), origin_of(path)
+    kind = _kind(data, table_suffix(path), origin)
+    if kind == ".docx":
+        return docx_paragraphs(data)
+    if kind not in _BINARY_READERS:
+        return decode(data, origin).splitlines()
+    return [str(cells[-1]) for sheet in sheets for _, cells in sheet.rows if not any(cells[:-1])]
 
 
 def _kind(data: bytes, suffix: str, origin: str) -> str:

@@ -15,7 +15,9 @@ _EQUATION = re.compile(
     r"(?:\[?\s*\\begin\{(?:[bp]?matrix\}|array\}\{[^}]*\})"
     r"(?P<cells>[^a-df-zA-DF-Z]*?)\\end\{\w+\}(?:\s*\\right\s*\])?"
     rf"|\[(?P<rows>[-+−–\d.eE\s,;]*)\]|(?P<constant>{_NUMBER})(?![\d,]\d))"
-    rf"(?:[ $]*(?P<after>{_TIMES} ?{_FACTOR}|[*/] ?[\d.]+))?(?:[ $~]*(?P<unit>p\.u\.|pu\b|MW\^?\{{?-1))?"
+    rf"(?:[ $]*(?P<after>{_TIMES} ?{_FACTOR}|[*/] ?[\d.]+))?"
+    r"(?:(?:[ $~(]|\\[,; ]|\\(?:text|mathrm)\{)*"
+    r"(?P<unit>p\.u\b\.?|pu\b|per[- ]unit|MW\}?\^?\{?[-−]1|MW⁻¹|(?<=[ (])1/MW|[kM]W\b))?"
 )
 
 
@@ -37,7 +39,8 @@ def take_loss_equations(text: str, origin: str) -> tuple[list[Sheet], str]:
         ):
             return match[0]
         factor = re.sub(r"\\times|\\cdot", "×", f"{match['before'] or ''} {match['after'] or ''}").strip()
-        title = " ".join(filter(None, [f"B{index} =", factor, factor and "×", match["unit"]]))
+        unit = re.sub("per.unit", "pu", match["unit"] or "").replace("}", "")
+        title = " ".join(filter(None, [f"B{index} =", factor, factor and "×", unit]))
         first = text.count("\n", 0, match.start()) + 1
         sheets.append(make_sheet(f"{origin}, equation B{index}", enumerate(rows, first), ".", title))
         return "\n" * match[0].count("\n")

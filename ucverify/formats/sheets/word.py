@@ -47,6 +47,12 @@ def read_docx(data: bytes, origin: str) -> list[Sheet]:
     return [with_footnote(sheet, _title(table.getnext())) for sheet, table in zip(sheets, tables)] + equations
 
 
+def docx_paragraphs(data: bytes) -> list[str]:
+    import docx
+
+    return list(map(_text, docx.Document(io.BytesIO(data)).element.body.xpath("./w:p")))
+
+
 def _above(table: Any) -> Any:
     """The nearest element before the table that is no empty paragraph."""
     before = table.itersiblings(preceding=True)

@@ -8,7 +8,7 @@ from ucverify.formats.sheets.sheet import Cell, Sheet, is_value
 from ucverify.model.errors import InputError
 
 _ASSIGNED = re.compile(
-    r"(?P<name>[^=]*=(?:[^\[(]*[*×x·])?)\s*[\[(]?(?P<figures>[-+\d.eE\s,;]*)[\])]?[;.]?\s*(?P<unit>MW|p\.?u\.?)?"
+    r"(?P<name>[^=]*=(?:[^\[(]*[*×x·])?)\s*[\[(]?(?P<figures>[-+\d.eE\s,;]*)[\])]?[;.]?\s*(?P<unit>[kM]W|p\.?u\.?)?"
 )
 _TITLE_WORD = re.compile(r"(?i)coef|matri|table|note|MVA|p\.u|per unit|[×^]")
 

@@ -8,7 +8,7 @@ import numpy as np
 from ucverify.formats.case_tables.dimensions import USUAL_BASE
 from ucverify.formats.case_tables.losses.matrix import Printed, read_printed
 from ucverify.formats.case_tables.losses.scale import MOST_SHARE, per_mw, share_lost, usual_output
-from ucverify.formats.case_tables.losses.titles import plain
+from ucverify.formats.case_tables.losses.titles import plain, symbol_in
 from ucverify.formats.case_tables.options import TableOptions
 from ucverify.formats.case_tables.settings import Settings
 from ucverify.formats.case_tables.unit_names import UnitNames
@@ -19,6 +19,7 @@ from ucverify.model.losses import Losses
 
 _PER_UNIT = re.compile(r"(?i)(?<![a-z])(p\.?\s?u\b|per[- _]unit)|MVA")
 _PER_MW = re.compile(r"(?i)(/|per[ _])\s*MW|MW\)?\s*\^?\s*\{?-1")
+_NAMED_BASE = re.compile(r"(\d+(?:\.\d+)?)[\s_-]*MVA")
 _NO_NETWORK_LOSES = 0.4  # of its output
 _LARGEST_B0 = 0.2
 
@@ -40,6 +41,7 @@ def with_losses(case: Case, sheets: list[Sheet], settings: Settings, options: Ta
         else replace(case, demand=(options.demand,), reserve=(), renewables=(), network=None)
     )
     base, reason = _base(origin, printed, share_lost(losses, usual_output(demanded)), settings, options)
+    losses = replace(per_mw(losses, base), b00=_b00_in_mw(losses.b00, printed, base, settings))
     notes = case.notes
     if not _is_own(printed) or base != 1 or options.loss_base:
         scale = "per MW" if base == 1 else f"per unit on {base:g} MVA"
@@ -47,7 +49,23 @@ def with_losses(case: Case, sheets: list[Sheet], settings: Settings, options: Ta
         how = f"; read {', '.join(printed.notes)}" * bool(printed.notes)
         lacking = f"; {' and '.join(absent)} not given, so taken as 0" * bool(absent)
         notes += (f"Losses from {origin}: {scale}, {reason}{how}{lacking}.",)
-    return replace(case, losses=per_mw(losses, base), notes=notes)
+    return replace(case, losses=losses, notes=notes)
+
+
+def _b00_in_mw(b00: float, printed: Printed, base: float, settings: Settings) -> float:
+    """It is on the base of B, unless it states a unit of its own."""
+    titles = printed.parts["b00"].titles if "b00" in printed.parts else []
+    own = " ".join(each.rest for each in map(symbol_in, titles) if each and each.part == "b00")
+    factor, unit = base, ""
+    if _PER_UNIT.search(own):
+        named = _NAMED_BASE.search(own)
+        factor = float(named[1]) if named else base if base != 1 else settings.base_mva or USUAL_BASE
+        unit = f"per unit on {factor:g} MVA"
+    elif power := re.search(r"(?<![A-Za-z])[kM]W\b", own):
+        factor, unit = 1.0 if power[0] == "MW" else 1e-3, f"in {power[0]}"
+    if factor != base:
+        printed.notes.append(f"B00 {unit}, as it says")
+    return b00 if factor == 1 else float(f"{b00 * factor:.14g}")
 
 
 def _is_own(printed: Printed) -> bool:
@@ -97,7 +115,7 @@ def _base(
     if options.loss_base:
         return options.loss_base, "from --loss-base"
     titles = plain(" ".join(printed.parts["b"].titles))
-    named = re.search(r"(\d+(?:\.\d+)?)[\s_-]*MVA", titles)
+    named = _NAMED_BASE.search(titles)
     base = float(named[1]) if named else settings.base_mva or USUAL_BASE
     says_per_unit, says_per_mw = bool(_PER_UNIT.search(titles)), bool(_PER_MW.search(titles))
     if says_per_unit != says_per_mw:
