@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
+from ucverify.audit.by_period import of_unit
 from ucverify.audit.costs import start_cost
-from ucverify.audit.priced_hours import ROUND_OFF, PricedHours
-from ucverify.audit.states import whole_hours
+from ucverify.audit.priced_hours import ROUND_OFF, PricedHours, of_next_hour
+from ucverify.audit.states import fixed_at, whole_hours
 from ucverify.model.arrays import Floats, Ints
 from ucverify.model.case import Case
 
@@ -23,20 +24,44 @@ class PricedRuns:
         middle = hours.least(np.inf, np.inf, follows=True, continues=True)
         self._head, self._tail = _ends_of_runs(hours, middle, self._shortest)
         self._single = hours.least(
-            np.minimum(hours.first, hours.last),
-            np.minimum(hours.first, hours.stop_limit),
+            np.minimum(hours.first, of_next_hour(hours.last, np.inf)),
+            np.minimum(hours.first, hours.last_ceiling),
             follows=False,
             continues=False,
         )
         self._single[min_up > 1] = np.inf
-        self._total = np.pad(np.cumsum(middle, axis=1), ((0, 0), (1, 0)))
         self._after_rest, self._first_start = _start_costs(case)
         self._stop = stop = np.array([np.inf if unit.must_run else unit.stop_cost for unit in units])
+        dearer_start, dearer_stop = (
+            np.array([of_unit(unit, field, count) - getattr(unit, field) for unit in units])
+            for field in ("start_cost", "stop_cost")
+        )
+        self._head += dearer_start
+        self._tail[:, :count] += dearer_stop
+        self._single += dearer_start + of_next_hour(dearer_stop, 0.0)
+        parts = (middle, self._head, self._tail, self._single, self._after_rest, self._first_start)
+        self._size = np.sum(
+            [
+                np.where(each == np.inf, 0.0, np.abs(each)).sum(axis=1)
+                for each in (*parts, dearer_start, dearer_stop, count * stop[:, None])
+            ],
+            axis=0,
+        )
+
+        # An hour in the wrong state is fined more than any plan can save. Any fine keeps the bound valid.
+        is_out, must_run = (
+            np.array([fixed_at(unit, state, count) for unit in units]) for state in (False, True)
+        )
+        fine = 2 * np.where(np.isfinite(self._size), self._size, 0.0)
+        for_running = fine[:, None] * (1.0 * is_out - must_run)
+        self._fines_if_off = fine * must_run.sum(axis=1)
+        self._size += np.abs(for_running).sum(axis=1)
+        self._single += for_running
+        self._total = np.pad(np.cumsum(middle + for_running, axis=1), ((0, 0), (1, 0)))
         was_on = np.array([unit.initial_hours > 0 for unit in units])
         owed = np.array([whole_hours(unit.min_up) - unit.initial_hours for unit in units])
-        too_high = (
-            np.array([unit.initial_mw or 0.0 for unit in units]) > hours.last[:, 0] + case.scale.tolerance
-        )
+        initial = np.array([np.nan if unit.initial_mw is None else unit.initial_mw for unit in units])
+        too_high = initial > hours.last[:, 0] + case.scale.tolerance
 
         # The run that is under way at first, by its first off-hour. In the last column it never ends.
         may_end = was_on[:, None] & (np.arange(count + 1) >= owed[:, None])
@@ -44,22 +69,10 @@ class PricedRuns:
         self._first_run[too_high, 0] = np.inf
         self._first_run[:, count] = np.where(was_on, 0.0, np.inf) + self._total[:, count]
         self._never_on = np.where(was_on | np.isinf(stop), np.inf, 0.0)
-        parts = (
-            middle,
-            self._head,
-            self._tail,
-            self._single,
-            self._after_rest,
-            self._first_start,
-            count * stop[:, None],
-        )
-        self._size = np.sum(
-            [np.where(each == np.inf, 0.0, np.abs(each)).sum(axis=1) for each in parts], axis=0
-        )
 
     def cheapest(self) -> Floats:
         """By unit."""
-        best = np.minimum(self._never_on, self._forwards()[1].min(axis=1))
+        best = np.minimum(self._never_on, self._forwards()[1].min(axis=1)) + self._fines_if_off
         return best - ROUND_OFF * (self._count + _RAMPING_HOURS) * self._size
 
     def cheapest_through(self) -> Floats:
@@ -82,7 +95,7 @@ class PricedRuns:
             through, [_least_from(each[:, 1:]) for each in (first_rests, self._first_run + after_stop)]
         )
         size = self._size[:, None] + np.where(through == np.inf, 0.0, np.abs(through))
-        return through - ROUND_OFF * (count + _RAMPING_HOURS) * size
+        return through + self._fines_if_off[:, None] - ROUND_OFF * (count + _RAMPING_HOURS) * size
 
     def _forwards(self) -> tuple[Floats, Floats]:
         """The least cost up to a start in each hour, and up to a first off-hour or the end of the horizon."""
@@ -128,17 +141,18 @@ def _ends_of_runs(hours: PricedHours, middle: Floats, shortest: Ints) -> tuple[F
     """
     count = middle.shape[1]
     head, tail = np.zeros((len(middle), count)), np.zeros((len(middle), count + 1))
-    after_start, before_stop = hours.first, hours.last
+    after_start, before_stop = hours.first, of_next_hour(hours.last, np.inf)
     for step in range(min(_RAMPING_HOURS, count, math.ceil(shortest.max() / 2))):
         rising = hours.least(after_start, after_start, follows=step > 0, continues=True)
         falling = hours.least(
-            before_stop, np.inf if step else hours.stop_limit, follows=True, continues=step > 0
+            before_stop, np.inf if step else hours.last_ceiling, follows=True, continues=step > 0
         )
         head[:, : count - step] += np.where((2 * step < shortest)[:, None], rising - middle, 0)[:, step:]
         tail[:, step + 1 :] += np.where((2 * step + 1 < shortest)[:, None], falling - middle, 0)[
             :, : count - step
         ]
-        after_start, before_stop = after_start + hours.up, before_stop + hours.down
+        after_start = np.pad(after_start[:, :-1], ((0, 0), (1, 0)), constant_values=np.inf) + hours.up
+        before_stop = of_next_hour(before_stop, np.inf) + of_next_hour(hours.down, np.inf)
     return head, tail
 
 

@@ -12,7 +12,7 @@ from ucverify.formats.files import origin_of, read_text, write_atomically
 from ucverify.model.arrays import Floats
 from ucverify.model.case import Case
 from ucverify.model.errors import InputError
-from ucverify.model.proof import ProofPrices, price_shapes
+from ucverify.model.proof import CONTINGENCY_COLUMNS, ProofPrices, price_shapes
 from ucverify.model.rules import Rules
 
 FORMAT, FORMAT_VERSION = "ucverify-proof", 1
@@ -74,18 +74,19 @@ def read_proof(path: Path, case: Case) -> StoredProof:
             f"its fingerprint is not that of case {case.name}"
         )
     _require_rules(origin, content.get("rules"), case.rules)
-    tables, shapes = content.get("prices"), price_shapes(case)
+    tables, shapes, names = content.get("prices"), price_shapes(case), ", ".join(ProofPrices._fields)
     if not isinstance(tables, dict):
-        raise InputError(f"{origin}, prices: must hold tables named {', '.join(shapes)}")
-    if unknown := sorted(tables.keys() - shapes.keys()):
-        raise InputError(
-            f"{origin}, prices: unknown table {unknown[0]!r}; the tables are {', '.join(shapes)}"
-        )
-    prices = ProofPrices(
-        *(
-            _table(f"{origin}, prices.{name}", tables[name], shape) if name in tables else np.zeros(shape)
-            for name, shape in shapes.items()
-        )
+        raise InputError(f"{origin}, prices: must hold tables named {names}")
+    if unknown := sorted(tables.keys() - ProofPrices._fields):
+        raise InputError(f"{origin}, prices: unknown table {unknown[0]!r}; the tables are {names}")
+    prices = ProofPrices._make(
+        [
+            *(
+                _table(f"{origin}, prices.{name}", tables[name], shape) if name in tables else np.zeros(shape)
+                for name, shape in shapes.items()
+            ),
+            _contingency_rows(f"{origin}, prices.contingency", tables.get("contingency", []), case),
+        ]
     )
     stated = content.get("bound")
     return StoredProof(prices, stated if isinstance(stated, float) and np.isfinite(stated) else None)
@@ -102,6 +103,22 @@ def _require_rules(origin: str, stored: Any, rules: Rules) -> None:
     ]
     if differences:
         raise InputError(f"{origin}: is a proof under other rules: {'; '.join(differences)}")
+
+
+def _contingency_rows(place: str, rows: Any, case: Case) -> Floats:
+    width, columns = len(CONTINGENCY_COLUMNS), ", ".join(CONTINGENCY_COLUMNS)
+    if not isinstance(rows, list):
+        raise InputError(f"{place}: must be a list of rows with {columns}")
+    for number, row in enumerate(rows, 1):
+        if not isinstance(row, list) or len(row) != width:
+            raise InputError(f"{place}, row {number}: must have {columns}")
+        for column, value, most in zip(CONTINGENCY_COLUMNS, row, (*[len(case.lines)] * 2, case.hours, None)):
+            cell = f"{place}, row {number}, {column}"
+            if not isinstance(value, float) or not abs(value) < np.inf:
+                raise InputError(f"{cell}: {value!r:.40} is not a finite number")
+            if most is not None and (value % 1 or not 1 <= value <= most):
+                raise InputError(f"{cell}: {value:g} is not a whole number from 1 to {most}")
+    return np.array(rows, dtype=float).reshape(-1, width)
 
 
 def _table(place: str, rows: Any, shape: tuple[int, int]) -> Floats:

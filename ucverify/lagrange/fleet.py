@@ -1,4 +1,7 @@
-"""The units as arrays, with finite working limits."""
+"""The units as arrays, with finite working limits.
+
+Limits and costs have a column for each hour, or a single one if no unit's change.
+"""
 
 import math
 
@@ -6,6 +9,8 @@ import numpy as np
 
 from ucverify.model.arrays import Floats
 from ucverify.model.case import Case
+from ucverify.model.curves import Points, convex_curve
+from ucverify.model.series import in_periods
 from ucverify.model.unit import Unit
 
 NEVER = 1e100  # the cost of what is not allowed; finite, so that differences stay numbers
@@ -13,39 +18,65 @@ _LONGEST_COOLING = 72  # hours off beyond which the search takes a start's cost 
 
 
 class Fleet:
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, others_give: float, others_take: float) -> None:
+        """The two figures are the most MW of everything that is no unit."""
         units, rules = case.units, case.rules
+        width = case.hours if len(case.period_hours) > 1 or any(unit.by_period for unit in units) else 1
+        self._lengths = in_periods(case.period_hours, width)
+
+        def table(name: str) -> Floats:
+            figures = np.repeat(column(name)[:, None], width, axis=1)
+            for at, unit in enumerate(units):
+                if unit.by_period:
+                    figures[at] = _by_period(unit, name, width)
+            return figures
 
         def column(name: str) -> Floats:
             return np.array([getattr(unit, name) for unit in units], dtype=float)
 
         self.hours, self.count, self.slack = case.hours, len(units), case.scale.tolerance
-        p_min, p_max = column("p_min"), column("p_max")
-        self.low, self.high = _working_limits(case, p_min, p_max)
-        self.capacity = np.minimum(p_max, self.high + max(case.reserve))
-        self.size = np.maximum(np.maximum(self.high, -self.low), 1e-6 * case.scale.power)
-        self.ramp_limited = rules.reserve == "ramp-limited" and rules.ramp != "none"
-        self.up, self.down, start_limit, self.stop_limit = (
-            column(name) + (np.inf if rules.ramp == "none" else 0.0)
+        p_min, p_max = table("p_min"), table("p_max")
+        self.low, self.high = _working_limits(case, p_min, p_max, others_give, others_take)
+        wanted = max(case.reserve) + sum(max(each.amount_mw) for each in case.reserves)
+        self.capacity = np.minimum(p_max, self.high + wanted)
+        self.size = np.maximum(np.maximum(self.high, -self.low).max(axis=1), 1e-6 * case.scale.power)
+        self.ramp_limited = rules.reserve != "capacity" and rules.ramp != "none"
+        self.fall_limited = self.ramp_limited and rules.reserve == "ramp-both"
+        self.up, self.down, start_limit, stop_limit = (
+            table(name) + (np.inf if rules.ramp == "none" else 0.0)
             for name in ("ramp_up", "ramp_down", "start_limit", "stop_limit")
         )
-        at_rest = np.maximum(p_min, 0) if rules.ramp == "above-minimum" else np.zeros(self.count)
+        at_rest = np.maximum(p_min, 0) if rules.ramp == "above-minimum" else np.zeros(p_min.shape)
         at_rest += np.inf if rules.ramp == "online" else 0.0
         self.first = np.minimum(start_limit, at_rest + self.up)
-        self.last = np.minimum(self.stop_limit, at_rest + self.down)
+        stops_from = np.minimum(stop_limit, hour_before(at_rest) + self.down)
+        # In a last on-hour: the most output, and the most output plus reserve.
+        self.last, self.last_ceiling = hour_after(stops_from), hour_after(stop_limit)
+        if self.fall_limited:
+            self.last_ceiling = np.maximum(np.maximum(p_min, self.low) + hour_after(self.down), self.last)
+        elif rules.reserve == "ramp-up":
+            self.last_ceiling = np.full(p_min.shape, np.inf)
         self.was_on, self.must_run = column("initial_hours") > 0, column("must_run") > 0
         self.initial_mw = np.array([unit.initial_mw or 0.0 for unit in units])
         linked = np.ones((self.count, self.hours), dtype=bool)
         linked[:, 0] = self.was_on & np.array([unit.initial_mw is not None for unit in units])
         top = self.capacity if self.ramp_limited else self.high
-        self.rise_binds = linked & (self.up < top - self.low)[:, None]
-        self.fall_binds = linked & (self.down < self.high - self.low)[:, None]
+        self.rise_binds = linked & (self.up < top - hour_before(self.low))
+        self.fall_binds = linked & (
+            self.down < hour_before(top if self.fall_limited else self.high) - self.low
+        )
+        if width > 1:  # the initial output need not lie within the limits of the first hour
+            self.rise_binds[:, 0], self.fall_binds[:, 0] = (
+                linked[:, 0] & np.isfinite([self.up, self.down])[..., 0]
+            )
         self.min_up = np.minimum(column("up_hours"), self.hours + 1).astype(int)
 
         clock = np.arange(self.hours)[:, None]
-        self.stop_cost = np.where(self.must_run, NEVER, column("stop_cost"))
+        self.stop_cost = np.where(self.must_run, NEVER, table("stop_cost").T)
+        self.stop_cost_after = hour_after(self.stop_cost.T).T
+        self.dearer_start = (table("start_cost") - column("start_cost")[:, None]).T
         self.may_end_first_run = self.was_on & (clock >= column("up_hours") - column("initial_hours"))
-        self.may_end_first_run[0] &= self.initial_mw <= self.last + self.slack
+        self.may_end_first_run[0] &= ~linked[:, 0] | (self.initial_mw <= stops_from[:, 0] + self.slack)
         self.first_start = np.column_stack(
             [_start_costs(case, unit, clock[:, 0] - unit.initial_hours) for unit in units]
         )
@@ -55,27 +86,49 @@ class Fleet:
         memory = min(changes.max(initial=-1) + 2, max(_LONGEST_COOLING, int(column("down_hours").max())))
         self.restart = restart[:memory]  # row k: after k + 1 hours off; the last row serves all longer rests
 
+        # Hour by unit: 1 where it is out, and −1 where it must run.
+        self.fixed = np.zeros((self.hours, self.count)) if "fixed-status" in case.features else None
+        for at, unit in enumerate(units):
+            if self.fixed is not None and unit.by_period and unit.by_period.status:
+                self.fixed[:, at] = [0 if on is None else 1 - 2 * on for on in unit.by_period.status]
+
         curves = [_segments(unit, low, high) for unit, low, high in zip(units, self.low, self.high)]
-        self.cost_at_low = np.array([cost for cost, _ in curves])
-        self.owner = np.repeat(np.arange(self.count), [len(rows) for _, rows in curves])
-        self.segments = np.vstack([rows for _, rows in curves])
+        self.cost_at_low = np.array([cost for cost, _ in curves]) * self._lengths
+        self.owner = np.repeat(np.arange(self.count), [rows.shape[1] for _, rows in curves])
+        self.segments = np.concatenate([rows for _, rows in curves], axis=1)
+        self.segments[2:] *= self._lengths
 
     def full_load_costs(self) -> Floats:
-        """Per MWh."""
-        left, right, slope, curvature = self.segments.T
-        above = (slope + curvature * (right - left)) * (right - left)
-        costs = self.cost_at_low + np.bincount(self.owner, above, self.count)
-        return costs / np.where(self.high > 0, self.high, self.size)
+        """Per MWh, over all hours."""
+        left, right, slope, curvature = self.segments
+        above = ((slope + curvature * (right - left)) * (right - left)).sum(axis=1)
+        costs = self.cost_at_low.sum(axis=1) + np.bincount(self.owner, above, self.count)
+        return costs / (np.where(self.high > 0, self.high, self.size[:, None]) * self._lengths).sum(axis=1)
 
 
-def _working_limits(case: Case, p_min: Floats, p_max: Floats) -> tuple[Floats, Floats]:
-    """No unit gives more than the demand and the other units can take, nor takes more than they can give."""
+def hour_before(table: Floats) -> Floats:
+    """The first hour keeps its own figure."""
+    return np.hstack([table[:, :1], table[:, :-1]])
+
+
+def hour_after(table: Floats) -> Floats:
+    """The last hour keeps its own figure."""
+    return np.hstack([table[:, 1:], table[:, -1:]])
+
+
+def _by_period(unit: Unit, name: str, width: int) -> Floats:
+    return in_periods(getattr(unit.by_period, name, ()), width, getattr(unit, name))
+
+
+def _working_limits(
+    case: Case, p_min: Floats, p_max: Floats, others_give: float, others_take: float
+) -> tuple[Floats, Floats]:
+    """No unit gives more than the demand and all others can take, nor takes more than they can give."""
     far = 100 * case.scale.power
-    takes, gives = np.clip(-p_min, 0, far), np.clip(p_max, 0, far)
-    renewable = sum(max(each.max_mw) for each in case.renewables)
-    low = min(case.demand) - renewable - (gives.sum() - gives)
-    high = max(case.demand) + (takes.sum() - takes)
-    return np.clip(low, p_min, p_max), np.clip(high, p_min, p_max)
+    takes, gives = np.clip(-p_min.min(axis=1), 0, far), np.clip(p_max.max(axis=1), 0, far)
+    low = min(case.demand) - others_give - (gives.sum() - gives)
+    high = max(case.demand) + others_take + (takes.sum() - takes)
+    return np.clip(low[:, None], p_min, p_max), np.clip(high[:, None], p_min, p_max)
 
 
 def _start_costs(case: Case, unit: Unit, hours_off: Floats) -> Floats:
@@ -91,14 +144,29 @@ def _start_costs(case: Case, unit: Unit, hours_off: Floats) -> Floats:
     return np.where(hours_off >= unit.down_hours, cost, NEVER)
 
 
-def _segments(unit: Unit, low: float, high: float) -> tuple[float, Floats]:
-    """The cost at `low`, and rows of: the ends, the slope at the left one, and the quadratic term."""
+def _segments(unit: Unit, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    """The cost at `low`, and by segment and hour: the ends, the first slope and the quadratic term."""
     if not unit.cost_points:
-        curvature, slope = unit.cost_quadratic, unit.cost_linear
-        cost = (curvature * low + slope) * low + unit.cost_fixed
-        return cost, np.array([[low, high, slope + 2 * curvature * low, curvature]])
-    mw, costs = np.transpose(unit.cost_curve)
-    slopes = np.diff(costs) / np.diff(mw) if len(mw) > 1 else np.zeros(1)
-    ends = np.clip([low, *mw[1:-1], high], low, high)
-    cost = (costs[: len(slopes)] + slopes * (low - mw[: len(slopes)])).max()
-    return float(cost), np.column_stack([ends[:-1], ends[1:], slopes, 0 * slopes])
+        names = ("cost_quadratic", "cost_linear", "cost_fixed")
+        curvature, slope, fixed = (_by_period(unit, name, len(low)) for name in names)
+        cost = (curvature * low + slope) * low + fixed
+        return cost, np.array([low, high, slope + 2 * curvature * low, curvature])[:, None]
+    stated = unit.by_period.cost_points if unit.by_period else ()
+    curves = [convex_curve(each, unit.p_min, unit.p_max) for each in stated] or [unit.cost_curve]
+    if len(curves) == 1:
+        return _straight_segments(curves[0], low, high)
+    costs, segments = np.zeros(len(low)), np.zeros((4, max(map(len, curves)), len(low)))
+    for hour, curve in enumerate(curves):
+        now = slice(hour, hour + 1)
+        costs[now], rows = _straight_segments(curve, low[now], high[now])
+        segments[:, : rows.shape[1], now] = rows
+    return costs, segments
+
+
+def _straight_segments(curve: Points, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    mw, costs = np.transpose(curve)[:, :, None]
+    slopes = np.diff(costs, axis=0) / np.diff(mw, axis=0) if len(mw) > 1 else np.zeros((1, 1))
+    ends = np.vstack([low, np.clip(mw[1:-1], low, high), high])
+    cost = (costs[: len(slopes)] + slopes * (low - mw[: len(slopes)])).max(axis=0)
+    flat = np.zeros(ends[1:].shape)
+    return cost, np.array([ends[:-1], ends[1:], slopes + flat, flat])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ucverify.lagrange.fleet import NEVER, Fleet
+from ucverify.lagrange.fleet import NEVER, Fleet, hour_after, hour_before
 from ucverify.model.arrays import Bools, Floats
 
 _RAMPING_HOURS = 4
@@ -15,8 +15,9 @@ class Offer(NamedTuple):
     """Prices, unit by hour. `credit` is what the ramp prices pay for the limits of the ramps."""
 
     energy: Floats
-    reserve: Floats
+    reserve: Floats  # one row if it is the same for all units
     rise: Floats
+    next_fall: Floats | None  # if reserve uses up the fall into the next hour
     into: Floats  # rise less fall, on the change into the hour
     onward: Floats  # the same on the change out of it
     credit: Floats
@@ -41,17 +42,18 @@ class Place:
         self.follows = role in ("middle", "tail") or step > 0
         self.continues = role in ("middle", "head") or step > 0
         capacity = np.minimum(fleet.capacity, reserve_cap) if fleet.ramp_limited else fleet.capacity
-        differs = (output_cap < fleet.high) | (capacity < fleet.capacity) | (role == "middle")
+        differs = ((output_cap < fleet.high) | (capacity < fleet.capacity)).any(axis=1) | (role == "middle")
         if not (self.follows and self.continues):
             differs |= (fleet.rise_binds | fleet.fall_binds).any(axis=1)
         chosen = has_it & differs
         self.units = np.flatnonzero(chosen)
-        self._low, self._capacity = fleet.low[chosen, None], capacity[chosen, None]
-        self._cost = np.where(output_cap < fleet.low - fleet.slack, NEVER, fleet.cost_at_low)[chosen, None]
-        left, right, slope, curvature = fleet.segments.T
-        width = np.minimum(right, output_cap[fleet.owner]) - left
-        kept = chosen[fleet.owner] & (width > 1e-9 * fleet.size[fleet.owner])
-        self._width, self._slope, self._curvature = (each[kept, None] for each in (width, slope, curvature))
+        self._low, self._capacity = fleet.low[chosen], capacity[chosen]
+        self._cost = np.where(output_cap < fleet.low - fleet.slack, NEVER, fleet.cost_at_low)[chosen]
+        left, right, slope, curvature = fleet.segments
+        width, least = np.minimum(right, output_cap[fleet.owner]) - left, 1e-9 * fleet.size[fleet.owner, None]
+        kept = chosen[fleet.owner] & (width > least).any(axis=1)
+        width = np.maximum(width, 1e-3 * least)
+        self._width, self._slope, self._curvature = (each[kept] for each in (width, slope, curvature))
         self._row = np.searchsorted(self.units, fleet.owner[kept])
         count = len(self._row)
         self._sum = sparse.csr_array(
@@ -61,16 +63,19 @@ class Place:
     def respond(self, offer: Offer, blur: float) -> Response:
         """Each choice between all and nothing is spread over a range of prices that is `blur` wide."""
         units = self.units
-        price, worth, share = -offer.energy[units], offer.reserve, np.ones(1)
-        cost = self._cost
+        price, share, cost = -offer.energy[units], np.ones(1), self._cost
+        margin = worth = offer.reserve[units] if len(offer.reserve) > 1 else offer.reserve
         if self.follows:
             price, cost = price + offer.into[units], cost - offer.credit[units]
             if self._ramp_limited:
-                margin = worth - offer.rise[units]
-                share = np.clip(1 + margin / blur, 0, 1)
-                worth = share * margin - 0.5 * blur * (1 - share) ** 2
+                margin = margin - offer.rise[units]
         if self.continues:
             price = price - offer.onward[units]
+            if offer.next_fall is not None:
+                margin = margin - offer.next_fall[units]
+        if margin is not worth:
+            share = np.clip(1 + margin / blur, 0, 1)
+            worth = share * margin - 0.5 * blur * (1 - share) ** 2
         price = price + worth
         # A segment costs slope·x + curvature·x², and the blur adds blur·x·(x − width) / (2·width).
         bend = self._curvature + 0.5 * blur / self._width
@@ -85,16 +90,16 @@ class Place:
 
 def places_of(fleet: Fleet) -> list[Place]:
     """The middle first. The two ends share the shortest run between them, so that they never overlap."""
-    shortest, unlimited = np.maximum(fleet.min_up, 2), np.full(fleet.count, np.inf)
-    both = np.minimum(fleet.first, fleet.last), np.minimum(fleet.first, fleet.stop_limit)
+    shortest, unlimited = np.maximum(fleet.min_up, 2), np.full((fleet.count, 1), np.inf)
+    both = np.minimum(fleet.first, fleet.last), np.minimum(fleet.first, fleet.last_ceiling)
     places = [
         Place(fleet, "middle", 0, shortest > 0, unlimited, unlimited),
         Place(fleet, "single", 0, fleet.min_up == 1, *both),
     ]
     rising, falling = fleet.first, fleet.last
     for step in range(min(_RAMPING_HOURS, fleet.hours)):
-        reserve_cap = unlimited if step else fleet.stop_limit
+        reserve_cap = unlimited if step else fleet.last_ceiling
         places.append(Place(fleet, "head", step, 2 * step < shortest, rising, rising))
         places.append(Place(fleet, "tail", step, 2 * step + 1 < shortest, falling, reserve_cap))
-        rising, falling = rising + fleet.up, falling + fleet.down
+        rising, falling = hour_before(rising) + fleet.up, hour_after(falling) + hour_after(fleet.down)
     return [place for place in places if len(place.units)]

@@ -35,12 +35,25 @@ def _share(part: Floats, whole: Floats) -> Floats:
 
 
 def soft_plans(fleet: Fleet, costs: RunCosts, temperature: Floats) -> Plans:
+    if fleet.dearer_start.any():
+        costs = costs._replace(head=costs.head + fleet.dearer_start, single=costs.single + fleet.dearer_start)
+    if fleet.fixed is None:
+        return _free_plans(fleet, costs, temperature)
+    # An hour in the wrong state is fined more than any plan can save.
+    parts = (*costs, fleet.first_start, fleet.restart, 2 * fleet.stop_cost)
+    sizes = sum(np.where(each < 1e-3 * NEVER, np.abs(each), 0.0).sum(axis=0) for each in parts)
+    fine = 2 * sizes + (fleet.hours - _NEGLIGIBLE) * temperature
+    plans = _free_plans(fleet, costs._replace(middle=costs.middle + fine * fleet.fixed), temperature)
+    return plans._replace(cost=plans.cost + fine * (fleet.fixed < 0).sum(axis=0))
+
+
+def _free_plans(fleet: Fleet, costs: RunCosts, temperature: Floats) -> Plans:
     hours, count, weigh = fleet.hours, fleet.count, -1 / temperature
     never, memory = NEVER * weigh, len(fleet.restart)
     total = np.vstack([np.zeros(count), np.cumsum(costs.middle * weigh, axis=0)])
     opening = costs.head * weigh - total[:-1]
     closing = total[:-1] + (np.vstack([np.zeros(count), costs.tail[:-1]]) + fleet.stop_cost) * weigh
-    single = np.where(fleet.min_up == 1, (costs.middle + costs.single + fleet.stop_cost) * weigh, never)
+    single = np.where(fleet.min_up == 1, (costs.middle + costs.single + fleet.stop_cost_after) * weigh, never)
     first_stop = np.where(fleet.may_end_first_run, closing, never)
     first_start, restart = fleet.first_start * weigh, fleet.restart[::-1] * weigh
     # Cells of `begun` for the latest start that lets a run end before each hour; row −1 stands for none.

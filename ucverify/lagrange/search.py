@@ -10,8 +10,9 @@ from scipy.optimize import Bounds, minimize
 from ucverify.lagrange.dual import Dual
 from ucverify.model.arrays import Floats
 from ucverify.model.case import Case
-from ucverify.model.features import FIRST_RELEASE, supports
+from ucverify.model.features import FIRST_RELEASE, OPERATIONS, supports
 from ucverify.model.proof import ProofPrices
+from ucverify.model.series import in_periods
 
 # For each round: the blur as a share of a typical price, and the evaluations that it may take.
 _THOROUGH = [
@@ -38,37 +39,41 @@ class _Spent(Exception):
     """A round has stalled, or has used its evaluations or the time."""
 
 
-@supports(FIRST_RELEASE)
+@supports(FIRST_RELEASE | OPERATIONS)
 def find_prices(case: Case, time_limit: float | None = None, *, quick: bool = False) -> ProofPrices:
     """The best prices found. Unless the time limit cuts it short, the search is the same on every run."""
     deadline = time.perf_counter() + (math.inf if time_limit is None else time_limit)
     dual = Dual(case)
     prices, typical = _merit_order_prices(dual, case)
-    best, (highest, breaches) = prices, dual(prices, _SHARP * typical)
+    best, (highest, breaches) = dual.proof_prices(prices), dual(prices, _SHARP * typical)
     passes = _NETWORK_PASSES if case.lines else 1
     for blur, evaluations in _QUICK if quick else [each for each in _THOROUGH for _ in range(passes)]:
         if time.perf_counter() > deadline:
             break
+        prices, breaches = dual.review(prices, breaches, blur * typical)
         # Most ramps and lines never bind, so only those that have been broken get a price.
         priced = dual.can_bind & ((prices != 0) | (breaches > 0))
-        priced[: dual.islands + 1] = dual.can_bind[: dual.islands + 1]
+        priced[: dual.always_priced] = dual.can_bind[: dual.always_priced]
         climb = _Round(dual, prices, priced, blur * typical, _DEAREST * typical)
         prices, smooth_breaches = climb.run(evaluations, _LEAST_GAIN / passes**2, deadline)
+        prices = dual.within_penalties(prices)
         value, breaches = dual(prices, _SHARP * typical)
         breaches = np.maximum(breaches, smooth_breaches - 1e-6 * dual.reach)
         if value > highest:
-            best, highest = prices, value
-    return dual.proof_prices(best)
+            best, highest = dual.proof_prices(prices), value
+    return best
 
 
 def _merit_order_prices(dual: Dual, case: Case) -> tuple[Floats, float]:
     """The full-load cost of the last unit that each hour needs, and a typical price."""
-    costs = dual.fleet.full_load_costs()
+    units = dual.fleet.full_load_costs(), np.maximum(dual.fleet.high, 0).mean(axis=1)
+    costs, capacities = np.hstack([units, dual.resources.offers()])
     order = np.argsort(costs)
-    supply = np.cumsum(np.maximum(dual.fleet.high, 0)[order])
+    supply = np.cumsum(capacities[order])
     marginal = costs[order][np.minimum(np.searchsorted(supply, dual.net_demand()), len(costs) - 1)]
     prices = np.zeros(dual.can_bind.shape)
-    prices[: dual.islands] = marginal
+    prices[dual.islands : dual.signed] = np.median(marginal)
+    prices[: dual.islands] = marginal = marginal * in_periods(case.period_hours, case.hours)
     sizes = np.abs(marginal[marginal != 0])
     return prices, float(np.median(sizes)) if len(sizes) else case.scale.money / case.scale.power
 
@@ -80,8 +85,8 @@ class _Round:
         self._dual, self._priced, self._blur = dual, priced, blur
         self._money = blur * float(dual.reach[0, 0])
         self._step = np.broadcast_to(blur * np.sqrt(dual.reach[0, 0] / dual.reach), priced.shape)[priced]
-        is_energy = np.nonzero(priced)[0] < dual.islands
-        self._bounds = Bounds(-dearest * is_energy / self._step, dearest / self._step)
+        is_signed, highest = np.nonzero(priced)[0] < dual.signed, np.minimum(dual.penalties[priced], dearest)
+        self._bounds = Bounds(-dearest * is_signed / self._step, highest / self._step)
         self._record: list[float] = []
         self._best: tuple[float, Floats, Floats] = -math.inf, prices, np.zeros_like(prices)
 

@@ -12,6 +12,7 @@ from ucverify.model.proof import ProofPrices
 from ucverify.model.words import money
 from ucverify.results.bound import Bound
 
+_NAME = "the Lagrangian bound"
 _SMALL = 1000  # unit-hours; `exact` closes such a case, so a rough bound is enough beside it
 _SEARCH_SHARE = 0.9  # of a time limit; the audit needs the rest
 
@@ -21,9 +22,7 @@ def search_bound(case: Case, time_limit: float | None, *, quick: bool = False) -
     started = time.perf_counter()
     from ucverify.lagrange.search import find_prices
 
-    require_support(
-        case, "the Lagrangian bound", FEATURES & declared_by(find_prices, "the search for prices")
-    )
+    require_support(case, _NAME, FEATURES & declared_by(find_prices, "the search for prices"))
     try:
         prices = find_prices(case, time_limit and _SEARCH_SHARE * time_limit, quick=quick)
         found = audited_bound(case, prices)
@@ -39,7 +38,7 @@ def first_bound(case: Case, time_limit: float | None) -> Bound:
     try:
         return search_bound(case, time_limit and time_limit / 2, quick=len(case.units) * case.hours <= _SMALL)
     except UnsupportedError as error:
-        return Bound(case=case, message=str(error))
+        return Bound(case=case, message=str(error).replace(_NAME, "it", 1))
 
 
 def audited_bound(case: Case, prices: ProofPrices, stated: float | None = None) -> Bound:
