@@ -45,9 +45,9 @@ class WatchedFlows:
         """Drops the idle rows and adds the most broken ones. Returns the prices of the new set."""
         is_full = self.overloads(injections) > (_NEARLY_FULL - 1) * self._limits
         stays = (prices != 0).any(axis=1) | (is_full & self.can_bind).any(axis=1)
-        known = set(map(tuple, self._rows[stays].tolist()))
+        known = set(map(tuple, self.rows[stays].tolist()))
         broken = [row for _, *row in sorted(self._broken(injections)) if tuple(row) not in known][:_NEW_ROWS]
-        self._watch(np.vstack([self._rows[stays], np.array(broken, dtype=int).reshape(-1, 3)]))
+        self._watch(np.vstack([self.rows[stays], np.array(broken, dtype=int).reshape(-1, 3)]))
         return np.pad(prices[stays], ((0, len(broken)), (0, 0)))
 
     def congestion(self, prices: Floats) -> Floats:
@@ -69,7 +69,7 @@ class WatchedFlows:
 
     def proof_prices(self, prices: Floats) -> tuple[Floats, Floats]:
         """The tables `flow` and `contingency`."""
-        line, outage, sign = self._rows.T
+        line, outage, sign = self.rows.T
         signed, flow, is_intact = prices * sign[:, None], np.zeros(self._normal.shape), outage == _INTACT
         np.add.at(flow, line[is_intact], signed[is_intact])
         row, hour = np.nonzero(signed * ~is_intact[:, None])
@@ -78,7 +78,7 @@ class WatchedFlows:
         )
 
     def _watch(self, rows: Ints) -> None:
-        self._rows, (line, outage, sign) = rows, rows.T
+        self.rows, (line, outage, sign) = rows, rows.T
         factors, at_rest, limits = self._shift_factors(line), self._at_rest[line], self._normal[line]
         after = outage != _INTACT
         lost, share = self._lost[outage[after]], self._shares[line[after], outage[after], None]
