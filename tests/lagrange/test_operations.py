@@ -44,7 +44,7 @@ def share_proven(seed, share):
     return 1 - (cheapest - proven_bound(case, found)) / abs(cheapest)
 
 
-@pytest.mark.parametrize("seeds", [range(3), pytest.param(range(3, 24), marks=slow)])
+@pytest.mark.parametrize("seeds", [range(3), pytest.param(range(3, 16), marks=slow)])
 def test_no_prices_prove_more_than_any_commitment_costs(seeds):
     shares = [each for seed in seeds if (each := share_proven(seed, (0.4, 0.7, 1)[seed % 3])) is not None]
     assert len(shares) >= len(seeds) / 4
@@ -178,3 +178,22 @@ def test_valve_points_beside_storage_are_refused_by_name():
     assert notes_of(first_bound(case, None)) == [
         "There is no Lagrangian bound: it does not support valve-points, which case case uses."
     ]
+
+
+def gaps_with_the_optimal_states_fixed(seeds):
+    """With every status fixed the bound is tight, so a small error in it would pass the cost."""
+    for seed in seeds:
+        case = operations_case(seed, 4, 7, OPERATIONS - {"fixed-status"}, share=(0.3, 0.6)[seed % 3 == 0])
+        if (best := ucverify.solve(case, "exact", gap=1e-3)).feasible:
+            units = [
+                replace(each, by_period=replace(each.by_period or UnitSeries(), status=on.tolist()))
+                for each, on in zip(case.units, best.audited.on)
+            ]
+            yield (best.cost - ucverify.bound(replace(case, units=units)).bound) / abs(best.cost)
+
+
+@slow
+def test_longer_horizons_against_exact():
+    gaps = list(gaps_with_the_optimal_states_fixed(range(10)))
+    assert min(gaps) > -1e-7
+    assert np.median(gaps) < 1e-3

@@ -1,21 +1,18 @@
 """The smoothed Lagrangian dual function of a case, and its gradient."""
 
-import math
-
 import numpy as np
 
 from ucverify.lagrange import watched
 from ucverify.lagrange.fleet import Fleet
 from ucverify.lagrange.grid import Grid
-from ucverify.lagrange.on_hours import Offer, Place, places_of
-from ucverify.lagrange.plans import RunCosts, soft_plans
+from ucverify.lagrange.on_hours import Offer
 from ucverify.lagrange.reserves import Reserves
 from ucverify.lagrange.resources import Resources
+from ucverify.lagrange.units import Units, shifted
 from ucverify.model.arrays import Floats
 from ucverify.model.case import Case
 from ucverify.model.proof import ProofPrices
 
-_WARMTH = 0.5  # a unit's temperature is this many hours of its size, at the price `blur`
 _LINE_REACH = 0.05  # a line carries only a part of what a unit injects
 
 
@@ -31,7 +28,7 @@ class Dual:
         watches = bool(case.lines and case.features & watched.FEATURES)
         self._grid = grid = Grid(case, limits_flows=not watches)
         self._watched = watched.WatchedFlows(case, grid) if watches else None
-        self._places, self._loads, buses = places_of(fleet), case.bus_loads(), case.generator_buses()
+        self._units, self._loads, buses = Units(fleet), case.bus_loads(), case.generator_buses()
         self._least, self._most, self._injections = np.zeros((3, *self._loads.shape))
         for bus, renewable in zip(buses[fleet.count :], case.renewables):
             if not any(renewable.cost_linear):
@@ -40,9 +37,7 @@ class Dual:
         self._bus = buses[: fleet.count]
         counts = grid.islands, len(case.storage), len(reserves.amounts), grid.limits.size
         self._cuts = np.cumsum([*counts, fleet.count, fleet.count])
-        self._up, self._down, self._limits = (
-            np.where(np.isfinite(each), each, 0.0) for each in (fleet.up, fleet.down, grid.limits)
-        )
+        self._limits = np.where(np.isfinite(grid.limits), grid.limits, 0.0)
         # So many of the first rows price islands, may have either sign, and are priced from the start.
         self.islands, self.signed, self.always_priced = self._cuts[:3].tolist()
         self.can_bind = np.vstack(
@@ -100,12 +95,12 @@ class Dual:
         nodal = energy[grid.island] - (grid.congestion(lines) if lines.size else 0.0)
         if self._watched:
             nodal -= self._watched.congestion(flows)
-        into, credit = rise - fall, rise * self._up + fall * self._down
+        into, credit = rise - fall, rise * self._units.up + fall * self._units.down
         credit[:, 0] += into[:, 0] * fleet.initial_mw
         worth, shares = self._reserves.offer(reserve, blur)
-        next_fall = _shifted(fall, -1) if fleet.fall_limited else None
-        offer = Offer(nodal[self._bus], worth, rise, next_fall, into, _shifted(into, -1), credit)
-        cost, output, spare, rises, falls = self._units(offer, shares, blur)
+        next_fall = shifted(fall, -1) if fleet.fall_limited else None
+        offer = Offer(nodal[self._bus], worth, rise, next_fall, into, shifted(into, -1), credit)
+        cost, output, spare, rises, falls = self._units.respond(offer, shares, blur)
 
         share, room = np.clip(0.5 + nodal / blur, 0, 1), self._most - self._least
         self._injections = injections = self._least + share * room - self._loads
@@ -135,61 +130,3 @@ class Dual:
         parts = np.split(prices, self._cuts)
         parts[3] = parts[3].reshape(4, len(parts[3]) // 4, self.fleet.hours)
         return parts
-
-    def _units(
-        self, offer: Offer, shares: Floats | None, blur: float
-    ) -> tuple[float, Floats, Floats, Floats, Floats]:
-        """The cost, and the expected output, total of each reserve, and excess over the two ramp limits."""
-        fleet = self.fleet
-        responses = [place.respond(offer, blur) for place in self._places]
-        middle = responses[0].cost
-        extras = {role: np.zeros_like(middle) for role in ("head", "tail", "single")}
-        for place, response in zip(self._places[1:], responses[1:]):
-            extra = response.cost - middle[place.units]
-            extras[place.role][place.units] += _shifted(extra, -_delay(place))
-        costs = RunCosts(*(np.ascontiguousarray(each.T) for each in (middle, *extras.values())))
-        plans = soft_plans(fleet, costs, _WARMTH * blur * fleet.size)
-
-        chances = [plans.chances.middle.T.copy()]
-        for place in self._places[1:]:
-            chances.append(_shifted(getattr(plans.chances, place.role).T[place.units], _delay(place)))
-            chances[0][place.units] -= chances[-1]
-        output, linked, arriving, held, leaving = np.zeros((5, *middle.shape))
-        spare = np.zeros((len(self._reserves.amounts), fleet.hours))
-        held_before = np.zeros(middle.shape) if fleet.fall_limited else None
-        for place, response, chance in zip(self._places, responses, chances):
-            units = slice(None) if len(place.units) == fleet.count else place.units
-            mw, reserve = chance * response.output, chance * response.reserve
-            output[units] += mw
-            spare += reserve.sum(axis=0) if shares is None else (shares[:, units] * reserve).sum(axis=1)
-            if place.follows:
-                linked[units] += chance
-                arriving[units] += mw
-                held[units] += reserve * fleet.ramp_limited
-            if place.continues:
-                leaving[units] += mw
-                if held_before is not None:
-                    held_before[units, 1:] += reserve[:, :-1]
-        change = arriving - _shifted(leaving, 1)
-        change[:, 0] -= linked[:, 0] * fleet.initial_mw
-        rises, falls = change + held - linked * self._up, -change - linked * self._down
-        if held_before is not None:
-            falls += held_before
-        return math.fsum(plans.cost), output, spare, rises, falls
-
-
-def _delay(place: Place) -> int:
-    """Hours from the end of the run that the place belongs to."""
-    return -place.step if place.role == "tail" else place.step
-
-
-def _shifted(table: Floats, hours: int) -> Floats:
-    """Later by that many hours, with zeros coming in."""
-    if not hours:
-        return table
-    moved = np.zeros_like(table)
-    if hours > 0:
-        moved[:, hours:] = table[:, :-hours]
-    else:
-        moved[:, :hours] = table[:, -hours:]
-    return moved

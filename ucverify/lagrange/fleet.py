@@ -7,9 +7,9 @@ import math
 
 import numpy as np
 
+from ucverify.lagrange.segments import by_period, segments_of
 from ucverify.model.arrays import Floats
 from ucverify.model.case import Case
-from ucverify.model.curves import Points, convex_curve
 from ucverify.model.series import in_periods
 from ucverify.model.unit import Unit
 
@@ -28,7 +28,7 @@ class Fleet:
             figures = np.repeat(column(name)[:, None], width, axis=1)
             for at, unit in enumerate(units):
                 if unit.by_period:
-                    figures[at] = _by_period(unit, name, width)
+                    figures[at] = by_period(unit, name, width)
             return figures
 
         def column(name: str) -> Floats:
@@ -92,7 +92,7 @@ class Fleet:
             if self.fixed is not None and unit.by_period and unit.by_period.status:
                 self.fixed[:, at] = [0 if on is None else 1 - 2 * on for on in unit.by_period.status]
 
-        curves = [_segments(unit, low, high) for unit, low, high in zip(units, self.low, self.high)]
+        curves = [segments_of(unit, low, high) for unit, low, high in zip(units, self.low, self.high)]
         self.cost_at_low = np.array([cost for cost, _ in curves]) * self._lengths
         self.owner = np.repeat(np.arange(self.count), [rows.shape[1] for _, rows in curves])
         self.segments = np.concatenate([rows for _, rows in curves], axis=1)
@@ -114,10 +114,6 @@ def hour_before(table: Floats) -> Floats:
 def hour_after(table: Floats) -> Floats:
     """The last hour keeps its own figure."""
     return np.hstack([table[:, 1:], table[:, -1:]])
-
-
-def _by_period(unit: Unit, name: str, width: int) -> Floats:
-    return in_periods(getattr(unit.by_period, name, ()), width, getattr(unit, name))
 
 
 def _working_limits(
@@ -142,31 +138,3 @@ def _start_costs(case: Case, unit: Unit, hours_off: Floats) -> Floats:
         cooled = -np.expm1(-np.maximum(hours_off, 0) / (unit.cooling_hours or math.inf))
         cost = unit.start_cost + unit.cooling_cost * cooled
     return np.where(hours_off >= unit.down_hours, cost, NEVER)
-
-
-def _segments(unit: Unit, low: Floats, high: Floats) -> tuple[Floats, Floats]:
-    """The cost at `low`, and by segment and hour: the ends, the first slope and the quadratic term."""
-    if not unit.cost_points:
-        names = ("cost_quadratic", "cost_linear", "cost_fixed")
-        curvature, slope, fixed = (_by_period(unit, name, len(low)) for name in names)
-        cost = (curvature * low + slope) * low + fixed
-        return cost, np.array([low, high, slope + 2 * curvature * low, curvature])[:, None]
-    stated = unit.by_period.cost_points if unit.by_period else ()
-    curves = [convex_curve(each, unit.p_min, unit.p_max) for each in stated] or [unit.cost_curve]
-    if len(curves) == 1:
-        return _straight_segments(curves[0], low, high)
-    costs, segments = np.zeros(len(low)), np.zeros((4, max(map(len, curves)), len(low)))
-    for hour, curve in enumerate(curves):
-        now = slice(hour, hour + 1)
-        costs[now], rows = _straight_segments(curve, low[now], high[now])
-        segments[:, : rows.shape[1], now] = rows
-    return costs, segments
-
-
-def _straight_segments(curve: Points, low: Floats, high: Floats) -> tuple[Floats, Floats]:
-    mw, costs = np.transpose(curve)[:, :, None]
-    slopes = np.diff(costs, axis=0) / np.diff(mw, axis=0) if len(mw) > 1 else np.zeros((1, 1))
-    ends = np.vstack([low, np.clip(mw[1:-1], low, high), high])
-    cost = (costs[: len(slopes)] + slopes * (low - mw[: len(slopes)])).max(axis=0)
-    flat = np.zeros(ends[1:].shape)
-    return cost, np.array([ends[:-1], ends[1:], slopes + flat, flat])

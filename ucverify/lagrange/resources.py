@@ -97,16 +97,17 @@ class Resources:
         if not len(stored):
             return total, stored
         price = self._storage_buses.T @ nodal
-        costs, (charge, discharge, spill, level) = zip(
+        answers = (
             self._charge.respond(stored * self._gain - price, blur),
             self._discharge.respond(price - stored * self._drain, blur),
             self._spill.respond(-stored * self._lengths, blur),
             self._level.respond(np.roll(stored * self._kept, -1, axis=1) - stored, blur),
         )
+        charge, discharge, spill, level = (amount for _, amount in answers)
         injections += self._storage_buses @ (discharge - charge)
         flows = self._given + self._gain * charge - self._drain * discharge - self._lengths * spill
         excess = level - self._kept * np.roll(level, 1, axis=1) - flows
-        return total + sum(costs) - float((stored * self._given).sum()), excess
+        return total + sum(cost for cost, _ in answers) - float((stored * self._given).sum()), excess
 
     def _table(self, elements: Sequence[Any], name: str) -> Floats:
         hours = self._case.hours
