@@ -19,6 +19,8 @@ from ucverify.model.arrays import Floats, Ints
 Status = highspy.HighsModelStatus
 _TIGHTEST_TOLERANCE = 1e-9
 _LEAST_SECONDS = 0.01
+_WHOLE = 1e-6
+_FEW_NODES = 200
 
 
 class RefusedError(RuntimeError):
@@ -127,6 +129,22 @@ class Milp:
         fixed.run()
         return np.array(fixed.getSolution().col_value) if fixed.getModelStatus() == Status.kOptimal else None
 
+    def rounded(self, relaxed: Floats, gap: float, deadline: Deadline) -> Floats | None:
+        """A good solution that keeps the whole values of a solution of the LP, if one is found."""
+        values = relaxed[self.integers]
+        is_whole = np.abs(values - np.rint(values)) < _WHOLE
+        columns, values = self.integers[is_whole], np.rint(values[is_whole])
+        rest = highspy.Highs()
+        rest.silent()
+        rest.passModel(self.highs.getLp())
+        rest.changeColsBounds(len(columns), columns, values, values)
+        rest.setOptionValue("mip_rel_gap", gap)
+        rest.setOptionValue("mip_max_nodes", _FEW_NODES)
+        rest.setOptionValue("time_limit", max(deadline.seconds_left, _LEAST_SECONDS))
+        rest.cbMipInterrupt += lambda event: event.interrupt(deadline.interrupted)
+        rest.run()
+        return _solution_of(rest)
+
     def maximise_within_cost(self, columns: Ints, most: float) -> None:
         """The objective becomes the row cost ≤ `most`, and minus the sum of `columns` takes its place."""
         lp = self.highs.getLp()
@@ -144,5 +162,9 @@ class Milp:
         return self.highs.getModelStatus()
 
     def solution(self) -> Floats | None:
-        found = self.highs.getInfo().primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
-        return np.array(self.highs.getSolution().col_value) if found else None
+        return _solution_of(self.highs)
+
+
+def _solution_of(highs: highspy.Highs) -> Floats | None:
+    found = highs.getInfo().primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    return np.array(highs.getSolution().col_value) if found else None

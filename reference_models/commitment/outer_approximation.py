@@ -24,6 +24,7 @@ from ucverify.model.narrowing import Narrowing
 _FIRST_GAP = 1e-3
 _RELAXED_ROUNDS = 8
 _PRICED_EACH_ROUND = 3
+_LARGE = 50_000  # rows
 _UNBOUNDED = (Status.kUnbounded, Status.kUnboundedOrInfeasible)
 
 
@@ -66,7 +67,12 @@ class OuterApproximation:
                 return INFEASIBLE
             if self._is_wide and status != Status.kOptimal:
                 return self._stopped(status)
+        relaxed = milp.solution() if self._lines and milp.highs.getNumRow() > _LARGE else None
         milp.make_integer()
+        if relaxed is not None and not self._deadline.passed:
+            self._try_rounding(relaxed)
+            if self._is_proven():
+                return Bound(self._bound)
         round_gap = max(self._gap, _FIRST_GAP) if in_rounds else self._gap
         if self._is_narrowed and (best := self._incumbent.best):
             self._cuts.add_around(
@@ -112,6 +118,16 @@ class OuterApproximation:
         self._given = self._milp.completed(self._milp.columns(variables), values, self._deadline)
         if self._given is not None and not self._deadline.passed:
             self._learn_from([self._given])
+
+    def _try_rounding(self, relaxed: Floats) -> None:
+        """On a large network HiGHS is slow to find a good schedule, and the LP's is nearly whole."""
+        rounded = self._milp.rounded(relaxed, max(self._gap, _FIRST_GAP) / 10, self._deadline)
+        if rounded is not None:
+            self._learn_from([rounded])
+        if self._is_within(2 * self._gap):
+            self._milp.prefer(highs_options.FOR_THE_BOUND)
+        if not self._is_within(2 * _FIRST_GAP):
+            self._given = rounded
 
     def _run_round(self, gap: float) -> Any:
         milp, least_cost = self._milp, self._at_least_least_cost(0.0) / self._problem.money
@@ -168,7 +184,9 @@ class OuterApproximation:
             self._incumbent.note(cost * self._problem.money)
 
     def _on_poll(self, event: Any) -> None:
-        event.interrupt(self._deadline.interrupted)
+        bound = event.data_out.mip_dual_bound * self._problem.money
+        is_enough = self._lines is not None and self._incumbent.is_within(self._gap, bound)
+        event.interrupt(self._deadline.interrupted or is_enough)
 
     def _learn_from_round(self) -> bool:
         """Prices the round's last commitments and cuts at their dispatch. True if the MILP changed."""

@@ -57,6 +57,14 @@ def test_an_outage_limits_the_flows(variant):
     assert_optimum(case, 50 * 10 + 40 * 100, variant=variant)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_the_rounded_start_of_a_large_network_changes_no_optimum(seed, monkeypatch):
+    case = operations_case(seed, 5, 6, {"contingencies", "soft-lines", "soft-balance"}, share=1)
+    cost = exact.solve(case).cost
+    monkeypatch.setattr("reference_models.commitment.outer_approximation._LARGE", 0)
+    assert_optimum(case, cost)
+
+
 def test_load_is_shed_where_it_relieves_the_line():
     network = network_of({1: 1, 2: 1, 3: 1}, (1, 2, 0.1), (2, 3, 0.1, {"limit_mw": 10}))
     case = replace(case_of([unit(bus=1)], [90], network=network), shortage_cost=100)
