@@ -113,3 +113,14 @@ def test_a_users_vector_is_ranked_against_the_global_optimum(monkeypatch):
     assert runs["local"]["gap"] == pytest.approx(1097.5 / OPTIMUM - 1, rel=1e-3)
     assert runs["local"]["dispatch_loss"] == pytest.approx(1097.5 - OPTIMUM, rel=1e-5)
     assert (runs["boastful"]["status"], list(case["skipped"])) == ("failed", ["ga"])
+
+
+def test_valve_points_on_a_piecewise_curve():
+    curved = replace(valved().units[0], cost_linear=0, cost_points=[(10, 100), (50, 500), (100, 1000)])
+    solution = ucverify.solve(replace(valved(), units=(curved, valved().units[1])))
+    assert (solution.status, solution.cost) == ("optimal", pytest.approx(OPTIMUM, rel=1e-6))
+
+
+def test_a_claim_in_whole_dollars_says_what_it_rests_on(tmp_path):
+    verdict = checked(tmp_path, valved(), "72.8319", "32.1681", claimed_cost=1066.0)
+    assert "The claim was taken as rounded to the dollar: the schedule costs 1,066.08." in verdict.notes

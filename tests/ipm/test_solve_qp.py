@@ -186,3 +186,15 @@ def test_steps_that_lead_nowhere_are_called_a_stall(monkeypatch):
     case = load_case("ieee30")
     answer = dispatch(case, all_on(case))
     assert (answer.status, "(stall" in answer.message) == ("failed", True)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "optimum"),
+    [
+        ({"P": None, "q": [-1, 0], "G": [[1, -1], [1 - 1e9, 1e9]], "h": [0, 1e9], "lb": [0, 0]}, -1e9),
+        ({"P": [[1, 1], [1, 1 + 1e-10]], "q": [0, -1]}, -5e9),
+    ],
+)
+def test_a_direction_that_is_nearly_flat_is_not_unbounded(arguments, optimum):
+    result = solve_qp(**arguments)
+    assert result.status == "failed" or result.objective == pytest.approx(optimum, rel=1e-5)

@@ -5,10 +5,11 @@ the bound, and nothing else would notice.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from ucverify.audit.costs import dent, fuel_cost
+from ucverify.audit.costs import cost_without_ripple, dent
 from ucverify.audit.reading import reading_of
 from ucverify.audit.states import whole_hours
 from ucverify.model.case import Case
@@ -39,7 +40,7 @@ def _follows_the_points(unit: Unit) -> bool:
     """The solvers' curve may pass below a dent, but nowhere above the stated one."""
     hull_mw, hull_cost = np.transpose(unit.cost_curve)
     mw = np.array([point[0] for point in unit.cost_points])
-    stated = fuel_cost(unit, mw)
+    stated = cost_without_ripple(replace(unit, by_period=None), mw)
     below = stated - np.interp(mw, hull_mw, hull_cost)
     noise = 1e-9 * np.abs(stated).max()
     return bool(below.min() >= -noise and below.max() <= solvers_discount(unit) + noise)

@@ -165,6 +165,8 @@ def _gap(verdict: Verdict) -> Iterator[Check]:
     words = f"{gap:.4%} above the bound"
     if by_dispatch is not None and by_commitment is not None:
         is_best = verdict.redispatch.status == "optimal"
+        if verdict.optimum is not None:  # what is left between it and the bound is nobody's loss
+            by_commitment = max((verdict.redispatch_cost or 0.0) - verdict.optimum, 0.0)
         words += (
             f": {'' if is_best else 'at least '}{money(by_dispatch, verdict.cost)} lost by the dispatch + "
             f"{'' if is_best and verdict.optimum is not None else 'at most '}"

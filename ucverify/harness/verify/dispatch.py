@@ -114,8 +114,9 @@ def dispatch_commitment(
         solver == "cvxpy"
         and solution.status in ("failed", "feasible")
         and solution.solver != "cvxpy:CLARABEL"
+        and not (solution.audited and "storage-modes" in case.features)  # the modes leave the gap, not HiGHS
     ):
-        second = dispatch_commitment(case, on, "cvxpy:CLARABEL", weights)
+        second = dispatch_commitment(case, on, "cvxpy:CLARABEL", weights, start=start)
         if second.audited or not solution.audited:
             return replace(
                 second, message="HiGHS's answer did not stand up to the audit; this one is Clarabel's"

@@ -7,7 +7,7 @@ import numpy as np
 
 from ucverify.audit.costs import marginal_costs
 from ucverify.audit.judge import audit
-from ucverify.harness.verify.claimed_cost import is_between
+from ucverify.harness.verify.claimed_cost import exceeds, is_between
 from ucverify.harness.verify.examination import Examination
 from ucverify.harness.verify.rounding import ROUNDING_SHARE
 from ucverify.harness.verify.slips import name_the_slip
@@ -38,6 +38,8 @@ def notes_on_schedule(examination: Examination, claimed: float | None, claim: st
     if claimed is not None and claim == "confirmed" and examination.schedule:
         cost = examination.schedule.audit.cost
         if is_between(case, claimed, cost, cost):
+            if claimed % 1 == 0 and exceeds(case, abs(claimed - cost) + abs(cost) - 0.005, abs(cost)):
+                yield f"The claim was taken as rounded to the dollar: the schedule costs {money(cost)}."
             return
         if examination.finding.rests_on == "tolerance":
             yield "The claim rests on the tolerance: it is near the table's cost, but not that cost itself."

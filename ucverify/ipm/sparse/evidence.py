@@ -9,6 +9,7 @@ from ucverify.model.answers import Iteration
 from ucverify.model.arrays import Floats
 
 ROUND_OFF = 1e-15
+_FLAT = 1e-13  # of its terms: what a row or the curvature may change by along a direction of endless descent
 
 
 def _largest(values: Floats) -> float:
@@ -90,10 +91,10 @@ class Evidence:
                 return False
             drift = np.where(np.isfinite(problem.limits), problem.rows @ ray, 0.0)
             drift[problem.equalities :] = np.maximum(drift[problem.equalities :], 0.0)
-            stays_inside = (np.abs(drift) <= 1e-9 * (self._row_sizes @ np.abs(ray))).all()
+            stays_inside = (np.abs(drift) <= _FLAT * (self._row_sizes @ np.abs(ray))).all()
             if (
                 stays_inside
-                and (np.abs(problem.hessian @ ray) <= 1e-9 * (self._hessian_sizes @ np.abs(ray))).all()
+                and (np.abs(problem.hessian @ ray) <= _FLAT * (self._hessian_sizes @ np.abs(ray))).all()
             ):
                 return True
         return False
