@@ -191,10 +191,11 @@ def test_steps_that_lead_nowhere_are_called_a_stall(monkeypatch):
 @pytest.mark.parametrize(
     ("arguments", "optimum"),
     [
+        ({"P": None, "q": [1, 0], "G": [[-1, 1], [1e9 - 1, -1e9]], "h": [-1, 0], "lb": [0, 0]}, 1e9),
         ({"P": None, "q": [-1, 0], "G": [[1, -1], [1 - 1e9, 1e9]], "h": [0, 1e9], "lb": [0, 0]}, -1e9),
         ({"P": [[1, 1], [1, 1 + 1e-10]], "q": [0, -1]}, -5e9),
     ],
 )
-def test_a_direction_that_is_nearly_flat_is_not_unbounded(arguments, optimum):
+def test_what_is_nearly_a_ray_proves_nothing(arguments, optimum):
     result = solve_qp(**arguments)
     assert result.status == "failed" or result.objective == pytest.approx(optimum, rel=1e-5)

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from ucverify.api.arguments import require_number
 from ucverify.formats.adjusting import with_all_on, with_every_outage, with_one_hour, with_reserve
@@ -17,6 +17,7 @@ from ucverify.formats.case_tables.options import (
     parse_map,
 )
 from ucverify.formats.loader import CaseLike, read_case
+from ucverify.formats.pypsa_network.live import is_live
 from ucverify.model.case import Case
 from ucverify.model.errors import InputError, suggest
 from ucverify.model.rules import CHOICES
@@ -99,7 +100,9 @@ def load_case(
 
 def case_sources(cases: CaseLike | Iterable[CaseLike] | None) -> list[CaseLike]:
     """One case or several as a list; the thesis's three systems if there is none."""
-    return [cases] if isinstance(cases, Case | str | os.PathLike) else list(cases or THESIS_SYSTEMS)
+    if isinstance(cases, Case | str | os.PathLike) or is_live(cases):
+        return [cast(CaseLike, cases)]
+    return list(cast(Iterable[CaseLike], cases or THESIS_SYSTEMS))
 
 
 def load_beside_tables(

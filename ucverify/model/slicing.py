@@ -19,7 +19,7 @@ def cut_to_hours(case: Case, hours: slice, **changes: Any) -> Case:
             if (buses, lines) == (network.buses, network.lines)
             else replace(network, buses=buses, lines=lines)
         )
-    groups = {
+    groups: dict[str, Any] = {
         name: tuple(_cut(each, hours) for each in changes.pop(name, getattr(case, name)))
         for name in ("renewables", "storage", "links", "flexible_loads", "reserves")
     }
@@ -27,8 +27,12 @@ def cut_to_hours(case: Case, hours: slice, **changes: Any) -> Case:
         replace(unit, by_period=_cut(unit.by_period, hours)) if unit.by_period else unit
         for unit in changes.pop("units", case.units)
     )
-    own = _cut_series(case, hours) | {"demand": case.demand[hours], "reserve": case.reserve[hours]}
-    return replace(case, **own | groups | {"units": units, "network": network} | changes)
+    own: dict[str, Any] = _cut_series(case, hours) | {
+        "demand": case.demand[hours],
+        "reserve": case.reserve[hours],
+    }
+    own |= groups | {"units": units, "network": network}
+    return replace(case, **own | changes)
 
 
 def _cut(element: Any, hours: slice) -> Any:

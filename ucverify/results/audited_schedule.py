@@ -90,7 +90,7 @@ class Result:
         return hour_table(flows, (line.name for line in self.case.lines), "line")
 
     def _json(self, names: str) -> dict[str, Any]:
-        content = {"case": self.case.name, "rules": asdict(self.case.rules)}
+        content: dict[str, Any] = {"case": self.case.name, "rules": asdict(self.case.rules)}
         content |= {name: getattr(self, name) for name in names.split()}
         content["penalties"] = list(map(asdict, self.penalties))
         return content | {"violations": list(map(asdict, self.violations)), "notes": list(self.notes)}

@@ -9,7 +9,8 @@ from ucverify.model.answers import Iteration
 from ucverify.model.arrays import Floats
 
 ROUND_OFF = 1e-15
-_FLAT = 1e-13  # of its terms: what a row or the curvature may change by along a direction of endless descent
+# The share of its terms below which a sum along a ray counts as 0. Real data may cancel no better than 3e-11.
+_CANCELLED, _FLAT = 1e-9, 1e-13
 
 
 def _largest(values: Floats) -> float:
@@ -17,8 +18,9 @@ def _largest(values: Floats) -> float:
 
 
 class Evidence:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, *, strict: bool = False) -> None:
         self.problem = problem
+        self._cancelled = _FLAT if strict else _CANCELLED
         self._limits = np.where(np.isfinite(problem.limits), problem.limits, 0.0)
         self._lower = np.where(np.isfinite(problem.lower), problem.lower, 0.0)
         self._upper = np.where(np.isfinite(problem.upper), problem.upper, 0.0)
@@ -76,7 +78,9 @@ class Evidence:
             if not margin > 1e-9 * (np.abs(weights) @ self.row_floor + np.abs(combined) @ np.abs(corner)):
                 return None
             unbounded = np.isinf(np.where(combined > 0, problem.lower, problem.upper))
-            if (np.abs(combined) <= 1e-9 * (self._column_sizes @ np.abs(weights)))[unbounded].all():
+            if (np.abs(combined) <= self._cancelled * (self._column_sizes @ np.abs(weights)))[
+                unbounded
+            ].all():
                 return weights
         return None
 

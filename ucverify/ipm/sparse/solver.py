@@ -75,7 +75,8 @@ def solve_qp(
         if value not in choices:
             raise InputError(f"{name}: unknown value '{value}'; {suggest(value, choices)}")
     problem = read_problem(P, q, G, h, A, b, lb, ub)
-    outcome = solve_problem(problem, Settings(method, start, max_iterations, deadline=deadline))
+    settings = Settings(method, start, max_iterations, deadline=deadline)
+    outcome = _unless_disproved(solve_problem(problem, settings), problem, settings)
     point, history = outcome.point, tuple(outcome.history)
     if outcome.stop is not Stop.CONVERGED or point is None:
         return QPResult(status=outcome.status, history=history, message=outcome.stop.value)
@@ -98,6 +99,16 @@ def solve_problem(problem: Problem, settings: Settings) -> Outcome:
     evidence = Evidence(problem)
     with np.errstate(all="ignore"):  # diverging iterates overflow, and the loop tests for that
         return _decide(evidence, settings) if (problem.lower < problem.upper).any() else _all_fixed(evidence)
+
+
+def _unless_disproved(outcome: Outcome, problem: Problem, settings: Settings) -> Outcome:
+    """A Farkas ray that only nearly cancels leaves room for a far solution; one more run looks for it."""
+    if outcome.stop is not Stop.INFEASIBLE or outcome.ray is None or (problem.lower == problem.upper).all():
+        return outcome
+    strict = Evidence(problem, strict=True)
+    with np.errstate(all="ignore"):
+        second = outcome if strict.farkas_ray(outcome.ray) is not None else run(strict, settings)
+    return second if second.stop is Stop.CONVERGED else outcome
 
 
 def _all_fixed(evidence: Evidence) -> Outcome:
