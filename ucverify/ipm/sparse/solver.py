@@ -103,11 +103,12 @@ def solve_problem(problem: Problem, settings: Settings) -> Outcome:
 
 def _unless_disproved(outcome: Outcome, problem: Problem, settings: Settings) -> Outcome:
     """A Farkas ray that only nearly cancels leaves room for a far solution; one more run looks for it."""
-    if outcome.stop is not Stop.INFEASIBLE or outcome.ray is None or (problem.lower == problem.upper).all():
+    ray = outcome.farkas_ray
+    if outcome.stop is not Stop.INFEASIBLE or ray is None or (problem.lower == problem.upper).all():
         return outcome
     strict = Evidence(problem, strict=True)
     with np.errstate(all="ignore"):
-        second = outcome if strict.farkas_ray(outcome.ray) is not None else run(strict, settings)
+        second = outcome if strict.farkas_ray(ray) is not None else run(strict, settings)
     return second if second.stop is Stop.CONVERGED else outcome
 
 
