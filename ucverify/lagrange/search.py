@@ -27,6 +27,8 @@ _THOROUGH = [
     (3e-4, 80),
     (3e-5, 60),
 ]
+# These come first in operators' models, where a price may have to climb to a penalty far above any fuel cost.
+_COARSE = [(3.0, 40), (1.0, 40), (0.3, 40)]
 _QUICK = [(0.05, 12), (0.01, 14), (0.002, 14)]
 _NETWORK_PASSES = 3  # relieving one line overloads others, which get their prices in the next pass
 _PATIENCE = 8  # evaluations, in which a round must gain
@@ -47,7 +49,8 @@ def find_prices(case: Case, time_limit: float | None = None, *, quick: bool = Fa
     prices, typical = _merit_order_prices(dual, case)
     best, (highest, breaches) = dual.proof_prices(prices), dual(prices, _SHARP * typical)
     passes = _NETWORK_PASSES if case.lines else 1
-    for blur, evaluations in _QUICK if quick else [each for each in _THOROUGH for _ in range(passes)]:
+    rounds = _COARSE + _THOROUGH if case.features & OPERATIONS else _THOROUGH
+    for blur, evaluations in _QUICK if quick else [each for each in rounds for _ in range(passes)]:
         if time.perf_counter() > deadline:
             break
         prices, breaches = dual.review(prices, breaches, blur * typical)
