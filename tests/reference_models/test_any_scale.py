@@ -169,7 +169,7 @@ def test_a_shortfall_is_found_down_to_the_tolerance(power, on):
     missing = fits.scale.tolerance / 2
     assert find_shortfalls(fits, on, 60).shortfalls == []
     shortfalls, proven, commitment = find_shortfalls(replace(fits, demand=[200 * power + missing]), on, 60)
-    assert shortfalls == [("shortage", "system", 1, pytest.approx(missing, rel=1e-3, abs=0))]
+    assert shortfalls == [("shortage", "system", 1, pytest.approx(missing, rel=1e-3, abs=0), "")]
     assert proven
     assert commitment.all()
 
@@ -178,7 +178,7 @@ def test_a_shortfall_is_found_down_to_the_tolerance(power, on):
 def test_shortfalls_beside_wide_units(limit):
     units = [unit(p_max=limit, bus=1), grid(limit, bus=1)]
     case = case_of(units, [50], network=network_of({1: 0, 2: 1}, (1, 2, 0.1, {"limit_mw": 30})))
-    assert find_shortfalls(case, None, 60)[:2] == ([("line", "1", 1, pytest.approx(20))], True)
+    assert find_shortfalls(case, None, 60)[:2] == ([("line", "1", 1, pytest.approx(20), "")], True)
 
 
 @pytest.mark.parametrize("seed", [*range(1, 7), *(pytest.param(each, marks=slow) for each in range(7, 90))])
