@@ -79,7 +79,7 @@ def test_dispatch_is_global_and_has_prices():
 
 
 def test_a_shortfall_explains_the_improvement(tmp_path):
-    verdict = checked(tmp_path, lossy(), "100.00", "10.00", claimed_cost=1200, claimed_loss=10)
+    verdict = checked(tmp_path, lossy(), "100.00", "10.00", claimed_cost=1200, claimed_loss=10.1)
     assert (verdict.feasible, verdict.claim, verdict.loss) == (False, "impossible", pytest.approx(10.5))
     assert verdict.shortfall_cost == pytest.approx(10 * (BALANCED - 100), rel=1e-2)
     assert "undercuts the proven bound by 6.2" in line(verdict, "shortfall").detail

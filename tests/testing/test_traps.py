@@ -11,6 +11,7 @@ from tests.support import all_on, near
 from ucverify.harness.runner.registry import find_solver
 from ucverify.harness.runner.solver_call import attempt
 from ucverify.harness.verify.known_bounds import known_bound
+from ucverify.model.features import FIRST_RELEASE
 from ucverify.testing.bench import Bench, judge_run
 from ucverify.testing.traps import MANY_OPTIMA, TRAPS
 
@@ -122,7 +123,7 @@ def test_every_trap_has_a_flawed_solver():
 
 def test_only_two_features_have_no_trap():
     trapped = {feature for trap in TRAPS.values() for feature in trap.case.features}
-    assert set(ucverify.Evaluator.ucverify_features) - trapped == {"negative-output", "unlimited-output"}
+    assert FIRST_RELEASE - trapped == {"negative-output", "unlimited-output"}
 
 
 @pytest.mark.parametrize(("name", "solver", "words"), FLAWS, ids=[each[0] for each in FLAWS])
