@@ -9,7 +9,7 @@ import pytest
 from tests.support import all_on, case_of, unit
 from ucverify import Losses
 from ucverify.audit.certificate import certify
-from ucverify.audit.costs import fuel_cost, marginal_cost
+from ucverify.audit.fuel import fuel_cost, marginal_cost
 from ucverify.audit.impossibility import case_faults
 from ucverify.audit.judge import audit
 from ucverify.model.schedule import Multipliers

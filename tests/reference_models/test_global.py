@@ -20,7 +20,7 @@ from reference_models.nonconvex.symmetry import ranked_units
 from reference_models.working.problem import problem_of
 from tests.support import all_on, case_of, needs_data, triangle, unit
 from ucverify import Losses, Renewable
-from ucverify.audit.costs import fuel_cost
+from ucverify.audit.fuel import fuel_cost
 from ucverify.audit.judge import audit
 from ucverify.model.errors import UnsupportedError
 from ucverify.model.schedule import Weights

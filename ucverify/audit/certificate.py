@@ -8,7 +8,8 @@ and the modes of storage can leave a gap that no multipliers close.
 
 import numpy as np
 
-from ucverify.audit.costs import fuel_cost, resource_prices
+from ucverify.audit.costs import resource_prices
+from ucverify.audit.fuel import fuel_cost
 from ucverify.audit.judge import check_constraints, new_ledger
 from ucverify.audit.lagrangian import PricedConstraints
 from ucverify.audit.output import output_range

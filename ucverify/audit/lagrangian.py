@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ucverify.audit.by_period import of_unit
-from ucverify.audit.costs import cost_without_ripple, fuel_cost, knots, marginal_cost, slope_without_ripple
+from ucverify.audit.fuel import cost_without_ripple, fuel_cost, knots, marginal_cost, slope_without_ripple
 from ucverify.audit.zones import depth_in_zones
 from ucverify.model.arrays import Bools, Floats
 from ucverify.model.unit import Unit

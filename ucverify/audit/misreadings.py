@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ucverify.audit.costs import cost_without_ripple, dent
+from ucverify.audit.fuel import cost_without_ripple, dent
 from ucverify.audit.reading import reading_of
 from ucverify.audit.states import whole_hours
 from ucverify.model.case import Case

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ucverify.audit.by_period import of_unit, table
-from ucverify.audit.costs import fuel_cost, knots, marginal_cost
+from ucverify.audit.fuel import fuel_cost, knots, marginal_cost
 from ucverify.audit.output import unit_limits
 from ucverify.audit.ramps import ramps_by_period
 from ucverify.audit.reading import Reading

@@ -11,7 +11,7 @@ from ucverify.audit.costs import marginal_costs
 from ucverify.audit.lines import normal_limits
 from ucverify.harness.verify.convex_part import has_convex_losses, smoothed
 from ucverify.harness.verify.dispatch import dispatch_commitment
-from ucverify.harness.verify.prices import ValidMultipliers
+from ucverify.harness.verify.valid_multipliers import ValidMultipliers
 from ucverify.model.arrays import Bools
 from ucverify.model.case import Case
 from ucverify.model.errors import UndecidedError

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from ucverify.audit.costs import dent
+from ucverify.audit.fuel import dent
 from ucverify.audit.lines import line_title
 from ucverify.audit.ramps import ramp_limits
 from ucverify.audit.zones import joined_zones

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ucverify.audit.costs import dent
+from ucverify.audit.fuel import dent
 from ucverify.audit.reading import reading_of
 from ucverify.model.case import Case
 

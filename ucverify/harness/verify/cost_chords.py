@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ucverify.audit.costs import fuel_cost, is_bumpy, knots, resource_prices, valve_points
+from ucverify.audit.costs import resource_prices
+from ucverify.audit.fuel import fuel_cost, is_bumpy, knots, valve_points
 from ucverify.audit.reading import reading_of
 from ucverify.harness.verify.nearby import Moves
 from ucverify.model.arrays import Bools, Floats

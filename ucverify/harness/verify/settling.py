@@ -3,7 +3,7 @@
 import threading
 from typing import NamedTuple
 
-from ucverify.audit.costs import dent
+from ucverify.audit.fuel import dent
 from ucverify.harness.verify.dispatch import settled_dispatch
 from ucverify.harness.verify.infeasibility import explain
 from ucverify.model.answers import DEFAULT_GAP

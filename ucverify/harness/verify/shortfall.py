@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ucverify.audit.costs import slope_without_ripple
+from ucverify.audit.fuel import slope_without_ripple
 from ucverify.audit.reading import Operation, reading_of
 from ucverify.harness.verify.convex_part import smoothed
 from ucverify.harness.verify.dispatch import dispatch_commitment
