@@ -12,7 +12,7 @@ from reference_models.working.fuel import Fuel
 
 def linear_fuel_cost(block: UnitBlock) -> Any:
     """All but quadratic·extra²."""
-    if block.unit.fuels or not block.steady:
+    if block.unit.fuels:
         return sum(length * _in_hour(block, hour) for hour, length in enumerate(block.lengths))
     fuel, origin = (block.tied and block.unit.dented) or block.unit.fuel, block.origin
     at_origin = float(fuel.cost(origin)) * block.over_time(block.on)
@@ -47,7 +47,7 @@ def _pieces(block: UnitBlock, fuel: Fuel) -> Any:
     for at, (left, right) in enumerate(pairwise(ends)):
         pieces.append(block.variables(f"piece{at}", block.count * (right - left)))
         cost += fuel.slopes[fuel.segment(left)] * block.over_time(pieces[-1])
-        rising, falling = out_of_reach(block, left - unit.p_min, right - left)
+        rising, falling = out_of_reach(block, left - unit.p_min, right - left) if block.steady else ([], [])
         for hour in block.hours:
             cap(block, pieces[-1][hour], hour, right - left, rising, falling)
     for hour in block.hours:
