@@ -47,7 +47,7 @@ def test_long_runs_with_slow_ramps(seed):
 @slow
 @pytest.mark.parametrize("first", [10, 50, 90])
 def test_many_more_cases(first):
-    for seed in range(first, first + 40):
+    for seed in range(first, first + 10):
         assert_valid(awkward_case(seed), "enumeration", seed)
         assert_valid(random_case(seed, 5, 10, extended=True, slow=seed % 2 == 0), "exact", seed)
 

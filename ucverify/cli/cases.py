@@ -25,9 +25,10 @@ def cases(
     from ucverify.api.cases import load_case
     from ucverify.formats.bundled import BUNDLED
     from ucverify.formats.case_tables.writer import write_case
-    from ucverify.harness.verify.case_notes import notes_on
 
     if case is not None:
+        from ucverify.harness.verify.case_notes import notes_on  # brings SciPy, which the list does not need
+
         loaded = load_case(case, **case_options)
         write_case(loaded, out := out or Path(f"my-{loaded.name}"))
         notes = notes_on(loaded)
