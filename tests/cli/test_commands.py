@@ -39,6 +39,7 @@ def test_export_solve_check_and_dispatch(tmp_path):
     )
 
 
+@slow
 def test_the_published_schedule_on_one_screen():
     result = run_cli("check", "ieee24", PUBLISHED_SCHEDULE, "--claimed-cost", 759_572.83)
     assert result.returncode == 1

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import ucverify
-from tests.support import pair, triangle
+from tests.support import pair, slow, triangle
 from ucverify import Answer
 from ucverify.harness.runner import registry
 from ucverify.harness.study import cross_check as agreement
@@ -67,6 +67,7 @@ def test_every_liar_fails_and_the_rest_go_on():
     assert list(comparison.summary.hit_rate[:4]) == [1, 1, 1, 0]
 
 
+@slow
 def test_a_hang_is_a_failed_row():
     runs = ucverify.compare(pair(), {"hangs": lambda case: time.sleep(999)}, time_limit=1, jobs=1).runs
     assert list(runs.status) == ["optimal", "failed"]

@@ -71,8 +71,9 @@ def calls(tmp_path):
 
 @pytest.mark.parametrize(
     ("stop", "jobs", "status"),
-    [(signal.SIGINT, 2, 130), pytest.param(signal.SIGKILL, 1, -signal.SIGKILL, marks=slow)],
+    [(signal.SIGINT, 2, 130), (signal.SIGKILL, 1, -signal.SIGKILL)],
 )
+@slow
 def test_the_same_command_resumes(tmp_path, study, stop, jobs, status):
     with running(
         command(*study, "--jobs", jobs),

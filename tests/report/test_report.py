@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import ucverify
-from tests.support import pair, run_cli, unit
+from tests.support import pair, run_cli, slow, unit
 from ucverify.report.writer import write_report
 from ucverify.results.results_file import read_results
 
@@ -48,6 +48,7 @@ def test_files_and_redrawing(report, tmp_path):
     assert (tmp_path / "index.html").read_text() == (report / "index.html").read_text()
 
 
+@slow
 def test_the_page_in_chromium(report, tmp_path):
     browser = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
     if browser is None:
