@@ -9,12 +9,13 @@ import shutil
 
 import pytest
 
-from tests.support import ROOT, run_cli
+from tests.support import ROOT, run_cli, slow
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLE = re.compile(r"(<!-- tested -->\n```(?:sh|console)|```python)\n(.*?)```", re.DOTALL)
 
 
+@slow
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if EXAMPLE.search(page.read_text())], ids=lambda page: page.name
 )
