@@ -10,7 +10,7 @@ import ucverify
 from benchmarks.operations_generated import operations_case
 from tests.support import case_of, pair, triangle, unit
 from ucverify import Line, ReserveProduct, Storage
-from ucverify.model.features import FEATURES
+from ucverify.model.feature_table import FEATURES
 from ucverify.model.slicing import cut_to_hours
 
 

@@ -23,7 +23,8 @@ from ucverify import (
 )
 from ucverify.audit import certificate, judge
 from ucverify.ga.memetic import solver as ga
-from ucverify.model.features import CORE, FEATURES, FIRST_RELEASE, Feature
+from ucverify.model.feature_table import CORE, FEATURES, Feature
+from ucverify.model.features import FIRST_RELEASE
 from ucverify.model.rules import CHOICES
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from ucverify.model.arrays import Floats, Ints
 from ucverify.model.case_faults import faults_of
 from ucverify.model.errors import refuse_faults
-from ucverify.model.features import features_of
+from ucverify.model.feature_table import features_of
 from ucverify.model.losses import Losses
 from ucverify.model.network import Line, Network
 from ucverify.model.reserves import ReserveProduct
