@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ucverify.harness.runner.solver_call import Attempt
-from ucverify.harness.verify.claimed_cost import cents, exceeds
+from ucverify.harness.verify.claimed_cost import cents, exceeds, misstates
 from ucverify.harness.verify.known_bounds import known_bound
 from ucverify.harness.verify.schedule import check_schedule
 from ucverify.model.case import Case
@@ -78,10 +78,8 @@ def _cheapest(verdict: Verdict) -> float | None:
 
 
 def _false_cost(verdict: Verdict, claim: Attempt) -> Iterator[Check]:
-    case, stated, cost = verdict.case, claim.cost, verdict.cost
-    if stated is None or cost is None:
-        return
-    if exceeds(case, stated - cents(stated), cost) or exceeds(case, cost, stated + cents(stated)):
+    stated, cost = claim.cost, verdict.cost
+    if stated is not None and cost is not None and misstates(verdict.case, stated, cost):
         yield Check("stated cost", False, f"claims {money(stated)} for a schedule that costs {money(cost)}")
 
 

@@ -27,6 +27,12 @@ def cents(figure: float) -> float:
     return min(printed_digits(figure), 0.005)
 
 
+def misstates(case: Case, stated: float, cost: float, discount: float = 0.0) -> bool:
+    """Whether a solver's figure is not the `cost` of its schedule. It may be too low by `discount`."""
+    rounding = cents(stated)
+    return exceeds(case, stated - rounding, cost) or exceeds(case, cost, stated + rounding + discount)
+
+
 def is_below(case: Case, claimed: float, cost: float) -> bool:
     return exceeds(case, cost, claimed + printed_digits(claimed))
 

@@ -8,7 +8,7 @@ from ucverify.audit.judge import audit_commitment
 from ucverify.audit.misreadings import misreadings, solvers_discount
 from ucverify.harness.runner.solver_call import Attempt
 from ucverify.harness.runner.task import Task
-from ucverify.harness.verify.claimed_cost import cents, exceeds
+from ucverify.harness.verify.claimed_cost import cents, exceeds, misstates
 from ucverify.harness.verify.dispatch import dispatch_commitment, settled_dispatch
 from ucverify.harness.verify.global_dispatch import with_proof
 from ucverify.harness.verify.tidying import tidied_and_audited
@@ -69,9 +69,8 @@ def _judge_schedule(task: Task, claim: Attempt, bare: Solution, *, redispatch: b
         )
     if violations := schedule.audit.violations:
         return replace(failed(bare, f"its schedule is infeasible: {violations[0]}"), violations=violations)
-    is_local = best is None and bool(
-        case.features & LOCAL_OPTIMA
-    )  # a global search for each run takes too long
+    # A global search for each run takes too long.
+    is_local = best is None and bool(case.features & LOCAL_OPTIMA)
     if best is None and redispatch:
         best = (
             dispatch_commitment(case, on, start=schedule.output) if is_local else settled_dispatch(case, on)
@@ -92,10 +91,7 @@ def _false_claim(task: Task, claim: Attempt, solution: Solution) -> str | None:
     if claim.cost is not None:
         hours_on = np.sum(claim.on or 0, axis=1) * (task.packed is None)
         discount = sum(solvers_discount(unit) * hours for unit, hours in zip(case.units, hours_on))
-        rounding = cents(claim.cost)
-        if exceeds(case, claim.cost - rounding, cost) or exceeds(
-            case, cost, claim.cost + rounding + discount
-        ):
+        if misstates(case, claim.cost, cost, discount):
             return f"claims a cost of {money(claim.cost)} for a schedule that costs {money(cost)}"
     own = solution.firm_cost if task.proves else cost
     if claim.bound is not None and own is not None and _is_above(task, claim.bound, own):
