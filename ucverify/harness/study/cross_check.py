@@ -9,7 +9,7 @@ import numpy as np
 from ucverify.audit.by_period import of_unit
 from ucverify.audit.costs import marginal_costs
 from ucverify.audit.lines import normal_limits
-from ucverify.harness.verify.convex_part import has_convex_losses, smoothed
+from ucverify.harness.verify.convex_part import convex_part
 from ucverify.harness.verify.dispatch import dispatch_commitment
 from ucverify.harness.verify.valid_multipliers import ValidMultipliers
 from ucverify.model.arrays import Bools
@@ -33,7 +33,7 @@ Problems = Iterable[tuple[Case, Bools]]
 
 def cross_check(case: Case, feasible: list[Solution], around: Bools, reference: str) -> list[Agreement]:
     """On each solver's commitments and on random ones. Large cases get fewer, to take about as long."""
-    case = with_dents_bridged(case)
+    case = convex_part(case)
     rng, size = np.random.default_rng(0), len(case.generators) + len(case.lines)
     horizons = int(np.clip(15_000 // (size * case.hours), 1, 10))
     commitments: dict[str, dict[bytes, Bools]] = {}
@@ -51,11 +51,6 @@ def cross_check(case: Case, feasible: list[Solution], around: Bools, reference: 
         compare_dispatches("random horizons", random_horizons(case, around, horizons, rng), "ipm", reference),
         compare_dispatches("random hours, compiled path", hours, "ipm:hourly", reference),
     ]
-
-
-def with_dents_bridged(case: Case) -> Case:
-    """The convex part of the case, which is where both witnesses can be certified."""
-    return smoothed(case if has_convex_losses(case) else replace(case, losses=None))
 
 
 def random_hours(case: Case, count: int, rng: np.random.Generator) -> Iterator[tuple[Case, Bools]]:

@@ -7,11 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ucverify.audit.states import may_be_on
-from ucverify.harness.study.cross_check import cut_to_hours, random_horizons, random_hours, with_dents_bridged
+from ucverify.harness.study.cross_check import random_horizons, random_hours
+from ucverify.harness.verify.convex_part import convex_part
 from ucverify.harness.verify.solve import solve_with_any
 from ucverify.model.arrays import Bools
 from ucverify.model.case import Case
 from ucverify.model.features import NON_CONVEX, OPERATIONS
+from ucverify.model.slicing import cut_to_hours
 
 _COMMITMENT_SECONDS = 30.0
 _COMMITMENT_GAP = 0.01  # any good commitment will do, even one that was chosen without the losses
@@ -51,14 +53,12 @@ def problems_of(case: Case) -> Iterator[Problem]:
 
 def _comparable(case: Case) -> Case:
     """Neither dispatch takes losses together with the features of operators' models."""
-    return with_dents_bridged(
-        replace(case, losses=None) if case.losses and case.features & OPERATIONS else case
-    )
+    return convex_part(replace(case, losses=None) if case.losses and case.features & OPERATIONS else case)
 
 
 def notes_on_what_is_left_out(case: Case, agreed_on: list[Case]) -> Iterator[str]:
     """`agreed_on` holds the problems on which some solver confirmed a dispatch."""
-    convex, kept = with_dents_bridged(case).features, _comparable(case).features
+    convex, kept = convex_part(case).features, _comparable(case).features
     left_out = (case.features - convex) & NON_CONVEX
     if names := sorted("losses, whose B is indefinite" if each == "losses" else each for each in left_out):
         yield (

@@ -11,6 +11,11 @@ from ucverify.model.case import Case
 from ucverify.model.unit import Unit
 
 
+def convex_part(case: Case) -> Case:
+    """Smoothed, and without losses that are not convex. There both witnesses can be certified."""
+    return smoothed(case if has_convex_losses(case) else replace(case, losses=None))
+
+
 def smoothed(case: Case) -> Case:
     """No valve points, zones, dents or storage modes. Every schedule stays feasible, and costs no more."""
     units = tuple(map(_smoothed_unit, case.units))
