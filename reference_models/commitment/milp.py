@@ -9,18 +9,15 @@ from typing import Any
 
 import highspy
 import numpy as np
-import pyomo.environ as pyo
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy import sparse
 
 from reference_models.commitment.deadline import Deadline
+from reference_models.commitment.standard_form import standard_form
 from ucverify.model.arrays import Floats, Ints
 
 Status = highspy.HighsModelStatus
 _TIGHTEST_TOLERANCE = 1e-9
-_LEAST_SECONDS = 0.01
-_WHOLE = 1e-6
-_FEW_NODES = 200
+LEAST_SECONDS = 0.01
 
 
 class RefusedError(RuntimeError):
@@ -30,21 +27,15 @@ class RefusedError(RuntimeError):
 class Milp:
     def __init__(self, model: Any, objective: Any, withheld: dict[Any, int]) -> None:
         """Rows in `withheld` stay out until `add_violated_rows` finds one with the same number violated."""
-        model.cost.deactivate()
-        model.linear_objective = pyo.Objective(expr=objective)
-        form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
-        self._column = {id(variable): at for at, variable in enumerate(form.columns)}
-        self._rows, sense = sparse.csr_array(form.A), np.array([row.bound_type for row in form.rows])
-        self._low, self._high = np.where(sense > 0, -np.inf, form.rhs), np.where(sense < 0, np.inf, form.rhs)
-        self._family = np.array([withheld.get(row.constraint, -1) for row in form.rows])
-        self.integers = np.flatnonzero([variable.is_integer() for variable in form.columns]).astype(np.int32)
+        form = standard_form(model, objective)
+        self._column = {id(variable): at for at, variable in enumerate(form.variables)}
+        self._rows, self._low, self._high, self.integers = form.rows, form.low, form.high, form.integers
+        self._family = np.array([withheld.get(constraint, -1) for constraint in form.constraints])
+        self._row_tolerance = 1e-7
         self.highs = highspy.Highs()
         self.highs.silent()
-        lower, upper = np.array([variable.bounds for variable in form.columns], dtype=float).T
-        lower, upper = np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
-        self.add_columns(form.c.toarray()[0], lower, upper)
-        self._row_tolerance = 1e-7
-        self.highs.changeObjectiveOffset(float(form.c_offset[0]))
+        self.add_columns(form.cost, form.lower, form.upper)
+        self.highs.changeObjectiveOffset(form.offset)
         present = self._family < 0
         self.add_rows(self._rows[present], self._low[present], self._high[present])
 
@@ -101,70 +92,17 @@ class Milp:
         )
         return was_loose
 
-    def start_from(self, solution: Floats, deadline: Deadline) -> None:
-        """Keeps the integers and solves for the rest, since rows have been added.
-
-        HiGHS would do that itself, but counts all its earlier solves against the time left for it.
-        """
-        completed = self.completed(self.integers, np.rint(solution[self.integers]), deadline)
-        if completed is not None:
-            start = highspy.HighsSolution()
-            start.col_value = completed.tolist()
-            self.highs.setSolution(start)
-
-    def completed(self, columns: Ints, values: Floats, deadline: Deadline) -> Floats | None:
-        """The best solution of the LP that has these values, if one is found."""
-        fixed, lp = highspy.Highs(), self.highs.getLp()
-        if (values < np.array(lp.col_lower_)[columns]).any() or (
-            values > np.array(lp.col_upper_)[columns]
-        ).any():
-            return None
-        fixed.silent()
-        fixed.passModel(lp)
-        fixed.changeColsIntegrality(
-            len(self.integers), self.integers, np.zeros(len(self.integers), dtype=np.uint8)
-        )
-        fixed.changeColsBounds(len(values), columns.astype(np.int32), values, values)
-        fixed.setOptionValue("time_limit", max(deadline.seconds_left, _LEAST_SECONDS))
-        fixed.run()
-        return np.array(fixed.getSolution().col_value) if fixed.getModelStatus() == Status.kOptimal else None
-
-    def rounded(self, relaxed: Floats, gap: float, deadline: Deadline) -> Floats | None:
-        """A good solution that keeps the whole values of a solution of the LP, if one is found."""
-        values = relaxed[self.integers]
-        is_whole = np.abs(values - np.rint(values)) < _WHOLE
-        columns, values = self.integers[is_whole], np.rint(values[is_whole])
-        rest = highspy.Highs()
-        rest.silent()
-        rest.passModel(self.highs.getLp())
-        rest.changeColsBounds(len(columns), columns, values, values)
-        rest.setOptionValue("mip_rel_gap", gap)
-        rest.setOptionValue("mip_max_nodes", _FEW_NODES)
-        rest.setOptionValue("time_limit", max(deadline.seconds_left, _LEAST_SECONDS))
-        rest.cbMipInterrupt += lambda event: event.interrupt(deadline.interrupted)
-        rest.run()
-        return _solution_of(rest)
-
-    def maximise_within_cost(self, columns: Ints, most: float) -> None:
-        """The objective becomes the row cost ≤ `most`, and minus the sum of `columns` takes its place."""
-        lp = self.highs.getLp()
-        cost = np.array(lp.col_cost_)
-        self.add_rows(sparse.csr_array(cost[None, :]), np.array([-np.inf]), np.array([most - lp.offset_]))
-        everything = np.arange(len(cost), dtype=np.int32)
-        self.highs.changeColsCost(len(cost), everything, -1.0 * np.isin(everything, columns))
-        self.highs.changeObjectiveOffset(0.0)
-
     def run(self, deadline: Deadline, *, relaxed: bool = False) -> Any:
         """HiGHS holds an LP to the time of all its solves together, and a MILP to this one's."""
         used = self.highs.getRunTime() if relaxed else 0
-        self.set_options(time_limit=max(deadline.seconds_left, _LEAST_SECONDS) + used)
+        self.set_options(time_limit=max(deadline.seconds_left, LEAST_SECONDS) + used)
         self.highs.run()
         return self.highs.getModelStatus()
 
     def solution(self) -> Floats | None:
-        return _solution_of(self.highs)
+        return solution_of(self.highs)
 
 
-def _solution_of(highs: highspy.Highs) -> Floats | None:
+def solution_of(highs: highspy.Highs) -> Floats | None:
     found = highs.getInfo().primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
     return np.array(highs.getSolution().col_value) if found else None

@@ -9,7 +9,7 @@ from reference_models.commitment import limits
 from reference_models.commitment.deadline import Deadline, OutOfTimeError
 from reference_models.commitment.incumbent import Bound, Incumbent
 from reference_models.commitment.milp import RefusedError
-from reference_models.commitment.outer_approximation import OuterApproximation
+from reference_models.commitment.most_output import most_output
 from reference_models.commitment.pricing import UnboundedError
 from reference_models.working.problem import Problem, problem_of
 from ucverify.model.answers import Answer
@@ -75,7 +75,7 @@ def _with_working_maxima(
         return problem if keeps_far_limits else limits.opened(problem, reach)
 
     if wide := limits.switchable_wide_units(problem, limits.near_reach(problem)):
-        most = OuterApproximation(relaxed(problem, wide), incumbent, _TRIAL_GAP).most_output(wide)
+        most = most_output(relaxed(problem, wide), incumbent, _TRIAL_GAP, wide)
         problem = limits.capped(problem, wide, 2 * most)  # twice, for the LP's tolerances
     unlimited = limits.switchable_wide_units(problem, _LARGEST_MAXIMUM * reach)
     return relaxed(problem, unlimited), unlimited

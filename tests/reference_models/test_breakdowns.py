@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import ucverify
-from reference_models.commitment import deadline, enumeration, exact
+from reference_models.commitment import deadline, enumeration, exact, starts
 from reference_models.commitment.grouping import identical_units
 from reference_models.commitment.incumbent import Incumbent
 from reference_models.commitment.milp import Milp
@@ -82,7 +82,7 @@ def test_the_warm_start_is_a_whole_solution(monkeypatch):
     best, given = milp.solution(), []
     integers_only = np.where(np.isin(np.arange(len(best)), milp.integers), best, 0.0)
     monkeypatch.setattr(highspy.Highs, "setSolution", lambda _, start: given.append(start.col_value))
-    milp.start_from(integers_only, unlimited)
+    starts.start_from(milp, integers_only, unlimited)
     assert given == [pytest.approx(best)]
 
 

@@ -38,7 +38,7 @@ def test_a_narrowed_search_keeps_to_its_commitments():
 
 def test_a_model_that_cannot_be_built_in_time_is_given_up(monkeypatch):
     monkeypatch.setattr(building, "_SHORT", 0.0)
-    monkeypatch.setattr("reference_models.commitment.outer_approximation.Milp", None)
+    monkeypatch.setattr("reference_models.commitment.master.Milp", None)
     answer = exact.solve(pair(), time_limit=1e-9)
     assert (answer.status, answer.bound, answer.message) == ("no_solution", None, "")
 
