@@ -24,7 +24,16 @@ def operations_case(
     for name, add in _ADDITIONS.items():
         if rng.random() < share and name in features and (buses or name not in _NEED_A_NETWORK):
             case = add(case, rng)
-    return case
+    return case if "reserve-pools" in features else _with_one_pool(case)
+
+
+def _with_one_pool(case: Case) -> Case:
+    """Every product draws on the units of the first, and the case's own reserve on all or on none."""
+    if not case.reserves:
+        return case
+    givers = None if len(case.reserves) == 2 else case.reserves[0].units
+    products = tuple(replace(each, units=givers) for each in case.reserves)
+    return replace(case, reserves=products, reserve=case.reserve if givers is None else ())
 
 
 def _varied(rng: Rng, case: Case, value: float, low: float = 0.6, high: float = 1.4) -> tuple[float, ...]:

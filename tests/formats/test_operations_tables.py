@@ -65,7 +65,7 @@ def test_what_the_rules_switch_off_is_written_too(tmp_path):
 @pytest.mark.parametrize("name", ["operations", "operations.xlsx"])
 def test_the_stored_sample(name):
     case = load_case(SAMPLES.parent / "v2" / name)
-    assert case.features >= OPERATIONS - {"ramp-up-reserve"}
+    assert case.features >= OPERATIONS - {"ramp-up-reserve", "reserve-pools"}
     assert case == replace(load_case(SAMPLES.parent / "v2" / "operations"), name=case.name)
     assert (case.storage[0].name, case.links[0].name, len(case.rows.names)) == ("store", "link", 18)
 

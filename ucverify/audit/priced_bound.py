@@ -30,7 +30,8 @@ FEATURES = frozenset(
         *("renewables", "network", "phase-shifters", "angle-limits"),
         *("period-lengths", "limits-by-period", "fixed-status", "costs-by-period", "ramps-by-period"),
         *("start-and-stop-minimums", "priced-renewables", "flexible-loads", "links", "storage"),
-        *("storage-modes", "soft-balance", "reserve-products", "ramp-up-reserve", "ramp-both-reserve"),
+        *("storage-modes", "soft-balance", "reserve-products", "reserve-pools"),
+        *("ramp-up-reserve", "ramp-both-reserve"),
         *("loads-by-period", "line-limits-by-period", "soft-lines", "contingencies", "cut-off-factors"),
     }
 )

@@ -13,7 +13,7 @@ from ucverify.model.arrays import Bools, Floats
 from ucverify.model.reserves import ReserveProduct
 from ucverify.model.words import mw
 
-FEATURES = {"reserve-products"}
+FEATURES = {"reserve-products", "reserve-pools"}
 
 # The tangent, in an hour, of so many MW less the spare MW of the chosen units.
 Lacking = Callable[[int, float, Bools], list[Tangent]]

@@ -10,6 +10,7 @@ from dataclasses import fields
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ucverify.model.curves import is_convex
+from ucverify.model.reserves import reserve_pools
 
 if TYPE_CHECKING:
     from ucverify.model.case import Case
@@ -127,6 +128,7 @@ FEATURES = {
         "ReserveProduct.shortfall_cost",
         lambda case: bool(case.reserves),
     ),
+    "reserve-pools": Feature("", lambda case: len(reserve_pools(case)) > 1),
     "ramp-up-reserve": Feature("Rules.reserve=ramp-up", lambda case: case.rules.reserve == "ramp-up"),
     "ramp-both-reserve": Feature("Rules.reserve=ramp-both", lambda case: case.rules.reserve == "ramp-both"),
     "loads-by-period": Feature("Bus.loads_mw", in_force=_has_network),

@@ -33,6 +33,7 @@ OPERATIONS = frozenset(
         "storage-modes",
         "soft-balance",
         "reserve-products",
+        "reserve-pools",
         "ramp-up-reserve",
         "ramp-both-reserve",
         "loads-by-period",

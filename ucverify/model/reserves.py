@@ -2,10 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from ucverify.model.errors import refuse_faults
 from ucverify.model.plain import make_plain
 from ucverify.model.series import Series, make_series, missing_faults, range_faults
+
+if TYPE_CHECKING:
+    from ucverify.model.case import Case
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,3 +30,13 @@ class ReserveProduct:
         if not self.shortfall_cost >= 0:
             faults.append(("shortfall_cost", f"{self.shortfall_cost:g} is no penalty"))
         refuse_faults(f"reserve {self.name}", faults)
+
+
+def reserve_pools(case: "Case") -> set[frozenset[str]]:
+    """The sets of units that give the reserves which ask for anything, the case's own included."""
+    own = ReserveProduct(name="system", amount_mw=case.reserve)
+    return {
+        frozenset((unit.name for unit in case.units) if each.units is None else each.units)
+        for each in (own, *case.reserves)
+        if any(each.amount_mw)
+    }
