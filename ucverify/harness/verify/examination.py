@@ -34,25 +34,45 @@ def forgiven_for(case: Case, tolerance: float | None, *, printed: bool) -> Float
 class Examination:
     """Each part is worked out when it is first needed. An explicit `tolerance` takes the rounding's place."""
 
-    def __init__(self, case: Case, given: Schedule, tolerance: float | None, *, printed: bool) -> None:
+    def __init__(
+        self,
+        case: Case,
+        given: Schedule,
+        tolerance: float | None,
+        *,
+        printed: bool,
+        time_limit: float | None = None,
+    ) -> None:
         self.case, self.given, self.tolerance, self.printed = case, given, tolerance, printed
         self.forgiven = forgiven_for(case, tolerance, printed=printed)
-        # For a dispatch that is not convex: how long to search, and a proof that may make that needless.
-        self.search_seconds = SEARCH_SECONDS / 3
-        self.proof: Solution | None = None
+        self._search_seconds = min(SEARCH_SECONDS / 3, time_limit or np.inf)
+        self._has_local_optima = given.output is not None and bool(case.features & LOCAL_OPTIMA)
+
+    def of_reading(self, given: Schedule) -> "Examination":
+        """A fresh examination on the same terms."""
+        return Examination(
+            self.case, given, self.tolerance, printed=self.printed, time_limit=self._search_seconds
+        )
+
+    def helped_by(self, proof: Solution | None) -> "Examination":
+        """One that needs no global search for the redispatch, if `proof` has made that search."""
+        if not (proof and self._has_local_optima):
+            return self
+        if (best := with_proof(self.quick_dispatch, self.given.on, proof)) is None:
+            return self
+        helped = self.of_reading(self.given)
+        helped.quick_dispatch, helped.redispatch = self.quick_dispatch, best
+        return helped
 
     @cached_property
     def redispatch(self) -> Solution:
-        case, on, proof = self.case, self.given.on, self.proof
-        searched = case.features & LOCAL_OPTIMA and self.given.output is not None
-        if searched and proof and (best := with_proof(self.quick_dispatch, on, proof)):
-            return best
-        return settled_dispatch(case, on, start=self.given.output, seconds=self.search_seconds)
+        given = self.given
+        return settled_dispatch(self.case, given.on, start=given.output, seconds=self._search_seconds)
 
     @cached_property
     def quick_dispatch(self) -> Solution:
         """The redispatch, or where that takes a global search, the local optimum next to the table."""
-        if self.given.output is None or not self.case.features & LOCAL_OPTIMA:
+        if not self._has_local_optima:
             return self.redispatch
         return dispatch_commitment(self.case, self.given.on, start=self.given.output)
 

@@ -36,7 +36,7 @@ def with_idle_units(examination: Examination, claimed: float | None) -> Examinat
             f"0 MW was read as running idle in {idle.sum()} unit-hours (of {names}); read as off, it fails."
         )
         reading = replace(given, on=on, may_idle=None, notes=(*given.notes, note))
-        trial = Examination(case, reading, examination.tolerance, printed=examination.printed)
+        trial = examination.of_reading(reading)
         if trial.feasible and (claimed is None or trial.costs(claimed)):
             return trial
         best = trial if trial.feasible and not best.feasible else best

@@ -1,6 +1,5 @@
 """Judges a schedule, a table of flows and a claimed cost."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -48,15 +47,15 @@ def check_schedule(
     require_auditable(case)
     examination = None
     if given is not None:
-        examination = with_idle_units(Examination(case, given, tolerance, printed=printed), claimed)
-        examination.search_seconds = min(examination.search_seconds, time_limit or math.inf)
+        as_read = Examination(case, given, tolerance, printed=printed, time_limit=time_limit)
+        examination = with_idle_units(as_read, claimed)
         given = examination.given
     at_hand = AtHand(examination.firm_cost, examination.given.on) if examination else None
     proof = prove(at_hand) if prove else None
     if isinstance(proof, Proofs):
         proof, priced = proof
     if examination:
-        examination.proof = proof
+        examination = examination.helped_by(proof)
     if priced:
         priced = held_against(priced, *(each.firm_cost for each in (examination, proof) if each))
     if priced and priced.bound is not None and proof and proof.status == "unbounded":
