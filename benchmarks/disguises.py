@@ -1,23 +1,34 @@
 """Tiny cases under every rule, and changes to a case that must change no verdict."""
 
 import math
-from dataclasses import replace
+from dataclasses import fields, is_dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from benchmarks.generated import random_case
 from ucverify.model.case import Case
-from ucverify.model.rules import CHOICES
+from ucverify.model.rules import CHOICES, Rules
 from ucverify.model.unit import Unit
 
 _POWERS = ("p_min", "p_max", "ramp_up", "ramp_down", "start_limit", "stop_limit")
-_SUMS = ("cost_fixed", "start_cost", "cooling_cost", "hot_start_cost", "cold_start_cost", "stop_cost")
-# The stand-ins of `awkward_case` for no limit: no optimum of these cases comes near it.
+# The exponents of power and of money in the unit of each field. Those that end in _mw or _mwh are powers.
+_FIELDS_OF_DIMENSION = {
+    (1, 0): " ".join(_POWERS) + " demand reserve start_minimum stop_minimum zones base_mva b00",
+    (0, 1): "cost_fixed start_cost stop_cost cooling_cost hot_start_cost cold_start_cost valve_e",
+    (-1, 0): "valve_f b",
+    (-1, 1): "cost_linear revenue charge_cost discharge_cost spill_cost level_cost shortage_cost "
+    "surplus_cost shortfall_cost overload_cost",
+    (-2, 1): "cost_quadratic",
+}
+_DIMENSIONS = {name: each for each, names in _FIELDS_OF_DIMENSION.items() for name in names.split()}
+_PAIRS = {"cost_points": ((1, 0), (0, 1)), "start_categories": ((0, 0), (0, 1))}
 # Those that every solver knows.
 _RULES = {rule: CHOICES[rule] for rule in ("ramp", "cold_start")} | {
     "reserve": ("capacity", "ramp-limited"),
     "dc_model": CHOICES["dc_model"],
 }
+# The stand-ins of `awkward_case` for no limit: no optimum of these cases comes near it.
 SLACK_MW = 5000.0
 
 
@@ -52,40 +63,30 @@ def awkward_case(seed: int) -> Case:
     return replace(case, units=tuple(units), demand=tuple(demand), reserve=tuple(reserve), network=network)
 
 
-def rescaled(case: Case, power: float, money: float) -> Case:
-    """Every MW times `power`, and every schedule's cost times `money`."""
+def rescaled(element: Any, power: float, money: float) -> Any:
+    """A case, or a part of one, with every MW times `power` and every schedule's cost times `money`."""
 
-    def unit_of(unit: Unit) -> Unit:
-        return replace(
-            unit,
-            **{name: power * getattr(unit, name) for name in _POWERS},
-            **{name: money * getattr(unit, name) for name in _SUMS},
-            initial_mw=None if unit.initial_mw is None else power * unit.initial_mw,
-            cost_linear=unit.cost_linear * money / power,
-            cost_quadratic=unit.cost_quadratic * money / power**2,
-            cost_points=tuple((power * mw, money * cost) for mw, cost in unit.cost_points),
-            start_categories=tuple((lag, money * cost) for lag, cost in unit.start_categories),
-        )
+    def times(value: Any, dimension: Any) -> Any:
+        is_pair = isinstance(dimension[0], tuple)
+        if is_pair and value and not isinstance(value[0], tuple):
+            return tuple(map(times, value, dimension))
+        if isinstance(value, tuple):
+            return tuple(times(each, dimension) for each in value)
+        if not value:
+            return value
+        of_power, of_money = dimension
+        return value * money**of_money * power ** max(of_power, 0) / power ** max(-of_power, 0)
 
-    def times(values: tuple[float, ...]) -> tuple[float, ...]:
-        return tuple(power * each for each in values)
-
-    network = case.network and replace(
-        case.network,
-        buses=tuple(replace(bus, load_mw=power * bus.load_mw) for bus in case.network.buses),
-        lines=tuple(replace(line, limit_mw=power * line.limit_mw) for line in case.network.lines),
-        base_mva=power * case.network.base_mva,
-    )
-    return replace(
-        case,
-        units=tuple(map(unit_of, case.units)),
-        demand=times(case.demand),
-        reserve=times(case.reserve),
-        renewables=tuple(
-            replace(each, min_mw=times(each.min_mw), max_mw=times(each.max_mw)) for each in case.renewables
-        ),
-        network=network,
-    )
+    if isinstance(element, tuple):
+        return tuple(rescaled(each, power, money) for each in element)
+    if not is_dataclass(element) or isinstance(element, type | Rules):
+        return element
+    changes = {}
+    for name in (field.name for field in fields(element)):
+        value = getattr(element, name)
+        dimension = (1, 0) if name.endswith(("_mw", "_mwh")) else _DIMENSIONS.get(name, _PAIRS.get(name))
+        changes[name] = times(value, dimension) if dimension else rescaled(value, power, money)
+    return replace(element, **changes)
 
 
 def widened(case: Case, limit: float) -> Case:

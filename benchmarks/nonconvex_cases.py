@@ -14,8 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.common import print_table
+from benchmarks.disguises import rescaled
 from benchmarks.grid_search import search_grid
-from benchmarks.nonconvex_generated import in_other_units, nonconvex_case
+from benchmarks.nonconvex_generated import nonconvex_case
 from reference_models.commitment import exact
 from ucverify.audit.judge import audit
 from ucverify.model.answers import DEFAULT_GAP, Answer
@@ -44,7 +45,7 @@ def examine(seed: int, solvers: Sequence[str] = tuple(SOLVERS)) -> Iterator[Find
     """A bound is false if any schedule that the audit accepts costs less, whoever found it."""
     stated, rng = nonconvex_case(seed), np.random.default_rng([seed, 16])
     power, money = 10.0 ** rng.choice([-3, -2, 2, 3], 2) if seed % 4 == 3 else (1.0, 1.0)
-    case, (floor, best) = in_other_units(stated, power, money), search_grid(stated)
+    case, (floor, best) = rescaled(stated, power, money), search_grid(stated)
     answers, costs = {}, {"the grid": money * best.cost}
     if best.on is not None and best.output is not None:
         answers["the grid"] = Answer(commitment=best.on, output=power * best.output, cost=money * best.cost)

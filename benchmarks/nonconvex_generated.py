@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.disguises import rescaled
 from ucverify.model.case import Case
 from ucverify.model.features import NON_CONVEX
 from ucverify.model.losses import Losses
@@ -44,26 +43,6 @@ def nonconvex_case(seed: int, features: frozenset[str] | None = None) -> Case:
             reserve=str(rng.choice(["capacity", "capacity", "ramp-limited"])),
         ),
     )
-
-
-def in_other_units(case: Case, power: float, money: float) -> Case:
-    """Every MW times `power`, and every schedule's cost times `money`."""
-    case = rescaled(case, power, money)
-    units = tuple(
-        replace(
-            unit,
-            valve_e=unit.valve_e * money,
-            valve_f=unit.valve_f / power,
-            zones=tuple((power * low, power * high) for low, high in unit.zones),
-        )
-        for unit in case.units
-    )
-    losses = case.losses and replace(
-        case.losses,
-        b=tuple(tuple(each / power for each in row) for row in case.losses.b),
-        b00=case.losses.b00 * power,
-    )
-    return replace(case, units=units, losses=losses)
 
 
 def _unit(rng: np.random.Generator, number: int, features: frozenset[str], all_on: bool) -> Unit:

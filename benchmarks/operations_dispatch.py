@@ -6,14 +6,14 @@ python -m benchmarks.operations_dispatch [COUNT [FIRST_SEED]]
 import math
 import sys
 from collections import Counter
-from dataclasses import fields, is_dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
+from benchmarks.disguises import rescaled
 from benchmarks.generated import random_case
 from benchmarks.operations_generated import operations_case
-from ucverify import Case, Rules, Storage, Unit
+from ucverify import Case, Storage, Unit
 from ucverify.audit.certificate import certify, proves_infeasible
 from ucverify.audit.judge import audit, audit_commitment
 from ucverify.ipm.dispatch import dispatch
@@ -21,40 +21,6 @@ from ucverify.model.answers import DEFAULT_GAP
 from ucverify.model.arrays import Bools
 
 SETTLED = ("optimal", "infeasible", "feasible in fixed modes")
-
-# The exponents of power and of money in the unit of each field. Those that end in _mw or _mwh are powers.
-_DIMENSIONS = {
-    (1, 0): "demand reserve p_min p_max ramp_up ramp_down start_limit stop_limit start_minimum stop_minimum "
-    "base_mva",
-    (0, 1): "cost_fixed start_cost stop_cost cooling_cost hot_start_cost cold_start_cost",
-    (-1, 1): "cost_linear revenue charge_cost discharge_cost spill_cost level_cost shortage_cost "
-    "surplus_cost shortfall_cost overload_cost",
-    (-2, 1): "cost_quadratic",
-}
-
-
-def rescaled(element: Any, power: float, money: float) -> Any:
-    """A case, or a part of one, with every MW times `power` and every schedule's cost times `money`."""
-    factors: dict[str, Any] = {"cost_points": (power, money), "start_categories": (1, money)}
-    for (of_power, of_money), names in _DIMENSIONS.items():
-        factors |= dict.fromkeys(names.split(), power**of_power * money**of_money)
-
-    def times(value: Any, factor: Any) -> Any:
-        if not isinstance(value, tuple):
-            return value and value * factor
-        if value and isinstance(value[0], tuple):
-            return tuple(times(each, factor) for each in value)
-        return value and tuple(np.multiply(value, factor).tolist())
-
-    if isinstance(element, tuple):
-        return tuple(rescaled(each, power, money) for each in element)
-    if not is_dataclass(element) or isinstance(element, type | Rules):
-        return element
-    changes = {}
-    for name in (field.name for field in fields(element)):
-        factor, value = power if name.endswith(("_mw", "_mwh")) else factors.get(name), getattr(element, name)
-        changes[name] = rescaled(value, power, money) if factor is None else times(value, factor)
-    return replace(element, **changes)
 
 
 def _with_odd_lines(case: Case, rng: np.random.Generator) -> Case:

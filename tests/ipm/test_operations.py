@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.operations_dispatch import SETTLED, outcome, rescaled, trial
+from benchmarks.disguises import rescaled
+from benchmarks.operations_dispatch import SETTLED, outcome, trial
 from benchmarks.operations_generated import operations_case
 from tests.support import all_on, case_of, network_of, slow, triangle, unit
 from ucverify import ReserveProduct, Storage, UnitSeries

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from benchmarks import literature
-from benchmarks.nonconvex_generated import in_other_units
+from benchmarks.disguises import rescaled
 from reference_models.commitment.exact import solve
 from reference_models.commitment.incumbent import Incumbent
 from reference_models.dispatch.dcopf import dispatch as convex_dispatch
@@ -83,7 +83,7 @@ def test_two_units_reach_the_best_of_a_scan(power, money):
     mw = np.linspace(30, 100, 700_001)
     mw = mw[(mw <= 70) | (mw >= 85)]
     best = (fuel_cost(first, mw) + fuel_cost(second, 130 - mw)).min()
-    answer = proven(in_other_units(case_of([first, second], [130]), power, money))
+    answer = proven(rescaled(case_of([first, second], [130]), power, money))
     assert answer.bound <= money * best
     assert answer.cost == pytest.approx(money * best, rel=1e-6)
 

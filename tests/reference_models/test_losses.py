@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.disguises import rescaled
 from benchmarks.grid_search import search_grid
-from benchmarks.nonconvex_generated import in_other_units, nonconvex_case
+from benchmarks.nonconvex_generated import nonconvex_case
 from tests.support import all_on, case_of, unit
 from ucverify import Losses, Renewable
 from ucverify.harness.verify.convex_part import has_convex_losses
@@ -37,7 +38,7 @@ def test_generated_cases_are_certified_and_lie_in_the_grid_s_bracket():
     ]
     assert len(solved) >= 4
     for (case, best, bound), (power, money) in zip(solved, [(1, 1), (1e3, 1e-2), (1e-3, 1e3)] * 4):
-        solution = dispatch_commitment(in_other_units(case, power, money), best.on, "cvxpy")
+        solution = dispatch_commitment(rescaled(case, power, money), best.on, "cvxpy")
         assert solution.certificate.gap < 1e-8
         assert solution.audited.audit.largest_residual < 1e-7 * power
         assert bound - 1e-6 <= solution.cost / money <= best.cost + 1e-6
