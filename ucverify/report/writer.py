@@ -16,9 +16,10 @@ from ucverify.formats.files import write_atomically
 from ucverify.formats.schedules.writer import schedule_rows
 from ucverify.formats.sheets.writing import csv_text
 from ucverify.report import tables
+from ucverify.report.commitment_figure import states
 from ucverify.report.convergence_figures import convergence_drawings
 from ucverify.report.latex import latex_document, latex_table
-from ucverify.report.schedule_figures import schedule_drawings, states
+from ucverify.report.schedule_figures import schedule_drawings
 from ucverify.report.section_figures import section_drawings
 from ucverify.report.statistics_figures import statistics_drawings
 from ucverify.report.statistics_tables import statistics_tables
