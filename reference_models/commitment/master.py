@@ -10,8 +10,9 @@ from reference_models.commitment.incumbent import Incumbent
 from reference_models.commitment.limits import is_wide, near_reach
 from reference_models.commitment.milp import Milp, Status
 from reference_models.commitment.pricing import Priced
+from reference_models.commitment.rounding_cuts import RoundingCuts
 from reference_models.working.problem import Problem
-from ucverify.model.arrays import Floats
+from ucverify.model.arrays import Floats, Ints
 from ucverify.model.narrowing import Narrowing
 
 _RELAXED_ROUNDS = 8
@@ -36,12 +37,17 @@ class Master:
         # Pricing the last commitment takes about a third as long as building the model did.
         self._deadline.keep_back((self._deadline.seconds_used - started) / 3)
         self.bound = -math.inf
+        self.relaxed: Floats | None = None  # the last solution of the LP
         if incumbent.best is not None:
             self.cut_at(incumbent.best)
 
     @property
     def may_gain_rows(self) -> bool:
         return bool(len(self._cuts) or self.model.line_of_row or self.lines)
+
+    @property
+    def on_columns(self) -> Ints:
+        return self.milp.columns(on for block in self.model.blocks for on in block.on)
 
     def cost_scale(self, cost: float) -> float:
         """What a relative gap is a share of."""
@@ -69,16 +75,18 @@ class Master:
     def add_broken_lines(self, solution: Floats) -> bool:
         return self.milp.add_violated_rows(solution) | bool(self.lines and self.lines.add_violated(solution))
 
-    def cut_the_relaxation(self) -> Any:
+    def cut_the_relaxation(self, *, with_rounding: bool = False) -> Any:
         """Cheap LP rounds put cuts where the outputs will be, and find the lines that bind."""
+        rounding = RoundingCuts(self.milp, self.on_columns) if with_rounding else None
         for rounds in count(1):
             status, solution = self.milp.run(self._deadline, relaxed=True), self.milp.solution()
             if status in _UNBOUNDED and self.is_wide and self.lines and self.lines.add_more():
                 continue
             if status != Status.kOptimal or solution is None or self._deadline.interrupted:
                 break
-            self.bound = self.milp.highs.getObjectiveValue() * self.problem.money
+            self.bound, self.relaxed = self.milp.highs.getObjectiveValue() * self.problem.money, solution
             added = self.cut_off(solution) | self.milp.add_violated_rows(solution)
+            added |= bool(rounding and rounding.add_violated(solution))
             if self.lines and self.lines.add_violated(solution) and not self._deadline.passed:
                 continue
             if not added or rounds >= _RELAXED_ROUNDS:

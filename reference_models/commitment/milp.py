@@ -57,6 +57,13 @@ class Milp:
         ):
             raise RefusedError("the case's figures are too far apart in size for HiGHS")
 
+    def rows(self) -> sparse.csr_array:
+        """Those that HiGHS has."""
+        count = self.highs.getNumRow()
+        _, starts, columns, values = self.highs.getRowsEntries(count, np.arange(count, dtype=np.int32))
+        shape = count, self.highs.getNumCol()
+        return sparse.csr_array((values, columns, np.append(starts, len(values))), shape=shape)
+
     def violated_families(self, solution: Floats) -> Ints:
         activity = self._rows @ solution[: self._rows.shape[1]]
         violated = np.maximum(self._low - activity, activity - self._high) > self._row_tolerance

@@ -3,6 +3,7 @@
 import highspy
 import numpy as np
 
+from reference_models.commitment import highs_options
 from reference_models.commitment.deadline import Deadline
 from reference_models.commitment.milp import LEAST_SECONDS, Milp, Status, solution_of
 from ucverify.model.arrays import Floats, Ints
@@ -39,6 +40,22 @@ def rounded(milp: Milp, relaxed: Floats, gap: float, deadline: Deadline) -> Floa
     values = relaxed[milp.integers]
     is_whole = np.abs(values - np.rint(values)) < _WHOLE
     rest = _copy_with(milp.highs.getLp(), milp.integers[is_whole], np.rint(values[is_whole]), deadline)
+    return _short_search(rest, gap, deadline)
+
+
+def mended(
+    milp: Milp, on: Ints, start: Floats, relaxed: Floats, gap: float, deadline: Deadline
+) -> Floats | None:
+    """A good solution that keeps the columns of `on` in which the start and a solution of the LP agree."""
+    agreed = on[np.abs(start[on] - relaxed[on]) < _WHOLE]
+    rest = _copy_with(milp.highs.getLp(), agreed, np.rint(start[agreed]), deadline)
+    seconds = min(deadline.seconds_left, deadline.seconds_used)  # it is only a help to the real search
+    for name, value in (highs_options.for_mending() | {"time_limit": max(seconds, LEAST_SECONDS)}).items():
+        rest.setOptionValue(name, value)
+    return _short_search(rest, gap, deadline)
+
+
+def _short_search(rest: highspy.Highs, gap: float, deadline: Deadline) -> Floats | None:
     rest.setOptionValue("mip_rel_gap", gap)
     rest.setOptionValue("mip_max_nodes", _FEW_NODES)
     rest.cbMipInterrupt += lambda event: event.interrupt(deadline.interrupted)
