@@ -17,7 +17,8 @@ POPULATION, GENERATIONS = 60, 500
 def solve(case: ucverify.Case, seed: int = 0, time_limit: float = math.inf) -> ucverify.Answer | None:
     deadline = time.monotonic() + time_limit
     evaluator, rng = ucverify.Evaluator(case, mw=True), np.random.default_rng(seed)
-    ranges = [(unit.p_min if unit.must_run else 0, unit.p_max) for unit in case.units]
+    # Repair turns a gene below half the minimum into off. Counted from 0, that would hardly ever be drawn.
+    ranges = [(unit.p_min if unit.must_run else -unit.p_max, unit.p_max) for unit in case.units]
     ranges += [(0, max(each.max_mw)) for each in case.renewables]
     bounds = np.repeat(ranges, case.hours, axis=0)  # one gene for each generator and hour
 
