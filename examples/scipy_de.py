@@ -10,13 +10,14 @@ import numpy as np
 from scipy.optimize import differential_evolution
 
 import ucverify
+from ucverify import Evaluator  # by name, or it would be loaded within each run's time limit
 
 POPULATION, GENERATIONS = 60, 500
 
 
 def solve(case: ucverify.Case, seed: int = 0, time_limit: float = math.inf) -> ucverify.Answer | None:
     deadline = time.monotonic() + time_limit
-    evaluator, rng = ucverify.Evaluator(case, mw=True), np.random.default_rng(seed)
+    evaluator, rng = Evaluator(case, mw=True), np.random.default_rng(seed)
     # Repair turns a gene below half the minimum into off. Counted from 0, that would hardly ever be drawn.
     ranges = [(unit.p_min if unit.must_run else -unit.p_max, unit.p_max) for unit in case.units]
     ranges += [(0, max(each.max_mw)) for each in case.renewables]
@@ -48,4 +49,4 @@ def solve(case: ucverify.Case, seed: int = 0, time_limit: float = math.inf) -> u
     return ucverify.Answer(output=best, cost=cost[0]) if feasible[0] else None
 
 
-solve.ucverify_features = ucverify.Evaluator.ucverify_features - {"unlimited-output"}
+solve.ucverify_features = Evaluator.ucverify_features - {"unlimited-output"}
