@@ -8,7 +8,7 @@ from ucverify.formats.case_tables.network import build_network
 from ucverify.formats.case_tables.operations.build import with_operations
 from ucverify.formats.case_tables.operations.entry import Horizon
 from ucverify.formats.case_tables.operations.finding import OperationTables
-from ucverify.formats.case_tables.rows import Row, create, group_by
+from ucverify.formats.case_tables.rows import Row, create, group_by, negative_cells
 from ucverify.formats.case_tables.settings import Settings
 from ucverify.model.case import Case
 from ucverify.model.unit import Renewable, Unit
@@ -30,12 +30,13 @@ def build_case(
         _refuse_repeats(tables[table], LAYOUTS[table].required[0], problems)
     units = _units(tables, problems)
     hours = _in_hour_order(tables["demand"], problems)
-    for row in hours:
-        problems.extend(
-            f"{row.place(each)}: {row.values[each]:g} is negative"
-            for each in ("demand_mw", "reserve_mw")
-            if row.values.get(each, 0) < 0
-        )
+    problems.extend(negative_cells(hours, "reserve_mw"))
+    if settings.version < 2:  # in a paper's table, a negative load is more likely a misprint
+        for rows, column in ((hours, "demand_mw"), (tables["loads"], "share_percent")):
+            problems.extend(
+                f"{cell}; if that is meant, state format_version = 2 in case.toml"
+                for cell in negative_cells(rows, column)
+            )
     renewables = _renewables(tables, len(hours), problems)
     network = (
         build_network(tables, operations, settings, problems) if tables["lines"] or tables["loads"] else None

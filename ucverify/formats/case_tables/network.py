@@ -34,8 +34,6 @@ def build_network(
             and (row.values.get("share_percent") or row.values.get("load_mw"))
         ):
             problems.append(f"{row.place('bus')}: unknown bus {bus}: no line or unit is there")
-        if row.values.get("share_percent", 0) < 0:
-            problems.append(f"{row.place('share_percent')}: {row.values['share_percent']:g} is negative")
     if problems or not all(row.sound for row in tables["loads"]):
         return None
     loads = {bus: rows[0].values for bus, rows in loaded.items()}

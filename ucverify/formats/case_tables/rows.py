@@ -61,6 +61,14 @@ def group_by(rows: list[Row], column: str) -> dict[Any, list[Row]]:
     return groups
 
 
+def negative_cells(rows: list[Row], column: str) -> list[str]:
+    return [
+        f"{row.place(column)}: {row.values[column]:g} is negative"
+        for row in rows
+        if row.values.get(column, 0) < 0
+    ]
+
+
 def truth_of(cell: Cell) -> bool | None:
     return _TRUTH.get(label(cell).casefold())
 

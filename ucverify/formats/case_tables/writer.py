@@ -8,6 +8,7 @@ from typing import Any
 
 import tomli_w
 
+from ucverify.formats.case_tables.distinct_names import require_distinct_names
 from ucverify.formats.case_tables.layout import FORMAT_VERSION, LAYOUTS, POLYNOMIAL
 from ucverify.formats.case_tables.operations.layout import OPERATION_LAYOUTS
 from ucverify.formats.case_tables.operations.writer import line_constants, operation_records
@@ -20,6 +21,7 @@ from ucverify.model.features import NON_CONVEX, OPERATIONS
 from ucverify.model.network import Line
 from ucverify.model.unit import Unit
 
+_INFINITE: dict[Any, str] = {math.inf: "inf", -math.inf: "−inf"}  # a hyphen would start a formula
 _OPERATION_COLUMNS = {
     *(("units", "start_minimum"), ("units", "stop_minimum")),
     *(("lines", "emergency_mw"), ("lines", "overload_cost"), ("renewables", "cost_linear")),
@@ -30,6 +32,7 @@ def write_case(case: Case, path: Path) -> None:
     """Never overwrites: the path may hold a template that its user has already edited."""
     if path.exists() and (path.is_file() or any(path.iterdir())):
         raise InputError(f"{path}: already exists; name a new or empty folder, or a new .xlsx file")
+    require_distinct_names(case)
     tables: dict[str, list[list[Any]]] = {
         table: _grid(table, records) for table, records in _records(case).items() if records
     }
@@ -43,6 +46,8 @@ def write_case(case: Case, path: Path) -> None:
         tables["losses"] = [["row", *names], *matrix, ["B0", *case.losses.b0], ["B00", case.losses.b00]]
     # An older release would take a case without its zones or losses, so it must refuse the version.
     is_new = has_operations or case.features & NON_CONVEX or "valve_e" in tables["units"][0]
+    shares = [bus.load_share for bus in case.network.buses] if case.network else []
+    is_new = is_new or min(*case.demand, *shares, 0) < 0  # version 1 takes these for misprints
     settings: dict[str, Any] = {
         "format_version": FORMAT_VERSION if is_new else 1,
         "title": case.title,
@@ -82,11 +87,10 @@ def _operation_grid(table: str, records: list[dict[str, Any]]) -> list[list[Any]
         for column in OPERATION_LAYOUTS[table].columns
         if any(record.get(column) is not None for record in records)
     ]
-
-    def cell(value: Any) -> Any:
-        return str(value) if value in (math.inf, -math.inf) else value
-
-    return [columns, *([cell(record.get(column)) for column in columns] for record in records)]
+    return [
+        columns,
+        *([_INFINITE.get(value := record.get(column), value) for column in columns] for record in records),
+    ]
 
 
 def _records(case: Case) -> dict[str, list[dict[str, Any]]]:
@@ -170,7 +174,7 @@ def _grid(table: str, records: list[dict[str, Any]]) -> list[list[Any]]:
 
     def cell(column: str, value: Any) -> Any:
         if isinstance(value, float) and math.isinf(value):
-            return None if column in layout.may_be_blank else str(value)
+            return None if column in layout.may_be_blank else _INFINITE[value]
         return value
 
     return [columns, *([cell(column, record.get(column)) for column in columns] for record in records)]
