@@ -56,6 +56,14 @@ def test_a_cell_is_refused_by_file_row_and_column(tmp_path, kind, column, value)
         ({"loads": "name,bus;town,1;town,1"}, "the name 'town' appears more than once"),
         ({"loads": "name,bus;town,1,2"}, "row town: has 3 cells"),
         ({"snapshots": ",objective;0,1;1,-1;2,1"}, "snapshots.csv, row 1, column objective"),
+        ({"loads": "name,Bus;town,1"}, "loads.csv: has no column 'bus'"),
+        ({"loads": "p_set,name,bus;5,town,1"}, "loads.csv: the column name must come first"),
+        ({"loads__p_set": "town;1;2;3"}, "p_set.csv: the first column must hold the snapshots, not 'town'"),
+        (one("links", p_nom="inf"), "column p_nom: an infinite size is not modelled"),
+        (
+            one("generators", p_nom="inf") | {"generators__p_max_pu": ",a;0,1;1,0;2,1"},
+            "p_max_pu.csv, row 1, column a: an infinite size with a limit in some periods",
+        ),
         ({"generators": None}, "there is no active generator"),
         (one("generators", p_nom=1, p_min_pu=-1, committable=True), "column p_min_pu: a negative minimum"),
         (one("stores", e_nom=1) | {"stores__p_set": ",a;0,;1,1;2,"}, "stores-p_set.csv, row 1, column a"),
@@ -81,6 +89,25 @@ def test_what_cannot_matter_is_noted(tmp_path):
         .notes[-1]
         .endswith(": generators-p_nom, loads-p_set.twon, loads.owner.")
     )
+
+
+@pytest.mark.parametrize("table", ["snapshots", "loads-p_set", "network"])
+@pytest.mark.parametrize(("mark", "word"), [(";", "semicolons"), ("\t", "tabs")])
+def test_another_delimiter_is_not_taken_for_a_table_without_columns(tmp_path, table, mark, word):
+    file = folder(tmp_path) / f"{table}.csv"
+    file.write_text(file.read_text().replace(",", mark))
+    with pytest.raises(InputError, match=f"{table}.csv: its cells are parted by {word}"):
+        load_case(tmp_path)
+
+
+def test_a_misspelled_weight_is_noted_and_blank_lines_and_columns_are_not(tmp_path):
+    case = load_case(folder(tmp_path, snapshots=",Objective,;0,2,;  ;1,2,;2,2,"))
+    assert (case.hours, case.notes[-1].rpartition(": ")[2]) == (3, "snapshots.Objective.")
+
+
+def test_one_table_is_pointed_to_its_folder(tmp_path):
+    with pytest.raises(InputError, match="is one table of a PyPSA network; give its folder"):
+        load_case(folder(tmp_path) / "generators.csv")
 
 
 def test_flags_for_tables_and_other_objects_are_refused(tmp_path):

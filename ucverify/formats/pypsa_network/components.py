@@ -17,6 +17,7 @@ from ucverify.model.arrays import Bools, Floats
 from ucverify.model.errors import InputError
 
 ROUND_OFF = 1e-6  # MW or MWh by which a figure that was copied from a solution may pass its limit
+STORAGE_ROWS = ("charge", "discharge", "spill", "level")
 
 
 class Components:
@@ -83,6 +84,8 @@ class Components:
 
     def buses(self, attribute: str) -> list[str]:
         names, known = self.texts(attribute), set(self.stored.table("buses").labels)
+        if names and attribute not in self.table.columns:
+            raise InputError(f"{self.table.origin}: has no column '{attribute}', spelled just so")
         self.refuse(np.array([name not in known for name in names]), attribute, "there is no bus '{}'", names)
         return names
 
@@ -106,7 +109,13 @@ class Components:
         if not math.isnan(DEFAULTS[self.kind].get(attribute, 0)):
             self.refuse(np.isnan(values), attribute, "needs a value")
         if (self.kind, attribute) not in MAY_BE_INFINITE:
-            self.refuse(np.isinf(values), attribute, "{} is not a finite number", values)
+            is_size = attribute in ("p_nom", "e_nom", "s_nom")
+            cause = (
+                "an infinite size is not modelled; give a large one"
+                if is_size
+                else "{} is not a finite number"
+            )
+            self.refuse(np.isinf(values), attribute, cause, values)
         if NEVER_NEGATIVE.fullmatch(attribute):
             self.refuse(values < 0, attribute, "{:g} is negative, which is not modelled", values)
         if attribute in YES_OR_NO:
@@ -119,5 +128,11 @@ def keep_names_apart(*kinds: Components) -> None:
     taken: set[str] = set()
     for each in kinds:
         word = each.kind.removesuffix("s").replace("_", " ")
-        each.own_names = [f"{name} ({word})" if name in taken else name for name in each.names]
-        taken.update(each.own_names)
+        rows = ("", *(f":{part}" for part in STORAGE_ROWS if each.kind in ("storage_units", "stores")))
+        each.own_names = []
+        for name in each.names:
+            own = name
+            while any(own + row in taken for row in rows):
+                own += f" ({word})"
+            each.own_names.append(own)
+            taken.update(own + row for row in rows)

@@ -16,6 +16,7 @@ from ucverify.formats.pypsa_network.vocabulary import (
     OTHER_ATTRIBUTES,
     REFUSED,
     REFUSED_TABLES,
+    SNAPSHOT_COLUMNS,
     TABLES,
     is_piecewise,
 )
@@ -90,6 +91,9 @@ def reading_notes(stored: StoredNetwork, parts: dict[str, Components]) -> Iterat
 def _unread(stored: StoredNetwork, parts: dict[str, Components]) -> Iterable[str]:
     if stored.table("shunt_impedances").labels:
         yield "shunt_impedances"
+    yield from (
+        f"snapshots.{each}" for each in stored.table("snapshots").columns if each not in SNAPSHOT_COLUMNS
+    )
     for name, table in stored.tables.items():
         kind, _, attribute = name.partition("-")
         if kind not in (*TABLES, *IDLE_TABLES):

@@ -97,6 +97,15 @@ def _limits(generators: Components, committable: Bools) -> tuple[Floats, Floats,
     low, high = generators.limits("p_nom", "p_min_pu"), generators.limits("p_nom", "p_max_pu")
     switched, points = committable[:, None], generators.series("p_set")
     generators.refuse(switched & np.isinf(high), "p_nom", "a committable generator needs a finite size")
+    for attribute, mw in (
+        ("p_min_pu", low),
+        ("p_max_pu", high),
+        ("p_set", np.where(np.isnan(points), high, 0)),
+    ):
+        is_limited = np.isinf(mw).any(axis=1, keepdims=True) & np.isfinite(mw)
+        generators.refuse(
+            is_limited, attribute, "an infinite size with a limit in some periods is not modelled"
+        )
     generators.refuse(switched & (low < 0), "p_min_pu", "a negative minimum with commitment is not modelled")
     rests = switched & (np.abs(points) <= ROUND_OFF)
     out = switched & ((low > high + ROUND_OFF) | (rests & (low > ROUND_OFF)))

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ucverify.formats.pypsa_network.components import Components
+from ucverify.formats.pypsa_network.components import STORAGE_ROWS, Components
 from ucverify.formats.pypsa_network.reader import Translation
+from ucverify.formats.pypsa_network.repeated_results import disagreements, rates_of
 from ucverify.model.arrays import Bools, Floats
 from ucverify.model.case import Case
 from ucverify.model.errors import InputError
@@ -34,8 +35,15 @@ def stored_solution(network: Translation, case: Case) -> StoredSolution | None:
     generators = parts["generators"]
     running, rows = _status(generators), dict(_rows(parts))
     on = dict(zip(generators.own_names, running))
-    notes = ["The schedule is the solution stored in the network.", *_disagreements(parts, case, running)]
+    notes = ["The schedule is the solution stored in the network.", *disagreements(parts, case, running)]
     output = np.array([rows[name] for name in case.rows.names])
+    if not math.isfinite(objective):
+        notes.append("The network stores no finite objective, so it claims no cost.")
+    if (is_blank := ~output.any(axis=0) & (np.array(case.demand) != 0)).any():
+        notes.append(
+            f"Every stored result is 0 in {is_blank.sum()} of the periods, first in period "
+            f"{is_blank.argmax() + 1}. Were only some snapshots optimised? All are judged."
+        )
     flows = None
     if case.lines and any(parts[kind].series_table("p0") for kind in ("lines", "transformers")):
         flows = np.vstack([parts[kind].series("p0") for kind in ("lines", "transformers")])
@@ -74,43 +82,8 @@ def _rows(parts: dict[str, Components]) -> Iterator[tuple[str, Floats]]:
     level, given = units.series("state_of_charge"), stores.series("p")
     units.refuse(np.isnan(level), "state_of_charge", "the stored solution has no value for it")
     for components, rows in (
-        (units, (*_rates(units), units.series("spill"), level)),
+        (units, (*rates_of(units), units.series("spill"), level)),
         (stores, (np.maximum(-given, 0), np.maximum(given, 0), 0 * given, stores.series("e"))),
     ):
-        for part, values in zip(("charge", "discharge", "spill", "level"), rows):
+        for part, values in zip(STORAGE_ROWS, rows):
             yield from zip((f"{name}:{part}" for name in components.own_names), values)
-
-
-def _rates(units: Components) -> tuple[Floats, Floats]:
-    """Charge and discharge. Old versions store only their difference."""
-    if units.series_table("p_store") or units.series_table("p_dispatch"):
-        return units.series("p_store"), units.series("p_dispatch")
-    return np.maximum(-units.series("p"), 0), np.maximum(units.series("p"), 0)
-
-
-def _disagreements(parts: dict[str, Components], case: Case, running: Bools) -> Iterator[str]:
-    """Results that are stored twice, and do not say the same."""
-    generators, links, units = parts["generators"], parts["links"], parts["storage_units"]
-    charge, discharge = _rates(units)
-    for components, attribute, judged, words in (
-        (units, "p", discharge - charge, "p_dispatch less p_store"),
-        (links, "p1", -links.series("efficiency") * links.series("p0"), "what p0 gives"),
-    ):
-        if components.series_table(attribute):
-            differs = ~np.isclose(components.series(attribute), judged, 1e-6, case.scale.tolerance)
-            yield from components.problems(differs, attribute, f"differs from {words}, which is judged")[:1]
-    switches = switches_of(generators, case, running)
-    for attribute, made in (("start_up", switches > 0), ("shut_down", switches < 0)):
-        if generators.series_table(attribute):
-            is_paid = (generators.series(f"{attribute}_cost") > 0) & (generators.static("committable") == 1)[
-                :, None
-            ]
-            differs = is_paid & ((generators.unchecked_series(attribute, 1) > 0.5) != made)
-            yield from generators.problems(differs, attribute, "differs from the status, which is priced")[:1]
-
-
-def switches_of(generators: Components, case: Case, running: Bools) -> Floats:
-    """Generator by period: 1 at a start and −1 at a stop."""
-    was_off = {unit.name for unit in case.units if not unit.initially_on}
-    before = np.array([name not in was_off for name in generators.own_names])
-    return np.diff(np.column_stack([before, running]).astype(float))

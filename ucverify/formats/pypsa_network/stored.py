@@ -66,7 +66,8 @@ def table_of_rows(origin: str, rows: Sequence[Sequence[Any]]) -> Table:
                 f"{origin}, row {as_text(row[0])}: has {len(row)} cells, but the header has {len(header)}"
             )
     columns = list(zip(*([*row, *[""] * (len(header) - len(row))] for row in body))) or [()] * len(header)
-    return Table(origin, list(map(as_text, columns[0])), dict(zip(header[1:], columns[1:])))
+    named = {name: cells for name, cells in zip(header[1:], columns[1:]) if name or any(map(as_text, cells))}
+    return Table(origin, list(map(as_text, columns[0])), named)
 
 
 def require_unique(origin: str, kind: str, names: list[str]) -> None:

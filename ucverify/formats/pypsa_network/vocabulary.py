@@ -15,14 +15,14 @@ _BRANCH = {"x": 0, "r": 0, "s_nom": 0, "s_max_pu": 1, "num_parallel": 1, "v_ang_
 # The figures that are read, each with PyPSA's default.
 DEFAULTS: dict[str, dict[str, float]] = {
     "buses": {"v_nom": 1},
-    "loads": {"p_set": 0, "sign": -1},
+    "loads": {"p_set": 0, "sign": -1, "p": 0},
     "generators": _OPERATED
     | _RAMPS
     | {"sign": 1, "marginal_cost_quadratic": 0, "committable": 0, "p_init": nan}
     | {"stand_by_cost": 0, "start_up_cost": 0, "shut_down_cost": 0}
     | {"min_up_time": 0, "min_down_time": 0, "up_time_before": 1, "down_time_before": 0}
     | {"p": 0, "status": 1, "start_up": 1, "shut_down": 1},
-    "links": _OPERATED | {"efficiency": 1, "p0": 0, "p1": 0},
+    "links": _OPERATED | {"efficiency": 1, "p": 0, "p0": 0, "p1": 0},
     "storage_units": _KEPT
     | {"p_nom": 0, "p_min_pu": -1, "p_max_pu": 1, "max_hours": 1, "inflow": 0, "spill_cost": 0}
     | {"efficiency_store": 1, "efficiency_dispatch": 1}
@@ -30,8 +30,8 @@ DEFAULTS: dict[str, dict[str, float]] = {
     | {"p": 0, "p_dispatch": 0, "p_store": 0, "spill": 0, "state_of_charge": nan},
     "stores": _KEPT
     | {"e_nom": 0, "e_min_pu": 0, "e_max_pu": 1, "e_initial": 0, "e_cyclic": 0, "e_set": nan, "p": 0, "e": 0},
-    "lines": _BRANCH | {"length": 0, "p0": 0},
-    "transformers": _BRANCH | {"tap_ratio": 1, "tap_position": 0, "phase_shift": 0, "p0": 0},
+    "lines": _BRANCH | {"length": 0, "p0": 0, "p1": 0},
+    "transformers": _BRANCH | {"tap_ratio": 1, "tap_position": 0, "phase_shift": 0, "p0": 0, "p1": 0},
 }
 MAY_BE_INFINITE = {
     ("generators", "p_nom"),
@@ -87,6 +87,7 @@ REFUSED_TABLES = {
 }
 _OTHER_TABLES = ("network", "snapshots", "line_types", "transformer_types", "shunt_impedances")
 TABLES = (*DEFAULTS, *REFUSED_TABLES, *_OTHER_TABLES)
+SNAPSHOT_COLUMNS = ("snapshot", "name", "objective", "stores", "generators", "weightings")
 IDLE_TABLES = ("carriers", "shapes", "sub_networks", "crs", "meta")
 
 # Results that follow from those that are read.

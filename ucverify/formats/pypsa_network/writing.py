@@ -8,7 +8,7 @@ import numpy as np
 from ucverify.formats.pypsa_network.components import Components
 from ucverify.formats.pypsa_network.live import frames_of
 from ucverify.formats.pypsa_network.reader import Translation
-from ucverify.formats.pypsa_network.solution import switches_of
+from ucverify.formats.pypsa_network.repeated_results import switches_of
 from ucverify.formats.pypsa_network.vocabulary import DERIVED
 from ucverify.model.arrays import Bools, Floats
 
