@@ -1,6 +1,7 @@
 """Names that differ in a case, but not once they stand in a table."""
 
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 from ucverify.formats.sheets.sheet import label
 from ucverify.model.case import Case
@@ -10,7 +11,7 @@ from ucverify.model.errors import InputError
 def require_distinct_names(case: Case) -> None:
     """Reading drops the spaces around a name and takes 7.0 for 7, so two elements could become one."""
     network = case.network
-    groups = [
+    groups: list[Iterable[Any]] = [
         (*case.units, *case.renewables, *case.flexible_loads, *case.links, *case.storage),
         network.buses if network else (),
         network.lines if network else (),
