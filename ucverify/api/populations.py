@@ -9,6 +9,7 @@ from ucverify.model.arrays import Bools, Floats
 from ucverify.model.case import Case
 from ucverify.model.errors import InputError, UnsupportedError
 from ucverify.model.features import NON_CONVEX
+from ucverify.model.unit import Unit
 
 _LARGEST_MW = 1e100  # its square still fits a float
 
@@ -17,7 +18,7 @@ def holds_mw(population: Any, case: Case) -> bool:
     """Whether a population cannot be commitments, for a reason that holds in every generation of a search."""
     is_non_convex = bool(case.features & NON_CONVEX)
     takes_mw = is_non_convex or _leaves_only_mw_to_choose(case)
-    if not (takes_mw or case.renewables or case.hours == 1):
+    if not (takes_mw or len(case.rows.names) > len(case.units) or case.hours == 1):
         return False
     given = _numbers(population, "individuals × generators × hours, or one individual")
     if not takes_mw and (given.shape[-2:] == (len(case.units), case.hours) or not _fits_mw(given, case)):
@@ -31,36 +32,55 @@ def _leaves_only_mw_to_choose(case: Case) -> bool:
     """Every unit must run, and outputs that are pressed against their limits do not read as 0 and 1."""
     units = case.units
     return all(unit.must_run for unit in units) and (
-        any(unit.p_min > 1 for unit in units) or all(1 not in (unit.p_min, unit.p_max) for unit in units)
+        any(unit.p_min > 1 for unit in units) or all(1 not in _limits(unit) for unit in units)
     )
+
+
+def _limits(unit: Unit) -> tuple[float, ...]:
+    series = unit.by_period
+    return unit.p_min, unit.p_max, *(series.p_min + series.p_max if series else ())
 
 
 def _fits_mw(given: NDArray[Any], case: Case) -> bool:
-    shape = generators, hours = len(case.generators), case.hours
+    shape = rows, hours = len(case.rows.names), case.hours
     is_tables = given.ndim in (2, 3) and given.shape[-2:] == shape
-    return is_tables or (hours == 1 and given.ndim in (1, 2) and given.shape[-1] == generators)
+    return is_tables or (hours == 1 and given.ndim in (1, 2) and given.shape[-1] == rows)
 
 
 def read_mw(population: Any, case: Case) -> tuple[Floats, NDArray[Any]]:
-    """Individual by generator by hour, and the numbers as they were given."""
-    shape = generators, hours = len(case.generators), case.hours
-    wanted = (
-        f"MW as individuals × {generators} generators{f' × {hours} hours' * (hours > 1)}, or one individual"
-    )
+    """Individual by row of a schedule by hour, and the numbers as they were given."""
+    names, hours = list(case.rows.names), case.hours
+    shape, wanted = (len(names), hours), _mw_wanted(case)
     given = _numbers(population, wanted)
     if given.dtype.kind == "b":
         raise InputError(f"population: True and False are no outputs; give {wanted}")
     if given.shape != (0,) and not _fits_mw(given, case):
         raise InputError(f"population: its shape is {given.shape}; give {wanted}{_hint(given.shape, shape)}")
-    _require_plain(population, given, [each.name for each in case.generators], hours)
+    _require_plain(population, given, names, hours)
     values = np.ascontiguousarray(given, float).reshape(-1, *shape)
     if not (sound := np.abs(values) < _LARGEST_MW).all():
         individual, at, hour = np.argwhere(~sound)[0]
+        kind = "unit" if at < len(case.generators) else "row"
         raise InputError(
-            f"population[{individual}], unit {case.generators[at].name}, hour {hour + 1}: "
+            f"population[{individual}], {kind} {names[at]}, hour {hour + 1}: "
             f"{values[individual, at, hour]} is not a finite number of MW"
         )
     return values, given
+
+
+def _mw_wanted(case: Case) -> str:
+    rows, hours = case.rows, f" × {case.hours} hours" * (case.hours > 1)
+    if len(rows.names) == len(case.generators):
+        return f"MW as individuals × {len(rows.names)} generators{hours}, or one individual"
+    groups = ", ".join(
+        f"{count} for {kind.replace('_', ' ')}"
+        for kind, place in zip(rows._fields, rows)
+        if isinstance(place, slice) and (count := place.stop - place.start)
+    )
+    return (
+        f"MW as individuals × {len(rows.names)} rows{hours}, or one individual. "
+        f"The rows are those of a schedule, case.rows.names: {groups}"
+    )
 
 
 def read_commitments(population: Any, case: Case) -> tuple[Bools, NDArray[Any]]:
@@ -118,6 +138,4 @@ def _require_plain(population: Any, given: NDArray[Any], names: list[str], hours
         for axis, kind in zip(getattr(table, "axes", ()), ("rows", "columns")[: 1 + (hours == 1)]):
             labels, is_numbered = [str(each) for each in axis], list(axis) == list(range(len(names)))
             if labels != names and sorted(labels) == sorted(names) and not is_numbered:
-                raise InputError(
-                    f"population: the {kind} must be in the order of the case's units, {names[0]} first"
-                )
+                raise InputError(f"population: the {kind} must be in the order of the case's units, {names[0]} first")

@@ -1,1 +1,1 @@
-"""The Evaluator on MW vectors, in plain NumPy. A population is individual by generator by hour."""
+"""The Evaluator on MW vectors, in plain NumPy. A population is individual by row by hour."""

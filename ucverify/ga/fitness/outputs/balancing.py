@@ -10,10 +10,13 @@ _MOST_ROUNDS = 100
 _REACH = 4  # times the imbalance: the most that one output moves in a round
 
 
-def balance(plant: Plant, hour: int, mw: Floats, low: Floats, high: Floats) -> tuple[Floats, Floats]:
-    """New outputs between `low` and `high`, and the MW by which each individual still misses the balance."""
+def balance(plant: Plant, loads: Floats, mw: Floats, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    """New outputs between `low` and `high`, and the MW by which each individual still misses the balance.
+
+    `loads` is island by individual.
+    """
     mw, missed = _out_of_zones(plant, np.clip(mw, low, high), low, high), np.zeros(len(mw))
-    for members, load in zip(plant.members, plant.island_loads[:, hour]):
+    for members, load in zip(plant.members, loads):
         limits = (low, high) if members.all() else (np.where(members, low, mw), np.where(members, high, mw))
         missed += _balance_island(plant, members, load, mw, *limits)
     return mw, missed
@@ -33,14 +36,10 @@ def _out_of_zones(plant: Plant, mw: Floats, low: Floats, high: Floats) -> Floats
 
 
 def _balance_island(
-    plant: Plant, members: Floats, load: float, mw: Floats, low: Floats, high: Floats
+    plant: Plant, members: Floats, load: Floats, mw: Floats, low: Floats, high: Floats
 ) -> Floats:
     """In place. Outputs move within their ranges between zones; when those are used up, one jumps a zone."""
-
-    def shortage_of(rows: Floats) -> Floats:
-        return load + plant.loss(rows) - rows @ members
-
-    shortage, jumps = shortage_of(mw), np.zeros(mw.shape)
+    shortage, jumps = load + plant.loss(mw) - mw @ members, np.zeros(mw.shape)
     unsolved, exact = np.arange(len(mw)), plant.case.scale.round_off / 10
     for _ in range(min(_ROUNDS + np.isfinite(plant.zones).sum(), _MOST_ROUNDS)):
         unsolved = unsolved[np.abs(shortage[unsolved]) > exact]
@@ -58,7 +57,8 @@ def _balance_island(
         jumper = effort[jumping].argmin(axis=1)
         rows[jumping, jumper] = beyond[jumping, jumper]
         jumps[unsolved[jumping], jumper] += 1
-        mw[unsolved], shortage[unsolved], is_stuck[jumping] = rows, shortage_of(rows), False
+        shortage[unsolved] = load[unsolved] + plant.loss(rows) - rows @ members
+        mw[unsolved], is_stuck[jumping] = rows, False
         unsolved = unsolved[~is_stuck]
     return np.abs(shortage)
 

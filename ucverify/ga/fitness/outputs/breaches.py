@@ -1,59 +1,59 @@
-"""The MW by which outputs miss their constraints."""
+"""The MW by which schedules miss their hard constraints, and what they pay for missing the soft ones."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
-from ucverify.ga.fitness.outputs.plant import Plant, hour_before, stops_next
+from ucverify.ga.fitness.outputs.lines import Lines
+from ucverify.ga.fitness.outputs.plant import Plant, hour_before
+from ucverify.ga.fitness.outputs.reserves import Reserves
 from ucverify.model.arrays import Bools, Floats
 
 
 class Breaches:
-    def __init__(self, plant: Plant) -> None:
-        self._plant, case = plant, plant.case
-        at_bus = np.zeros((len(case.bus_index), len(case.generators)))
-        at_bus[case.generator_buses(), np.arange(len(case.generators))] = 1.0
-        self._shift_factors = plant.network.responses(self._levelled(at_bus), with_shifts=False)
-        self._load_flows = plant.network.responses(self._levelled(-case.bus_loads()), with_shifts=True)
+    def __init__(self, plant: Plant, reserves: Reserves) -> None:
+        self._plant, self._reserves = plant, reserves
+        self._lines = Lines(plant) if plant.case.lines else None
         self._has_ramps = bool(np.isfinite(plant.ramps[:4]).any())
-        self._demand, self._reserve = np.array(case.demand), np.array(case.reserve)
+        limits = [(unit.p_min, unit.p_max) for unit in plant.case.units]
+        self._own_limits = np.pad(limits, ((0, plant.generators - plant.units), (0, 0))).T[:, :, None]
 
-    def _levelled(self, injections: Floats) -> Floats:
-        """The flows of an imbalance are those with it spread evenly over the buses of its island."""
-        island = self._plant.network.island
-        sums = np.zeros(injections.shape)
-        np.add.at(sums, island, injections)
-        return injections - sums[island] / np.bincount(island)[island, None]
-
-    def total(self, mw: Floats, on: Bools) -> Floats:
-        """Of the constraints that are missed by more than the audit's tolerance."""
-        total = np.zeros(len(mw))
-        for excess in self._excesses(mw, on):
+    def judge(self, schedules: Floats, on: Bools) -> tuple[Floats, Floats | float]:
+        """The sum of the breaches that are beyond the audit's tolerance, and the penalties."""
+        total = np.zeros(len(schedules))
+        lacking, penalty = self._reserves.judge(schedules[:, : self._plant.generators], on)
+        overloads, for_lines = self._lines.judge(schedules) if self._lines else ([], 0.0)
+        for excess in chain(self._excesses(schedules, on), [lacking], overloads):
             if (broken := excess > self._plant.allowed).any():
-                total += np.where(broken, excess, 0.0).reshape(len(mw), -1).sum(axis=1)
-        return total
+                total += np.where(broken, excess, 0.0).reshape(len(total), -1).sum(axis=1)
+        return total, penalty + for_lines
 
-    def _excesses(self, mw: Floats, on: Bools) -> Iterator[Floats]:
+    def most_penalty(self, largest: Floats) -> float:
+        """Of any schedule whose rows are no larger than these."""
+        return self._reserves.most_penalty + (self._lines.most_penalty(largest) if self._lines else 0.0)
+
+    def _excesses(self, schedules: Floats, on: Bools) -> Iterator[Floats]:
         """NaN stands for a constraint that does not apply."""
-        plant = self._plant
+        plant, loads = self._plant, self._plant.island_loads
+        mw = schedules[:, : plant.generators]
         outputs = np.where(on, mw, np.nan)
         yield np.maximum(outputs - plant.high, plant.low - outputs)
-        rows = mw.swapaxes(1, 2).reshape(-1, mw.shape[1])
-        delivered = (plant.members @ rows.T - plant.loss(rows)).reshape(-1, len(mw), mw.shape[2])
-        yield np.abs(delivered.swapaxes(0, 1) - plant.island_loads)
+        if plant.bus_rows:
+            others = schedules[:, plant.generators :]
+            loads = loads - plant.bus_rows.given(others)
+            yield np.maximum(others - plant.bus_rows.high, -others)
+        yield np.abs(plant.lack(mw, loads))
         yield from self._in_zones(outputs)
         if self._has_ramps:
             yield from self._beyond_ramps(outputs, on)
-        yield self._reserve - self._spare(mw, outputs, on)
-        if plant.case.lines:
-            yield from plant.network.overloads(self._shift_factors @ mw + self._load_flows)
 
     def _in_zones(self, outputs: Floats) -> Iterator[Floats]:
-        """To the nearer end of the zone. One beyond the unit's limits does not count, unless both are."""
-        plant = self._plant
-        for low, high in plant.zones[..., None]:
+        """To the nearer end of the zone. One beyond the unit's own limits does not count, unless both are."""
+        for low, high in self._plant.zones[..., None]:
+            p_min, p_max = self._own_limits
             to_low, to_high = outputs - low, high - outputs
-            depth, no_fall, no_rise = np.minimum(to_low, to_high), low < plant.low, high > plant.high
+            depth, no_fall, no_rise = np.minimum(to_low, to_high), low < p_min, high > p_max
             if (one_way := no_fall != no_rise).any():
                 depth = np.where(one_way & (depth > 0), np.where(no_fall, to_high, to_low), depth)
             yield depth
@@ -65,13 +65,3 @@ class Breaches:
         yield np.maximum(rise - ramps.up, -rise - ramps.down)
         if (on != was_on).any():
             yield np.where(was_on, np.where(on, np.nan, previous - ramps.last_mw), outputs - ramps.first_mw)
-
-    def _spare(self, mw: Floats, outputs: Floats, on: Bools) -> Floats:
-        plant, ramps, units = self._plant, self._plant.ramps, self._plant.units
-        if plant.case.rules.reserve == "capacity":
-            capacity = np.where(on, plant.high, 0.0)[:, :units].sum(axis=1)
-            return capacity + mw[:, units:].sum(axis=1) - self._demand
-        ceiling = np.fmin(plant.high, hour_before(outputs, ramps.initial_mw) + ramps.reserve_ramp)
-        ceiling = np.where(plant.before(on), ceiling, np.minimum(ceiling, ramps.first_ceiling))
-        ceiling = np.where(stops_next(on), np.minimum(ceiling, ramps.last_ceiling), ceiling)
-        return np.fmax(ceiling - outputs, 0.0)[:, :units].sum(axis=1)

@@ -1,43 +1,57 @@
 """What outputs cost as they stand, and what their starts and stops cost and break."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from ucverify.ga.fitness.outputs.plant import Plant
 from ucverify.ga.switching import FIRST_START, RESTART, start_costs
+from ucverify.ipm.by_period import by_period, unit_figures
 from ucverify.ipm.fleet import FAR
-from ucverify.ipm.unit_data import stated_pieces
+from ucverify.ipm.unit_data import curve_pieces
 from ucverify.model.arrays import Bools, Floats
+from ucverify.model.unit import Unit
 
 
 class Costs:
     def __init__(self, plant: Plant) -> None:
-        self._plant, units = plant, plant.case.units
-        curves = [stated_pieces(unit, -math.inf, math.inf) for unit in units]
+        self._plant, case, units = plant, plant.case, plant.case.units
+        periods = case.hours if "costs-by-period" in case.features else 1
+        curves = [_pieces(unit, period) for unit in units for period in range(periods)]
         pieces = np.array([piece for curve in curves for piece in curve])
         self._constant, self._slope, self._square = pieces[:, 2], pieces[:, 3], pieces[:, 4] / 2
-        self._first_piece = np.cumsum([0, *map(len, curves[:-1])])[:, None]
-        self._knots = np.full((max(map(len, curves)) - 1, len(units), 1), np.inf)
+        self._first_piece = np.cumsum([0, *map(len, curves[:-1])]).reshape(-1, periods)
+        knots = np.full((max(map(len, curves)) - 1, len(curves)), np.inf)
         for at, curve in enumerate(curves):
-            self._knots[: len(curve) - 1, at, 0] = [piece[0] for piece in curve[1:]]
+            knots[: len(curve) - 1, at] = [piece[0] for piece in curve[1:]]
+        self._knots = knots.reshape(len(knots), len(units), periods)
         self._rippling = np.flatnonzero([unit.has_valve_points for unit in units])
         valves = [(abs(units[at].valve_e), units[at].valve_f, units[at].p_min) for at in self._rippling]
         self._height, self._frequency, self._origin = np.reshape(valves, (-1, 3)).T[:, :, None]
-        self._start_costs = start_costs(plant.case, 1.0)
+        self._start_costs, self._stop_costs = start_costs(case, 1.0), unit_figures(case, "stop_cost")
+        self._dearer_starts = unit_figures(case, "start_cost") - [[unit.start_cost] for unit in units]
+        renewables = by_period((each.cost_linear for each in case.renewables), case.hours)
+        self._prices = np.vstack([renewables, plant.bus_rows.price]) * plant.lengths  # of the other rows
+        self._has_prices, self._has_outages = self._prices.any(), plant.is_out.any()
+        self._has_lengths = "period-lengths" in case.features
 
-    def fuel(self, mw: Floats, on: Bools) -> Floats:
+    def running(self, mw: Floats, on: Bools) -> Floats:
+        """The fuel, and the prices of the rows that follow the units."""
         units = self._plant.units
         hourly = self._without_ripple(mw[:, :units])
         if len(self._rippling):
             angle = self._frequency * (mw[:, self._rippling] - self._origin)
             hourly[:, self._rippling] += self._height * np.abs(np.sin(angle))
-        return (hourly * on[:, :units]).sum(axis=(1, 2))
+        if self._has_lengths:
+            hourly *= self._plant.lengths
+        fuel = (hourly * on[:, :units]).sum(axis=(1, 2))
+        return fuel + (mw[:, units:] * self._prices).sum(axis=(1, 2)) if self._has_prices else fuel
 
     def switching(self, on: Bools) -> tuple[Floats, Floats]:
-        """The cost of all starts and stops, and the hours by which minimum times and must-run are missed."""
+        """The cost of all starts and stops, and the hours by which minimum times and status are missed."""
         plant, count = self._plant, len(on)
-        if plant.initially_on.all() and on.all():
+        if not self._has_outages and plant.initially_on.all() and on.all():
             return np.zeros(count), np.zeros(count)
         individual, unit, hour = switches = np.nonzero(on != plant.before(on))
         starts, times = on[switches], plant.times[unit]
@@ -45,21 +59,40 @@ class Costs:
         lasted = np.where(is_first, hour, np.diff(hour, prepend=0))
         needed = np.where(is_first, times["held"], np.where(starts, times["down"], times["up"]))
         start_cost = self._start_costs[unit, np.where(is_first, FIRST_START, RESTART), lasted]
-        cost = np.bincount(individual, np.where(starts, start_cost, times["stop_cost"]), count)
+        start_cost += self._dearer_starts[unit, hour]
+        cost = np.bincount(individual, np.where(starts, start_cost, self._stop_costs[unit, hour]), count)
         too_short = np.bincount(individual, np.maximum(needed - lasted, 0), count)
-        return cost.astype(float), too_short + (plant.must_run & ~on).sum(axis=(1, 2))
+        wrong = plant.must_run & ~on
+        if self._has_outages:
+            wrong |= plant.is_out & on
+        return cost.astype(float), too_short + wrong.sum(axis=(1, 2))
 
-    def above_any_cost(self) -> float:
-        """A power of ten, at least twice the cost of any schedule within limits that are not far."""
-        plant, scale = self._plant, self._plant.case.scale
-        low, high = plant.low[: plant.units, :1], plant.high[: plant.units, :1]
-        far = FAR * scale.power - low[np.isfinite(low) & (low < 0)].sum()
+    def extremes(self) -> tuple[float, Floats]:
+        """The most that a balanced schedule costs, and each row holds, within limits that are not far."""
+        plant, units, others = self._plant, self._plant.units, self._plant.bus_rows
+        low, high = plant.low[:units], plant.high[:units]
+        far = FAR * plant.case.scale.power - np.where(np.isfinite(low) & (low < 0), low, 0.0).sum(axis=0)
+        far += np.where(others.is_flexible, others.high, 0.0).sum(axis=0)
         low, high = np.maximum(low, np.minimum(-far, high)), np.minimum(high, np.maximum(far, low))
-        corners = np.clip([low, high, *self._knots], low, high)
-        fuel = self._without_ripple(corners).max(axis=0, initial=0.0).sum() + self._height.sum()
-        hourly = fuel + self._start_costs.max(axis=(1, 2)).sum() + plant.times["stop_cost"].sum()
-        return 10.0 ** math.ceil(math.log10(2 * max(hourly * plant.case.hours, scale.money)))
+        corners = np.clip(np.broadcast_arrays(low, high, *self._knots), low, high)
+        fuel = self._without_ripple(corners).max(axis=0, initial=0.0).sum(axis=0) + self._height.sum()
+        starts = self._start_costs.max(axis=(1, 2))[:, None] + self._dearer_starts
+        generated = np.vstack([np.maximum(-low, high), plant.high[units:]])
+        surplus = generated.sum(axis=0) + np.maximum(-plant.case.bus_loads(), 0.0).sum(axis=0)
+        largest = np.vstack([generated, np.where(np.isinf(others.high), surplus, others.high)])
+        priced = np.maximum(self._prices, 0.0) * largest[units:]
+        return float(fuel @ plant.lengths + (starts + self._stop_costs).sum() + priced.sum()), largest
 
     def _without_ripple(self, mw: Floats) -> Floats:
         piece = sum((mw > knots for knots in self._knots), self._first_piece)
         return (self._square[piece] * mw + self._slope[piece]) * mw + self._constant[piece]
+
+
+def _pieces(unit: Unit, period: int) -> list[tuple[float, ...]]:
+    def stated(field: str) -> Any:
+        series = getattr(unit.by_period, field, ()) or (getattr(unit, field),)
+        return series[period % len(series)]
+
+    if unit.cost_points:
+        return curve_pieces(unit, stated("cost_points"), -math.inf, math.inf)
+    return [(-math.inf, math.inf, stated("cost_fixed"), stated("cost_linear"), 2 * stated("cost_quadratic"))]

@@ -1,21 +1,23 @@
 """A case's limits and losses as arrays in MW. A renewable is a generator that always runs."""
 
-import math
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from ucverify.ga.fitness.outputs.bus_rows import BusRows
 from ucverify.ga.switching import unit_times
-from ucverify.ipm.kirchhoff import Kirchhoff
-from ucverify.ipm.unit_data import allowed_ranges, unit_limits
+from ucverify.ipm.by_period import limits_by_period
+from ucverify.ipm.operations.flows import Flows
+from ucverify.ipm.unit_data import allowed_ranges
 from ucverify.model.arrays import Bools, Floats
 from ucverify.model.case import Case
+from ucverify.model.series import in_periods
 
 Values = TypeVar("Values", Bools, Floats)
 
 
 class Ramps(NamedTuple):
-    """Columns with a row for each generator, named as in `ipm.fleet.GENERATOR`."""
+    """Generator by hour, as in `ipm.by_period.UnitLimits`. `initial_mw` is one column, NaN if not given."""
 
     up: Floats
     down: Floats
@@ -31,18 +33,23 @@ class Plant:
     def __init__(self, case: Case) -> None:
         self.case, self.units, others = case, len(case.units), len(case.renewables)
         self.allowed = case.scale.tolerance + case.scale.round_off  # MW by which a constraint may be missed
-        self.low, self.high = np.zeros((2, len(case.generators), case.hours))
-        for at, unit in enumerate(case.units):
-            self.low[at], self.high[at] = unit.p_min, unit.p_max
-        for at, renewable in enumerate(case.renewables, self.units):
-            self.low[at], self.high[at] = renewable.min_mw, renewable.max_mw
-        rows = [unit_limits(unit, case.rules, unit.p_min, math.inf)[2:] for unit in case.units]
-        self.ramps = Ramps(*np.array(rows + [(*[math.inf] * 7, math.nan)] * others).T[:, :, None])
+        self.generators, self.lengths = len(case.generators), in_periods(case.period_hours, case.hours)
+        p_min, p_max, *ramps = limits_by_period(case)
+        self.low = np.vstack([p_min, *(each.min_mw for each in case.renewables)])
+        self.high = np.vstack([p_max, *(each.max_mw for each in case.renewables)])
+        initial = [unit.initial_mw if unit.initially_on else None for unit in case.units] + [None] * others
+        unlimited = np.full((others, case.hours), np.inf)
+        self.ramps = Ramps._make(
+            [*(np.vstack([each, unlimited]) for each in ramps), np.array(initial, float)[:, None]]
+        )
+        self.mw_before_stop = np.roll(self.ramps.last_mw, -1, axis=1)
+        self.ceiling_before_stop = np.roll(self.ramps.last_ceiling, -1, axis=1)
         self.times = unit_times(case, 1.0)
         self.initially_on = np.append(self.times["initially_on"], np.ones(others, bool))[:, None]
-        self.must_run = np.append(self.times["must_run"], np.ones(others, bool))[:, None]
-        self.network = Kirchhoff(case)
-        islands = np.arange(self.network.island.max() + 1)[:, None] == self.network.island
+        self._lay_out_status()
+        self.flows = Flows(case)
+        islands = np.arange(self.flows.network.island.max() + 1)[:, None] == self.flows.network.island
+        self.bus_rows = BusRows(case, islands)
         self.members = islands[:, case.generator_buses()].astype(float)  # island by generator
         self.island_loads = islands @ case.bus_loads()
         self._lay_out_zones()
@@ -50,6 +57,15 @@ class Plant:
             stated = np.pad(np.array(case.losses.b), (0, others))
             self.b, self.b0 = (stated + stated.T) / 2, np.pad(case.losses.b0, (0, others))
             self.island_loads += case.losses.b00
+
+    def _lay_out_status(self) -> None:
+        self.must_run, self.is_out = np.ones(self.low.shape, bool), np.zeros(self.low.shape, bool)
+        for at, unit in enumerate(self.case.units):
+            status = (unit.by_period and unit.by_period.status) or (None,)
+            self.must_run[at] = [unit.must_run or each is True for each in status]
+            self.is_out[at] = [each is False for each in status]
+        # A unit that may stop would read as off at 0 MW.
+        self.least_running = np.where(self.must_run, self.low, np.clip(2 * self.allowed, self.low, self.high))
 
     def _lay_out_zones(self) -> None:
         """Layer k holds each generator's k-th zone, with those that overlap joined, or NaN."""
@@ -77,6 +93,12 @@ class Plant:
     def before(self, on: Bools) -> Bools:
         """Whether each generator ran in the hour before."""
         return hour_before(on, self.initially_on)
+
+    def lack(self, mw: Floats, loads: Floats) -> Floats:
+        """Individual by island by hour: how far the generators fall short of the loads and the loss."""
+        rows = mw.swapaxes(1, 2).reshape(-1, mw.shape[1])
+        delivered = (self.members @ rows.T - self.loss(rows)).reshape(-1, len(mw), mw.shape[2])
+        return loads - delivered.swapaxes(0, 1)
 
     def loss(self, rows: Floats) -> Floats | float:
         """For outputs with the generator last. B00 is part of `island_loads`."""
