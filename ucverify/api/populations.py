@@ -138,4 +138,6 @@ def _require_plain(population: Any, given: NDArray[Any], names: list[str], hours
         for axis, kind in zip(getattr(table, "axes", ()), ("rows", "columns")[: 1 + (hours == 1)]):
             labels, is_numbered = [str(each) for each in axis], list(axis) == list(range(len(names)))
             if labels != names and sorted(labels) == sorted(names) and not is_numbered:
-                raise InputError(f"population: the {kind} must be in the order of the case's units, {names[0]} first")
+                raise InputError(
+                    f"population: the {kind} must be in the order of the case's units, {names[0]} first"
+                )
