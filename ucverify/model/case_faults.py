@@ -101,6 +101,15 @@ def _network_faults(case: "Case") -> Faults:
         for end in (link.from_bus, link.to_bus):
             if end not in case.bus_index:
                 yield "links", f"{link.name} ends at unknown bus {end}"
+    # Where every reactance is positive, the network's own check of its outages is the whole answer.
+    if case.network.contingencies and any(line.x <= 0 for line in case.lines):
+        bearable = set(case.network.bearable_outages(case.rules.dc_model))
+        for name in (name for name in case.network.contingencies if name not in bearable):
+            yield (
+                "contingencies",
+                f"the outage of line {name} would split the network: under the DC model "
+                f"'{case.rules.dc_model}', the lines that remain there have no susceptance, or theirs cancel",
+            )
 
 
 def _load_faults(case: "Case") -> Faults:

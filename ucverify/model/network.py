@@ -1,13 +1,13 @@
 """The transmission network, as data."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ucverify.model.bridges import bridges
 from ucverify.model.errors import refuse_faults
-from ucverify.model.plain import make_plain
+from ucverify.model.plain import as_names, make_plain
 from ucverify.model.series import Series, make_series, missing_faults, range_faults
 
 
@@ -86,12 +86,14 @@ class Network:
     def __post_init__(self) -> None:
         object.__setattr__(self, "buses", tuple(self.buses))
         object.__setattr__(self, "lines", tuple(self.lines))
-        object.__setattr__(self, "contingencies", tuple(dict.fromkeys(map(str, self.contingencies))))
+        object.__setattr__(self, "contingencies", tuple(dict.fromkeys(as_names(self.contingencies))))
         refuse_faults("network", self._faults())
 
-    def bearable_outages(self) -> tuple[str, ...]:
-        """The lines whose outage islands nothing."""
+    def bearable_outages(self, dc_model: str | None = None) -> tuple[str, ...]:
+        """The lines whose outage islands nothing. Given a DC model, only what carries power is a path."""
         islanding = bridges([(line.from_bus, line.to_bus) for line in self.lines])
+        if dc_model:
+            islanding |= _last_paths(self.lines, dc_model)
         return tuple(line.name for at, line in enumerate(self.lines) if at not in islanding)
 
     def _faults(self) -> Iterator[tuple[str, str]]:
@@ -113,3 +115,19 @@ class Network:
                     yield "contingencies", f"there is no line {name}"
                 elif name not in bearable:
                     yield "contingencies", f"the outage of line {name} would split the network"
+
+
+def _last_paths(lines: tuple[Line, ...], dc_model: str) -> set[int]:
+    """Lines that are the only way for power, as the others have no susceptance or cancel in parallel."""
+    corridors: dict[tuple[str, str], dict[int, float]] = defaultdict(dict)
+    for at, line in enumerate(lines):
+        above, below = (1.0, line.x * line.tap) if dc_model == "matpower" else (line.x, line.r**2 + line.x**2)
+        ends = min(line.from_bus, line.to_bus), max(line.from_bus, line.to_bus)
+        corridors[ends][at] = above / below if below else math.inf
+    live = [ends for ends, parallel in corridors.items() if math.fsum(parallel.values())]
+    return {
+        lost
+        for parallel in (corridors[live[at]] for at in bridges(live))
+        for lost in parallel
+        if not math.fsum(susceptance for at, susceptance in parallel.items() if at != lost)
+    }

@@ -1,8 +1,11 @@
 """Lets the frozen classes be built from numpy numbers and numbered names."""
 
+from collections.abc import Iterable
 from dataclasses import fields
 from numbers import Real
 from typing import Any
+
+from ucverify.model.errors import refuse_faults
 
 _NAMES = ("name", "bus", "from_bus", "to_bus")
 
@@ -15,3 +18,17 @@ def make_plain(element: Any) -> None:
             object.__setattr__(element, field.name, str(value))
         elif type(value) not in (float, bool) and isinstance(value, Real):
             object.__setattr__(element, field.name, float(value))
+
+
+def as_names(given: Iterable[Any] | str | int) -> tuple[str, ...]:
+    """A bare name is one name, not its letters."""
+    return (
+        (str(given),) if isinstance(given, str) or not isinstance(given, Iterable) else tuple(map(str, given))
+    )
+
+
+def as_switch(element: str, field: str, given: Any) -> bool:
+    """Python takes any text as true, also "no"."""
+    if isinstance(given, str) and given:
+        refuse_faults(element, [(field, f"'{given}' is text; give True or False")])
+    return bool(given)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from ucverify.model.errors import refuse_faults
-from ucverify.model.plain import make_plain
+from ucverify.model.plain import as_names, make_plain
 from ucverify.model.series import Series, make_series, missing_faults, range_faults
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ class ReserveProduct:
         make_series(self)
         make_plain(self)
         if self.units is not None:
-            object.__setattr__(self, "units", tuple(map(str, self.units)))
+            object.__setattr__(self, "units", as_names(self.units))
         faults = [*missing_faults(self, "amount_mw"), *range_faults(self, "amount_mw", 0)]
         if not self.shortfall_cost >= 0:
             faults.append(("shortfall_cost", f"{self.shortfall_cost:g} is no penalty"))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ucverify.model.errors import refuse_faults
-from ucverify.model.plain import make_plain
+from ucverify.model.plain import as_switch, make_plain
 from ucverify.model.series import Series, make_series, missing_faults, order_faults, range_faults
 
 
@@ -43,7 +43,7 @@ class Storage:
     def __post_init__(self) -> None:
         make_series(self)
         make_plain(self)
-        object.__setattr__(self, "cyclic", bool(self.cyclic))
+        object.__setattr__(self, "cyclic", as_switch(f"storage {self.name}", "cyclic", self.cyclic))
         refuse_faults(f"storage {self.name}", self._faults())
 
     @property

@@ -1,7 +1,7 @@
 """Figures that may change from period to period."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields
 from numbers import Real
 from typing import Annotated, Any
@@ -10,14 +10,17 @@ import numpy as np
 
 from ucverify.model.arrays import Floats
 from ucverify.model.curves import Points
+from ucverify.model.errors import refuse_faults
 
 # One figure for every period, or a single one that holds in all of them. It may be given as a bare number.
 Series = Annotated[tuple[float, ...], "by period"]
 
+_STATUSES = {"on": True, "out": False, "free": None, True: True, False: False, None: None}
+
 
 def as_series(given: Any) -> Series:
     """Equal figures become one, so that two ways to say the same thing compare as equal."""
-    values = (float(given),) if isinstance(given, Real) else tuple(map(float, given))
+    values = (float(given),) if isinstance(given, Real | str) else tuple(map(float, given))
     return values[:1] if len(set(values)) == 1 else values
 
 
@@ -65,13 +68,21 @@ def missing_faults(element: Any, names: str) -> Iterator[tuple[str, str]]:
     yield from ((name, "needs a value") for name in names.split() if not getattr(element, name))
 
 
+def _statuses(given: Any) -> tuple[bool | None, ...]:
+    listed = given if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
+    stated = [None if each != each else each for each in listed]  # NaN is an empty cell
+    unknown = [each for each in stated if each not in _STATUSES][:1]
+    refuse_faults("UnitSeries", [("status", f"{each!r} is not 'on', 'out' or 'free'") for each in unknown])
+    return tuple(_STATUSES[each] for each in stated)
+
+
 @dataclass(frozen=True, kw_only=True)
 class UnitSeries:
     """What replaces a unit's own fields, period by period. An empty series leaves that field as it is.
 
     Whatever is about a change (ramps, and the costs, limits and minimums of starts and stops) applies to the
     change that leads into its period. `status` is True where the unit must run, False where it is out, and
-    None where it is free.
+    None where it is free. The words "on", "out" and "free" say the same.
     """
 
     p_min: Series = ()
@@ -93,6 +104,6 @@ class UnitSeries:
     def __post_init__(self) -> None:
         make_series(self)
         curves = tuple(tuple((float(mw), float(cost)) for mw, cost in curve) for curve in self.cost_points)
-        status = tuple(None if each is None or each != each else bool(each) for each in self.status)
+        status = _statuses(self.status)
         object.__setattr__(self, "cost_points", curves[:1] if len(set(curves)) == 1 else curves)
         object.__setattr__(self, "status", () if set(status) == {None} else status)

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from ucverify.model.curves import Points, convex_curve, curve_fault
 from ucverify.model.errors import refuse_faults
-from ucverify.model.plain import make_plain
+from ucverify.model.plain import as_switch, make_plain
 from ucverify.model.series import Series, UnitSeries, as_series, range_faults
 from ucverify.model.unit_series_faults import series_faults
 
@@ -66,10 +66,12 @@ class Unit:
 
     def __post_init__(self) -> None:
         make_plain(self)
-        object.__setattr__(self, "must_run", bool(self.must_run))
+        object.__setattr__(self, "must_run", as_switch(f"unit {self.name}", "must_run", self.must_run))
         for field in ("cost_points", "start_categories", "zones"):
             object.__setattr__(self, field, tuple((float(x), float(y)) for x, y in getattr(self, field)))
         faults = [*self._number_faults(), *self._cost_faults(), *self._zone_faults(), *self._state_faults()]
+        if not isinstance(self.by_period, UnitSeries | None):
+            refuse_faults(f"unit {self.name}", [("by_period", "must be a UnitSeries")])
         if self.by_period and self.by_period == UnitSeries():
             object.__setattr__(self, "by_period", None)
         if self.by_period:
