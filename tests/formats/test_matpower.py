@@ -109,3 +109,9 @@ def test_against_pypower(tmp_path, name):
     assert (ours.status, ours.cost) == ("optimal", pytest.approx(theirs["f"], rel=1e-7))
     assert np.abs(ours.prices[1].to_numpy() - theirs["bus"][:, 13]).max() < 1e-3
     assert np.abs(ours.flows[1].to_numpy() - theirs["branch"][:, 13]).max() < 1e-2
+
+
+@pytest.mark.parametrize(("rating", "is_noted"), [(30, True), (20, False), (0, False)])
+def test_emergency_ratings_that_would_matter_are_named(tmp_path, rating, is_noted):
+    case = ucverify.load_case(saved(tmp_path, AWKWARD.replace("0.1 0 20 0 0", f"0.1 0 20 0 {rating}")))
+    assert any("RATE_C" in note for note in case.notes) == is_noted

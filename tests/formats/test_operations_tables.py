@@ -158,3 +158,9 @@ def test_numbered_loss_coefficients_are_read_by_shape(tmp_path, names, between):
     (tmp_path / "c.m").write_text(text + losses.format(*names[:2], between, names[2]))
     read = load_case(tmp_path / "c.m", all_on=True, demand=250, loss_base=1).losses
     assert (read.b[1][1], read.b0, read.b00) == (6e-5, (-0.0002, 0.0001), 0.35)
+
+
+@pytest.mark.parametrize(("efficiency", "is_noted"), [(90, True), (1, False)])
+def test_an_efficiency_that_makes_energy_is_noted(tmp_path, efficiency, is_noted):
+    case = load_case(folder_of(tmp_path, storage=f"{STORAGE},charge_efficiency\nS,9,5,5,{efficiency}"))
+    assert any("row 2, column charge_efficiency" in note and "0.9" in note for note in case.notes) == is_noted

@@ -57,8 +57,21 @@ def matpower_case(path: Path, name: str, struct: Struct) -> Case:
         demand=(math.fsum(bus.load_mw for bus in buses),),
         network=network,
         links=tuple(link for link, _ in links),
-        notes=(*struct_notes(path, struct), *dc_notes(links), *_shared_references(network, references)),
+        notes=(
+            *struct_notes(path, struct),
+            *_emergency_ratings(fields["branch"]),
+            *dc_notes(links),
+            *_shared_references(network, references),
+        ),
     )
+
+
+def _emergency_ratings(branches: Matrix) -> list[str]:
+    if differing := sum(row[10] > 0 and row[7] > 0 and row[7] != row[5] for _, row in branches.rows):
+        return [
+            f"Emergency ratings (RATE_C) are not read; {differing:,} differ from RATE_A, which --n-1 uses."
+        ]
+    return []
 
 
 def _shared_references(network: Network, references: list[str]) -> list[str]:

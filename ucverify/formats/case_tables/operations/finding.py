@@ -73,6 +73,7 @@ class OperationTables:
         self.records[role] += (records := read_records(page, layout, self._log.problems))
         if not records:
             self._log.notes.append(f"There is a header but no row in {page.origin}.")
+        self._log.notes += _efficiency_notes(records)
         return True
 
     def explain_unread(self, unread: list[str], version: int) -> None:
@@ -112,3 +113,14 @@ class OperationTables:
             for column in ("bus", "from_bus", "to_bus")
             if column in record.values
         }
+
+
+def _efficiency_notes(records: list[Record]) -> list[str]:
+    """A heat pump may have one above 1, but it is more often a percentage."""
+    return [
+        f"{record.place(column)}: an efficiency of {value:g} makes energy. If it is a percentage, "
+        f"write {value / 100:g}."
+        for record in records
+        for column, value in record.values.items()
+        if column.endswith("efficiency") and value > 1
+    ][:1]
