@@ -51,7 +51,8 @@ class RoundingCuts:
             x, limits = solution[columns], (self._lower[columns], self._upper[columns])
             binding = [cut for cut in known[1:] if cut.weights @ x < cut.least + _WHOLE]
             found = [roundings(each, x, *limits) for each in (known[0], *binding[-_ROUNDED_AGAIN:])]
-            cuts = _deepest(*map(np.concatenate, zip(*found)), x)
+            weights, least = map(np.concatenate, zip(*found))
+            cuts = _deepest(weights, least, x)
             known += cuts
             added += [(columns, cut) for cut in cuts]
         if added:

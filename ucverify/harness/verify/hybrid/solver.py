@@ -17,7 +17,8 @@ from ucverify.results.audited_schedule import AuditedSchedule
 _SMALL, _LARGE = 1000, 3000  # unit-hours; the smaller the case, the sooner the MILP mends a poor start
 
 # Seconds for each unit-hour.
-_SHORT_GA, _SMALL_GA, _GA, _LONG_GA, _TRIAL = 2e-4, 3.5e-4, 7e-4, 3e-3, 8e-3
+_SHORT_GA, _GA, _LONG_GA, _TRIAL = 2e-4, 7e-4, 3e-3, 8e-3
+_MOST_ON_A_SMALL_CASE = 0.25  # seconds for the GA's first run
 
 _TRIAL_SHARE = 0.07  # of the unit-hours stay free
 _TRIAL_GAP = 0.7  # of the gap asked for, since the real bound will be lower than that of the trial
@@ -45,7 +46,8 @@ def solve(case: Case, *, time_limit: float | None = None, gap: float = DEFAULT_G
 def _evolve(standing: Standing) -> None:
     """The GA does not know the bound, so on a large case a short run sees first whether that is enough."""
     size = standing.unit_hours
-    runs = (_SHORT_GA, _GA) if size >= _LARGE else (_GA,) if size > _SMALL else (_SMALL_GA,)
+    usual = min(_GA, _MOST_ON_A_SMALL_CASE / max(size, 1)) if size <= _SMALL else _GA
+    runs = (_SHORT_GA, usual) if size >= _LARGE else (usual,)
     for seed, seconds in enumerate((*runs, _LONG_GA)):
         if standing.is_over or (seconds == _LONG_GA and standing.best is not None):
             return
