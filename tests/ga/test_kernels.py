@@ -12,8 +12,8 @@ from tests.support import case_of, unit
 from ucverify.audit.judge import audit
 from ucverify.ga import merit
 from ucverify.ga.memetic import hourly, row_program, state
+from ucverify.ga.memetic.levels import FULL, OFF, REACH
 from ucverify.ga.memetic.state import TRIAL, Span, new_search
-from ucverify.ga.memetic.tables import FULL, OFF, REACH
 from ucverify.ga.problem import WorkingProblem
 from ucverify.ga.thesis import fitness
 from ucverify.ga.thesis.generation import score
@@ -121,7 +121,7 @@ def test_the_merit_order_beats_every_dispatch_on_a_grid_and_equals_the_ipm(seed)
     search = search_of(case)
     points = search.workspace.points[0]
     points["on"], points["low"], points["high"] = True, low, high
-    arguments = search.system, search.tables.merit, search.scratch.events, points
+    arguments = search.system, search.tables.merit[0], search.scratch.events, points
     dispatch_by_merit(*arguments, load, 1e4)
     found = audit(case, on, points["output"][:, None].copy())
 

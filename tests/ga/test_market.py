@@ -72,7 +72,7 @@ def test_the_market_counts_the_reserve_that_the_ramps_leave(ramp):
     market.constraints["stiffness"] = 0.1
     trade(market, Schedule(20, 1.0, 1.0, 0.0))
     on, output = market.plans["on"], market.plans["output"]
-    available = problem.fleet.limits(on).ceiling
+    available = problem.limits(on).ceiling
     reachable = np.where(on[:, :-1], output[:, :-1] + market.generators["reserve_ramp"][:, None], np.inf)
     assert (reachable < available[:, 1:]).any()
     available[:, 1:] = np.minimum(available[:, 1:], reachable)

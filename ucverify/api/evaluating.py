@@ -14,12 +14,13 @@ from numpy.typing import NDArray
 from ucverify.api.cases import load_case
 from ucverify.api.populations import holds_mw, read_commitments, read_mw
 from ucverify.formats.loader import CaseLike
+from ucverify.ga.features import FEATURES
 from ucverify.ga.fitness.assessment import FEASIBLE, UNSETTLED
 from ucverify.ga.fitness.kernels import Kernels
 from ucverify.ga.fitness.outputs.appraiser import Appraiser
 from ucverify.harness.verify.settling import settle
 from ucverify.model.arrays import Bools, Floats
-from ucverify.model.features import FIRST_RELEASE, NON_CONVEX, require_support
+from ucverify.model.features import NON_CONVEX, require_support
 
 _CACHE_BYTES = 32_000_000
 _ENTRY_BYTES = 250  # beside the bits of its key
@@ -51,7 +52,7 @@ class Evaluator:
     holds MW; without it, only one that cannot be commitments of this case.
     """
 
-    ucverify_features = FIRST_RELEASE | NON_CONVEX
+    ucverify_features = FEATURES | NON_CONVEX
 
     def __init__(self, case: CaseLike, *, mw: bool = False, **rules: Any) -> None:
         self.case, self._mw = load_case(case, **rules), mw

@@ -19,7 +19,7 @@ def dispatch_by_merit(
     load: float,
     penalty: float,
 ) -> float:
-    """Sets the outputs and prices of one island.
+    """Sets the outputs and prices of one island, by one row of the problem's `merit_orders`.
 
     Returns the price, which is ±penalty if it cannot balance.
     """
@@ -58,8 +58,9 @@ def _raise_price(
     """
     price, rate, pending = -penalty, 0.0, 0
     for position in range(len(merit) + 1):
-        segment = system.segments[merit[min(position, len(merit) - 1)]]
-        point, at_end = points[segment.owner], position == len(merit)
+        at_end = position == len(merit) or merit[position] < 0
+        segment = system.segments[0 if at_end else merit[position]]
+        point = points[segment.owner]
         start, end = max(segment.start, point.low), min(segment.end, point.high)
         if not (at_end or (point.on and end > start and system.generators[segment.owner].island == island)):
             continue
@@ -87,7 +88,7 @@ def _raise_price(
             need -= end - start
             if need <= 0:
                 return price, position
-    return penalty, len(merit)
+    return penalty, position
 
 
 @small_kernel

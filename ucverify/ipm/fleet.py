@@ -42,6 +42,8 @@ GENERATOR = np.dtype(
         ("island", "i8"),
         ("thermal", "?"),
         ("initially_on", "?"),
+        ("gives_reserve", "?"),
+        ("takes", "?"),  # power, so that it rests at its highest output
     ],
     align=True,
 )
@@ -74,7 +76,8 @@ class Fleet:
             else:
                 pieces, limits = [(low, high, 0.0, 0.0, 0.0)], (low, high, *[math.inf] * 7, math.nan)
             state = (True, generator.initially_on) if isinstance(generator, Unit) else (False, True)
-            self.generators[owner] = (*limits, len(segments), len(segments) + len(pieces), 0, *state)
+            place = len(segments), len(segments) + len(pieces), 0
+            self.generators[owner] = (*limits, *place, *state, isinstance(generator, Unit), False)
             segments += [(owner, *piece) for piece in pieces]
         self.segments: Records = np.array(segments, SEGMENT)
         # Otherwise the reserve depends on the commitment alone.
@@ -125,30 +128,36 @@ class Fleet:
             self.segments[field] *= units.power**degree / units.money
 
     def limits(self, on: Bools) -> Limits:
-        """What each generator may do in each hour, before the ramps between two on-hours."""
-        units, renewables = self.generators[: len(on), None], self.case.renewables
-        starts = ~np.hstack([units["initially_on"], on[:, :-1]])
-        stops = ~np.hstack([on[:, 1:], np.ones((len(on), 1), dtype=bool)])
-
-        def capped(first: str, last: str) -> Floats:
-            return np.minimum(
-                np.where(starts, units[first], units["p_max"]), np.where(stops, units[last], units["p_max"])
-            )
-
-        low = np.repeat(units["p_min"], on.shape[1], axis=1)
-        high, ceiling = capped("first_mw", "last_mw"), capped("first_ceiling", "last_ceiling")
-        low[:, :1] = np.fmax(low[:, :1], units["initial_mw"] - units["ramp_down"])
-        high[:, :1] = np.fmin(high[:, :1], units["initial_mw"] + units["ramp_up"])
-        ceiling[:, :1] = np.fmin(ceiling[:, :1], units["initial_mw"] + units["reserve_ramp"])
-        high = np.where(np.abs(high - low) <= ROUND_OFF, low, high)
-        return Limits(
-            np.vstack([on, np.ones((len(renewables), on.shape[1]), dtype=bool)]),
-            np.vstack([np.where(on, low, 0.0), self.renewable_low]),
-            np.vstack([np.where(on, high, 0.0), self.renewable_high]),
-            np.vstack([np.where(on, ceiling, 0.0), np.zeros((len(renewables), on.shape[1]))]),
-        )
+        return limits_of(self.generators[: len(on), None], on, self.renewable_low, self.renewable_high)
 
     def stops_too_soon(self, on: Bools) -> bool:
         """Whether a unit stops in hour 1 from an initial output that is too high for that."""
         units = self.generators[: len(on)]
         return bool((~on[:, 0] & (units["initial_mw"] > units["last_mw"] + ROUND_OFF)).any())
+
+
+def limits_of(units: Records, on: Bools, others_low: Floats, others_high: Floats) -> Limits:
+    """What each generator may do in each hour, before the ramps between two on-hours.
+
+    `units` has a column for each period, or one for all. The other generators always run.
+    """
+    first_hour = units[:, :1]
+    starts = ~np.hstack([first_hour["initially_on"], on[:, :-1]])
+    stops = ~np.hstack([on[:, 1:], np.ones((len(on), 1), dtype=bool)])
+
+    def capped(first: str, last: str) -> Floats:
+        before_stop = np.where(stops, np.roll(units[last], -1, axis=1), units["p_max"])
+        return np.minimum(np.where(starts, units[first], units["p_max"]), before_stop)
+
+    low = np.broadcast_to(units["p_min"], on.shape).copy()
+    high, ceiling = capped("first_mw", "last_mw"), capped("first_ceiling", "last_ceiling")
+    low[:, :1] = np.fmax(low[:, :1], first_hour["initial_mw"] - first_hour["ramp_down"])
+    high[:, :1] = np.fmin(high[:, :1], first_hour["initial_mw"] + first_hour["ramp_up"])
+    ceiling[:, :1] = np.fmin(ceiling[:, :1], first_hour["initial_mw"] + first_hour["reserve_ramp"])
+    high = np.where(np.abs(high - low) <= ROUND_OFF, low, high)
+    return Limits(
+        np.vstack([on, np.ones(others_low.shape, dtype=bool)]),
+        np.vstack([np.where(on, low, 0.0), others_low]),
+        np.vstack([np.where(on, high, 0.0), others_high]),
+        np.vstack([np.where(on, ceiling, 0.0), np.zeros(others_low.shape)]),
+    )

@@ -31,6 +31,10 @@ def working_fleet(case: Case) -> Fleet | None:
         size += traded + np.abs(np.clip(0.0, *ranges.T)).sum()
     size += max(abs(unit.initial_mw or 0.0) for unit in case.units)
     size += max((max(each.min_mw) for each in case.renewables), default=0.0)
+    size += sum(max(each.max_mw) for each in case.flexible_loads)
+    size += sum(max(each.amount_mw) for each in case.reserves)
+    series = [unit.by_period for unit in case.units if unit.by_period]
+    size += max((max([0.0, *each.p_min, *np.negative(each.p_max)]) for each in series), default=0.0)
     low = np.maximum(ranges[:, 0], -_HEADROOM * size)
     return Fleet(case, np.column_stack([low, np.clip(_HEADROOM * size, low, ranges[:, 1])]))
 

@@ -5,9 +5,10 @@ import numpy as np
 from ucverify.ga.fitness.blocks import COST_TOLERANCE, Scratch, dispatch_in_blocks
 from ucverify.ga.fitness.commitment import load_commitment, missing_capacity, switching
 from ucverify.ga.fitness.tables import Tables
-from ucverify.ipm.compiled.arrays import PowerSystem, Workspace, fuel_cost
+from ucverify.ipm.compiled.arrays import PowerSystem, Workspace, generators_in
 from ucverify.ipm.compiled.box_qp import FEASIBILITY
-from ucverify.ipm.compiled.evaluation import evaluate_hour
+from ucverify.ipm.compiled.evaluation import NEGLIGIBLE, evaluate_hour
+from ucverify.ipm.compiled.window import fuel_at_rest
 from ucverify.jit.decorators import entry_kernel, kernel
 from ucverify.model.arrays import Bools, Records
 
@@ -37,7 +38,7 @@ def assess(
             is_optimal = converged and _clear_of_working_limits(tables, workspace)
             fuel = shortfall = 0.0
             for summary in workspace.hours:
-                fuel += summary.fuel
+                fuel += summary.fuel + summary.reserve_cost
                 shortfall += summary.shortfall
             if elastic:
                 result.breach = plain_breach + beyond_limits + (shortfall if shortfall < np.inf else 0.0)
@@ -46,33 +47,44 @@ def assess(
             elif is_optimal and shortfall == 0:
                 result.cost = fuel + switching_cost
                 doubt = _doubt_of_ipm(tables, workspace, scratch) + _doubt_of_dents(tables, workspace)
-                is_exact = doubt <= _MOST_DOUBT * max(abs(result.cost), tables.least_cost)
-                if is_exact and _largest_excess(tables.system, workspace) <= FEASIBILITY:
+                excess, slight = _overlooked(tables.system, workspace)
+                is_exact = doubt + slight <= _MOST_DOUBT * max(abs(result.cost), tables.least_cost)
+                if is_exact and excess <= FEASIBILITY:
                     result.verdict = FEASIBLE
                 break
 
 
 @kernel
-def _largest_excess(system: PowerSystem, workspace: Workspace) -> float:
-    """Over lines, ramps and reserve. A shortfall leaves out what is negligible, but `dispatch` may not."""
-    largest = 0.0
+def _overlooked(system: PowerSystem, workspace: Workspace) -> tuple[float, float]:
+    """The kernels let a negligible excess stand, but `dispatch` may not.
+
+    Returns the largest over hard lines, ramps and reserve, and what is paid for those over soft ones.
+    """
+    largest = paid = 0.0
     for hour in range(len(workspace.hours)):
         if len(workspace.flows):
             evaluate_hour(system, workspace, hour, False)
         for k in range(len(workspace.flows)):
             line = workspace.lines[hour, k]
-            largest = max(largest, workspace.flows[k] - line.high, line.low - workspace.flows[k])
-        missing = workspace.hours[hour].required
-        for g in range(len(system.generators)):
-            point, generator = workspace.points[hour, g], system.generators[g]
-            offer = point.ceiling if generator.thermal else point.output
+            excess = max(workspace.flows[k] - line.high, line.low - workspace.flows[k])
+            if line.overload_price == np.inf:
+                largest = max(largest, excess)
+            elif 0 < excess <= NEGLIGIBLE:
+                paid += line.overload_price * excess
+        generators, missing = generators_in(system.by_period, hour), workspace.hours[hour].required
+        for g in range(len(generators)):
+            point, generator = workspace.points[hour, g], generators[g]
+            offer = point.ceiling
             if generator.thermal and point.on and hour > 0 and workspace.points[hour - 1, g].on:
                 previous = workspace.points[hour - 1, g].output
                 offer, rise = min(offer, previous + generator.reserve_ramp), point.output - previous
                 largest = max(largest, rise - generator.ramp_up, -rise - generator.ramp_down)
-            missing -= offer
+            missing -= offer if generator.gives_reserve else point.output
+        for tier in system.tiers[hour]:
+            paid += tier.price * missing if 0 < missing <= NEGLIGIBLE else 0.0
+            missing -= tier.amount
         largest = max(largest, missing)
-    return largest
+    return largest, paid
 
 
 @kernel
@@ -91,11 +103,10 @@ def _doubt_of_ipm(tables: Tables, workspace: Workspace, scratch: Scratch) -> flo
     size = 0.0
     for hour in range(len(workspace.hours)):
         if scratch.marks[hour].iterated:
-            above_least = workspace.hours[hour].fuel
-            for g in range(workspace.points.shape[1]):
-                point = workspace.points[hour, g]
-                above_least -= fuel_cost(tables.system, g, point.low) if point.on else 0.0
-            size += 1 + abs(above_least)
+            summary = workspace.hours[hour]
+            size += (
+                1 + abs(summary.fuel - fuel_at_rest(tables.system, workspace, hour)) + summary.reserve_cost
+            )
     return COST_TOLERANCE * size
 
 
@@ -104,7 +115,7 @@ def _doubt_of_dents(tables: Tables, workspace: Workspace) -> float:
     """How far the stated curves may lie off the convex ones, at this optimum or at one that ties with it."""
     doubt = 0.0
     for dent in tables.dents:
-        for hour in range(len(workspace.hours)):
+        for hour in range(dent.first_hour, dent.end_hour):
             point = workspace.points[hour, dent.unit]
             is_inside = dent.start + _INSIDE < point.output < dent.end - _INSIDE
             ties = abs(point.price - dent.slope) <= _SAME_PRICE * tables.usual_price

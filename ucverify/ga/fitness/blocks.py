@@ -32,7 +32,7 @@ class Scratch(NamedTuple):
 
 
 def new_scratch(tables: Tables) -> Scratch:
-    return Scratch(np.zeros(len(tables.needs), _MARK), np.zeros(2 * len(tables.merit), EVENT))
+    return Scratch(np.zeros(len(tables.needs), _MARK), np.zeros(2 * tables.merit.shape[1], EVENT))
 
 
 @inlined_kernel
@@ -84,9 +84,10 @@ def _start_by_merit(tables: Tables, workspace: Workspace, scratch: Scratch, elas
             point.active = 0
         for line in workspace.lines[hour]:
             line.active = 0
+        merit = tables.merit[min(hour, len(tables.merit) - 1)]
         for at in range(len(islands)):
             islands[at].price = dispatch_by_merit(
-                system, tables.merit, scratch.events, points, at, islands[at].load, tables.top_price
+                system, merit, scratch.events, points, at, islands[at].load, tables.top_price
             )
         mark.joined = mark.iterated = False
         mark.pending = evaluate_hour(system, workspace, hour, False) > 0

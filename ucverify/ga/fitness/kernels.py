@@ -20,10 +20,12 @@ class Kernels:
     def __init__(self, case: Case) -> None:
         # On a single bus, what is infeasible is so on the network too, but no more than that is settled.
         self._omits_network = len(case.lines) * len(case.bus_index) > _MOST_SHIFT_FACTORS
+        # Not even that if load can be shed, since the buses may be able to shed more than their sum.
+        self._settles_nothing = self._omits_network and "soft-balance" in case.features
         problem = WorkingProblem(case.with_rules(network=False) if self._omits_network else case, "Evaluator")
         self._tables, self._workspace = tables_of(problem), problem.workspace
         self._power, self._money = problem.fleet.working_units
-        dearest = max(dearest_schedule(problem.fleet, self._tables), case.scale.money)
+        dearest = max(dearest_schedule(case, problem, self._tables), case.scale.money)
         self.above_any_cost = 10.0 ** math.ceil(math.log10(2 * dearest))
         self._shape = len(case.units), case.hours
 
@@ -41,7 +43,7 @@ class Kernels:
         results["cost"] *= self._money
         results["breach"] *= self._power
         if self._omits_network:
-            results["verdict"][results["verdict"] == FEASIBLE] = UNSETTLED
+            results["verdict"][(results["verdict"] == FEASIBLE) | self._settles_nothing] = UNSETTLED
         return results
 
     def repaired(self, population: Bools) -> Bools:

@@ -1,4 +1,4 @@
-"""The row of one unit that keeps its minimum times and differs least from a wish, by dynamic programming."""
+"""The row of one unit that keeps its times and status and is nearest to a wish, by dynamic programming."""
 
 from typing import NamedTuple
 
@@ -28,10 +28,13 @@ def nearest_row(
     times, hours = tables.times[unit], len(row)
     spent, to_go = program
     dropping = hours + 1.0 if only_adds else 1 + 0.5 / hours
+    against_status = (hours + 1.0) ** 2
     for hour in range(hours):
-        wanted = wish[hour] or times.must_run
-        spent[0, hour + 1] = spent[0, hour] + dropping * wanted
-        spent[1, hour + 1] = spent[1, hour] + (not wanted)
+        gate = tables.gates[unit, hour]
+        spent[0, hour + 1] = spent[0, hour] + (against_status if gate.must_run else dropping * wish[hour])
+        spent[1, hour + 1] = spent[1, hour] + (
+            against_status if gate.is_out else 1.0 - (wish[hour] or gate.must_run)
+        )
     for hour in range(hours - 1, -1, -1):
         for state in range(2):
             staying = spent[state, hour + 1] - spent[state, hour] + to_go[state, hour + 1]
@@ -48,15 +51,8 @@ def nearest_row(
 @small_kernel
 def _switching(tables: Tables, unit: int, program: Program, state: int, hour: int) -> float:
     """The least price of the remaining hours if the unit leaves `state` now."""
-    times, generator = tables.times[unit], tables.system.generators[unit]
-    if state:
-        # The least output of the hour before. NaN, for an initial output not given, forbids nothing.
-        least = generator.initial_mw - (hour * generator.ramp_down if hour else 0.0)
-        most = generator.last_mw + tables.clear_breach
-        forbidden = times.must_run or least > most or (hour > 0 and generator.p_min > most)
-    else:
-        forbidden = generator.p_min > generator.first_mw + tables.clear_breach and not times.must_run
-    if forbidden:
+    times, gate = tables.times[unit], tables.gates[unit, hour]
+    if (times.must_run or not gate.can_stop) if state else not (gate.can_start or times.must_run):
         return np.inf
     other, end = 1 - state, min(hour + (times.down if state else times.up), program.spent.shape[1] - 1)
     return program.spent[other, end] - program.spent[other, hour] + program.to_go[other, end]

@@ -7,7 +7,8 @@ import numpy as np
 from ucverify.ga.fitness.commitment import limits_when_on
 from ucverify.ga.fitness.nearest_row import Program, nearest_row
 from ucverify.ga.fitness.tables import Tables
-from ucverify.jit.decorators import entry_kernel, kernel
+from ucverify.ipm.compiled.arrays import generators_in
+from ucverify.jit.decorators import entry_kernel, kernel, small_kernel
 from ucverify.model.arrays import Bools, Floats
 
 _LAST_RESORT = 1e-9  # the merit left to a unit whose least output would overshoot the demand
@@ -40,18 +41,24 @@ def repair_in_place(tables: Tables, bench: Bench, population: Bools) -> None:
             _set_offers(tables, unit, on[unit], bench.offers[unit])
             for hour in range(on.shape[1]):
                 bench.short[hour] -= bench.offers[unit, hour]
-                bench.room[hour] -= tables.system.generators[unit].p_min * on[unit, hour]
+                bench.room[hour] -= _least(tables, unit, hour) * on[unit, hour]
         for hour in range(on.shape[1]):
             while bench.short[hour] > tables.allowed and _add_best_unit(tables, bench, on, hour):
                 pass
 
 
+@small_kernel
+def _least(tables: Tables, unit: int, hour: int) -> float:
+    return generators_in(tables.system.by_period, hour)[unit].p_min
+
+
 @kernel
 def _set_offers(tables: Tables, unit: int, row: Bools, offers: Floats) -> None:
-    generator, most = tables.system.generators[unit], np.inf
+    most = np.inf
     for hour in range(len(row)):
         if row[hour]:
-            _, high, ceiling = limits_when_on(generator, row, hour)
+            _, high, ceiling = limits_when_on(tables, unit, row, hour)
+            generator = generators_in(tables.system.by_period, hour)[unit]
             offers[hour] = min(ceiling, most + generator.reserve_ramp)
             most = min(high, most + generator.ramp_up)
         else:
@@ -74,7 +81,7 @@ def _add_best_unit(tables: Tables, bench: Bench, on: Bools, hour: int) -> bool:
     for each in range(on.shape[1]):
         bench.short[each] -= bench.trial_offers[each] - bench.offers[best, each]
         if bench.trial[each] and not on[best, each]:
-            bench.room[each] -= tables.system.generators[best].p_min
+            bench.room[each] -= _least(tables, best, each)
         on[best, each], bench.offers[best, each] = bench.trial[each], bench.trial_offers[each]
     return True
 
@@ -86,7 +93,7 @@ def _extend(tables: Tables, bench: Bench, unit: int, row: Bools, hour: int) -> b
     A unit that is on already offers more when it starts sooner or stops later.
     """
     offered, radius = bench.offers[unit, hour], 0
-    while offered < tables.system.generators[unit].p_max and radius < 2 * len(row):
+    while offered < generators_in(tables.system.by_period, hour)[unit].p_max and radius < 2 * len(row):
         for each in range(len(row)):
             bench.trial[each] = row[each] or abs(each - hour) <= radius
         nearest_row(tables, unit, bench.trial, True, bench.program, bench.trial)
@@ -106,5 +113,5 @@ def _merit_of_trial(tables: Tables, bench: Bench, unit: int, row: Bools) -> floa
         covered += max(min(bench.trial_offers[hour] - bench.offers[unit, hour], bench.short[hour]), 0.0)
         if bench.trial[hour] and not row[hour]:
             added += 1
-            overshoots |= tables.system.generators[unit].p_min > bench.room[hour] + tables.allowed
+            overshoots |= _least(tables, unit, hour) > bench.room[hour] + tables.allowed
     return covered / added * (_LAST_RESORT if overshoots else 1.0)

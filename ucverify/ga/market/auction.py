@@ -69,7 +69,7 @@ class Auction:
         market = self.market
         market.plans[:], market.switching[:] = 0, np.inf
         market.plans["bias"][: self._units] = bias
-        market.constraints[["activity", "missing"]] = 0.0
+        market.constraints[["activity", "missing", "give"]] = 0.0
         market.constraints["price"], market.constraints["stiffness"] = prices, _NO_STIFFNESS * self._stiffness
         self._trade(1)
 

@@ -7,7 +7,13 @@ import numpy as np
 
 from ucverify.ga.market.curves import add_hinge, set_piece
 from ucverify.ga.market.state import RESERVE, Market
+from ucverify.ipm.compiled.arrays import generators_in
 from ucverify.jit.decorators import kernel, small_kernel
+
+
+@small_kernel
+def in_hour(market: Market, g: int, hour: int) -> np.recarray:
+    return generators_in(market.by_period, hour)[g]
 
 
 @small_kernel
@@ -21,28 +27,30 @@ def set_hour_curves(market: Market, g: int) -> None:
     """The activities must leave the generator out.
 
     What a unit can make available depends on its output in the hour before, so each curve includes the
-    reserve of the next hour, as if the unit stayed on.
+    reserve of the next hour, as if the unit stayed on. One that gives no reserve makes its output available.
     """
     generator, stages, hours = market.generators[g], market.stages, len(market.constraints)
     for hour in range(hours):
         reserve = market.constraints[hour, RESERVE]
         stages[hour].wanted = reserve.low + reserve.price / reserve.stiffness - reserve.activity
         stages[hour].stiffness = reserve.stiffness
-    ramp = generator.reserve_ramp if generator.thermal else 0.0
     for hour in range(hours):
-        curve, served = market.hour_curves[hour], stages[hour + generator.thermal]
-        ceiling = generator.p_max
+        curve, served = market.hour_curves[hour], stages[hour + generator.gives_reserve]
+        limits = in_hour(market, g, hour + generator.gives_reserve)
+        ceiling, ramp = limits.p_max, limits.reserve_ramp if generator.gives_reserve else 0.0
         count = _fuel_and_balance(market, g, hour, reserve_cost(served, ceiling))
         edge = min(ceiling, served.wanted) - ramp
         if edge > curve[0].start and served.stiffness > 0:
             slope = -served.stiffness * max(served.wanted - ceiling, 0.0)
             count = add_hinge(curve, count, edge, -1.0, slope, served.stiffness)
         stages[hour].pieces = _add_lines(market, g, hour, count)
+    for hour in range(hours * (not generator.gives_reserve)):
+        stages[hour].stiffness = 0.0  # its curves have counted all of it
 
 
 @small_kernel
 def _fuel_and_balance(market: Market, g: int, hour: int, constant: float) -> int:
-    generator, box = market.generators[g], market.boxes[hour, g]
+    generator, box = in_hour(market, g, hour), market.boxes[hour, g]
     balance, high = market.constraints[hour, generator.island], max(box.low, box.high)
     price = balance.price + balance.stiffness * (balance.low - balance.activity)
     count = 0

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ucverify.ga.market.curves import cheapest_output, value_at
-from ucverify.ga.market.hour_costs import reserve_cost
+from ucverify.ga.market.hour_costs import in_hour, reserve_cost
 from ucverify.ga.market.state import Market
 from ucverify.ga.switching import FIRST_START, RESTART
 from ucverify.jit.decorators import kernel, small_kernel
@@ -12,13 +12,14 @@ from ucverify.model.arrays import Records
 
 @kernel
 def present_cost(market: Market, unit: int) -> float:
-    generator, stages, total = market.generators[unit], market.stages, market.switching[unit]
+    stages, total = market.stages, market.switching[unit]
     for hour in range(len(market.constraints)):
         cell = market.plans[unit, hour]
         if cell.on:
             total += value_at(market.hour_curves[hour, : stages[hour].pieces], cell.output)
+            following = in_hour(market, unit, hour + 1)
             total -= reserve_cost(
-                stages[hour + 1], min(generator.p_max, cell.output + generator.reserve_ramp)
+                stages[hour + 1], min(following.p_max, cell.output + following.reserve_ramp)
             )
             total += reserve_cost(stages[hour], cell.available)
     return total
@@ -33,20 +34,20 @@ def run_future(stages: Records, hour: int, may_stop: int) -> float:
 
 @kernel
 def set_outlook(market: Market, unit: int) -> None:
-    """Backwards, with no ramps and with every start at its cheapest."""
+    """Backwards, with no ramps or fixed status, and with every start at its cheapest."""
     data, stages, hours = market.units[unit], market.stages, len(market.constraints)
     start_cost, costs = np.inf, market.start_costs[unit]
     for hour in range(hours):
         start_cost = min(start_cost, min(costs[FIRST_START, hour], costs[RESTART, hour]))
-    ceiling = min(market.generators[unit].p_max, market.generators[unit].first_ceiling)
     for hour in range(hours - 1, -1, -1):
-        stage, following = stages[hour], stages[hour + 1]
+        stage, following, gate = stages[hour], stages[hour + 1], market.gates[unit, hour]
         curve = market.hour_curves[hour, : stage.pieces]
         least = value_at(curve, cheapest_output(curve))
         stage.least_sum = following.least_sum + least
         starting = (
-            start_cost + reserve_cost(stage, ceiling) + run_future(stages, hour, hour + max(data.up, 1))
+            start_cost + gate.dearer_start + reserve_cost(stage, in_hour(market, unit, hour).first_ceiling)
         )
+        starting += run_future(stages, hour, hour + max(data.up, 1))
         stage.off_future = min(following.off_future, starting)
-        stopping = data.stop_cost + stages[min(hour + data.down, hours)].off_future
+        stopping = gate.stop_cost + stages[min(hour + data.down, hours)].off_future
         stage.on_future = min(least + following.on_future, stopping)

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from ucverify.ga.market.curves import add_curves, after_ramp, cheapest_output, set_piece, value_at
-from ucverify.ga.market.hour_costs import reserve_cost
+from ucverify.ga.market.hour_costs import in_hour, reserve_cost
 from ucverify.ga.market.outlook import present_cost, run_future, set_outlook
 from ucverify.ga.market.state import Market
 from ucverify.ga.switching import FIRST_START, RESTART
@@ -29,15 +29,18 @@ def replan(market: Market, unit: int) -> None:
     if data.initially_on:
         _open_initial_run(market, unit)
     for hour in range(hours):
-        stage, is_free = stages[hour], hour >= data.held
+        stage, gate, is_free = stages[hour], market.gates[unit, hour], hour >= data.held
         stage.stop_value = start_value = np.inf
-        if is_free and not data.must_run:
+        if is_free and not gate.must_run:
             _best_stop(market, unit, hour, slots)
-        if is_free and data.can_start and not (data.must_run and hour):
+        if is_free and gate.can_start and not gate.is_out and stops:
             start_value = _best_start(market, unit, hour, stops)
+        stops *= not gate.must_run
         if stage.stop_value + stages[min(hour + data.down, hours)].off_future < to_beat:
             stages[stops].stops = hour
             stops += 1
+        for slot in range(slots * gate.is_out):
+            market.runs[slot].pieces = 0
         slots = _advance_runs(market, unit, hour, slots, start_value, to_beat)
     end, slot = hours, -1
     for k in range(slots):
@@ -48,7 +51,7 @@ def replan(market: Market, unit: int) -> None:
                 market.runs[k].cheapest,
             )
     stages[hours].stop_slot, found = slot, slot >= 0
-    for k in range(stops * (not data.must_run)):
+    for k in range(stops):
         stop = stages[k].stops
         value = 0.0 if stop == _INITIAL else stages[stop].stop_value
         if value < to_beat:
@@ -77,29 +80,30 @@ def _open_initial_run(market: Market, unit: int) -> None:
 @small_kernel
 def _output_before(market: Market, unit: int, hour: int, slot: int, mw: float) -> float:
     """The best output of the hour before, in a run that gives `mw` in this one."""
-    generator = market.generators[unit]
+    generator = in_hour(market, unit, hour)
     return min(max(market.cheapest[hour - 1, slot], mw - generator.ramp_up), mw + generator.ramp_down)
 
 
 @small_kernel
 def _best_stop(market: Market, unit: int, hour: int, slots: int) -> None:
     """For a first off-hour. The curves have counted on more reserve than a unit that stops can give."""
-    data, generator, stage = market.units[unit], market.generators[unit], market.stages[hour]
+    data, generator, stage = market.units[unit], in_hour(market, unit, hour), market.stages[hour]
     for slot in range(slots):
         run = market.runs[slot]
         if not run.pieces or (run.start != _INITIAL and hour - run.start < data.up):
             continue
-        mw, value = min(run.cheapest, generator.last_mw), data.stop_cost
+        mw, value = min(run.cheapest, generator.last_mw), market.gates[unit, hour].stop_cost
         if hour:
             value += value_at(market.run_curves[slot, : run.pieces], mw)
             value -= reserve_cost(stage, min(generator.p_max, mw + generator.reserve_ramp))
+            earlier = in_hour(market, unit, hour - 1)
             if run.start == hour - 1:
-                counted = min(generator.p_max, generator.first_ceiling)
+                counted = earlier.first_ceiling
             elif hour == 1:
                 counted = market.boxes[0, unit].ceiling
             else:
                 before = _output_before(market, unit, hour - 1, slot, mw)
-                counted = min(generator.p_max, before + generator.reserve_ramp)
+                counted = min(earlier.p_max, before + earlier.reserve_ramp)
             last = market.stages[hour - 1]
             value += reserve_cost(last, min(counted, generator.last_ceiling)) - reserve_cost(last, counted)
         if value < stage.stop_value:
@@ -114,12 +118,13 @@ def _best_stop(market: Market, unit: int, hour: int, slots: int) -> None:
 @small_kernel
 def _start_cost(market: Market, unit: int, stop: int, start: int) -> float:
     costs = market.start_costs
-    return costs[unit, FIRST_START, start] if stop == _INITIAL else costs[unit, RESTART, start - stop]
+    own = costs[unit, FIRST_START, start] if stop == _INITIAL else costs[unit, RESTART, start - stop]
+    return own + market.gates[unit, start].dearer_start
 
 
 @small_kernel
 def _best_start(market: Market, unit: int, hour: int, stops: int) -> float:
-    stages, generator, least = market.stages, market.generators[unit], np.inf
+    stages, least = market.stages, np.inf
     for k in range(stops):
         stop = stages[k].stops
         if stop == _INITIAL or hour - stop >= market.units[unit].down:
@@ -128,7 +133,7 @@ def _best_start(market: Market, unit: int, hour: int, stops: int) -> float:
             )
             if value < least:
                 least, stages[hour].start_after = value, stop
-    return least + reserve_cost(stages[hour], min(generator.p_max, generator.first_ceiling))
+    return least + reserve_cost(stages[hour], in_hour(market, unit, hour).first_ceiling)
 
 
 @small_kernel
@@ -136,7 +141,7 @@ def _advance_runs(
     market: Market, unit: int, hour: int, slots: int, start_value: float, to_beat: float
 ) -> int:
     """Takes the open runs through the hour, and opens a new one. Returns how many slots are in use."""
-    generator, runs, up = market.generators[unit], market.runs, market.units[unit].up
+    generator, runs, up = in_hour(market, unit, hour), market.runs, market.units[unit].up
     hour_curve = market.hour_curves[hour, : market.stages[hour].pieces]
     new = -1
     if start_value + run_future(market.stages, hour, hour + up) < to_beat:
@@ -144,21 +149,16 @@ def _advance_runs(
         while new < slots and runs[new].pieces:
             new += 1
         slots = min(max(slots, new + 1), len(runs))
-    widest, leader = 2 * max(generator.p_max, generator.p_max - generator.p_min), -1
+    loosest = market.generators[unit]
+    widest, leader = 2 * max(loosest.p_max, loosest.p_max - loosest.p_min), -1
+    down = min(generator.ramp_down, widest)
+    rise = max(min(generator.ramp_up, widest), -down)
     for slot in range(slots):
         run, curve = runs[slot], market.run_curves[slot]
         if slot == new:
             run.start, count = hour, 1
-            set_piece(
-                market.ramped[0],
-                generator.p_min,
-                min(generator.first_mw, generator.p_max),
-                start_value,
-                0.0,
-                0.0,
-            )
+            set_piece(market.ramped[0], generator.p_min, generator.first_mw, start_value, 0.0, 0.0)
         elif run.pieces:
-            down, rise = min(generator.ramp_down, widest), min(generator.ramp_up, widest)
             count = after_ramp(curve[: run.pieces], run.cheapest, down, rise, market.ramped)
         else:
             continue
@@ -194,7 +194,7 @@ def _is_dominated(market: Market, slot: int, leader: int) -> bool:
 @small_kernel
 def _trace_back(market: Market, unit: int, end: int) -> None:
     """`end` is the first hour after the last run."""
-    plan, generator, data = market.plans[unit], market.generators[unit], market.units[unit]
+    plan = market.plans[unit]
     for cell in plan:
         cell.on, cell.output, cell.available = False, 0.0, 0.0
     switching = 0.0
@@ -202,7 +202,7 @@ def _trace_back(market: Market, unit: int, end: int) -> None:
         stage = market.stages[end]
         start, mw = stage.stop_after, stage.last_output
         for hour in range(end - 1, max(start, 0) - 1, -1):
-            cell = plan[hour]
+            cell, generator = plan[hour], in_hour(market, unit, hour)
             cell.on, cell.output, cell.available = True, mw, market.boxes[hour, unit].ceiling
             if hour == start:
                 cell.available = min(cell.available, generator.first_ceiling)
@@ -210,8 +210,10 @@ def _trace_back(market: Market, unit: int, end: int) -> None:
                 mw = _output_before(market, unit, hour, stage.stop_slot, mw)
                 cell.available = min(cell.available, mw + generator.reserve_ramp)
             if hour + 1 == end < len(plan):
-                cell.available = min(cell.available, generator.last_ceiling)
-        switching += data.stop_cost * (end < len(plan))
+                cell.available = min(cell.available, in_hour(market, unit, end).last_ceiling)
+            if not generator.gives_reserve:
+                cell.available = cell.output
+        switching += market.gates[unit, end].stop_cost if end < len(plan) else 0.0
         end = _INITIAL if start == _INITIAL else market.stages[start].start_after
         switching += 0.0 if start == _INITIAL else _start_cost(market, unit, end, start)
     market.switching[unit] = switching

@@ -2,12 +2,14 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ucverify.ga.market.curves import cheapest_output
 from ucverify.ga.market.hour_costs import set_hour_curves
 from ucverify.ga.market.plan_program import replan
 from ucverify.ga.market.state import RESERVE, Market
 from ucverify.ga.random_numbers import random_below
-from ucverify.jit.decorators import entry_kernel, kernel
+from ucverify.jit.decorators import entry_kernel, kernel, small_kernel
 
 
 class Schedule(NamedTuple):
@@ -38,6 +40,8 @@ def _move_prices(market: Market, schedule: Schedule) -> float:
     worst = 0.0
     for hour in range(len(market.constraints)):
         for each in market.constraints[hour]:
+            if each.most_give > 0:
+                _give_way(each)
             shifted = each.activity - each.price / each.stiffness
             each.price = each.stiffness * (min(max(shifted, each.low), each.high) - shifted)
             missing = min(max(each.activity, each.low), each.high) - each.activity
@@ -45,6 +49,17 @@ def _move_prices(market: Market, schedule: Schedule) -> float:
             each.stiffness *= schedule.growth * (schedule.pressure if persists else 1.0)
             each.missing, worst = missing, max(worst, abs(missing))
     return worst
+
+
+@small_kernel
+def _give_way(soft: np.recarray) -> None:
+    """Its own turn: it is missed by as much as is cheaper to pay for."""
+    soft.activity -= soft.give
+    shifted = soft.activity - soft.price / soft.stiffness
+    wanted = min(max(shifted, soft.low), soft.high) - shifted
+    size = min(max(abs(wanted) - soft.give_price / soft.stiffness, 0.0), soft.most_give)
+    soft.give = size if wanted > 0 else -size
+    soft.activity += soft.give
 
 
 @kernel

@@ -14,7 +14,13 @@ _MOST_HINGES = 16  # in one hour's curve
 RESERVE = -1  # the last constraint of an hour; the islands' balances and the lines come before it
 
 # The activity should lie between `low` and `high`. The price is positive when it is too low.
-CONSTRAINT = np.dtype([(name, "f8") for name in ("low", "high", "activity", "missing", "price", "stiffness")])
+CONSTRAINT = np.dtype(
+    [
+        *[(name, "f8") for name in ("low", "high", "activity", "missing", "price", "stiffness")],
+        # What a soft constraint is missed by, which the activity includes; the most; and the cost of a MW.
+        *[(name, "f8") for name in ("give", "most_give", "give_price")],
+    ]
+)
 # `available` is output plus reserve. `bias` is added to the cost of being on.
 PLAN = np.dtype([("output", "f8"), ("available", "f8"), ("bias", "f8"), ("on", "?")], align=True)
 RUN = np.dtype([("start", "i8"), ("pieces", "i8"), ("cheapest", "f8"), ("least", "f8")])
@@ -29,8 +35,10 @@ STAGE = np.dtype(
 
 class Market(NamedTuple):
     generators: Records
+    by_period: Records
     segments: Records
     units: Records
+    gates: Records  # unit by hour
     start_costs: Floats
     boxes: Records  # hour by generator
     weights: Floats  # generator by constraint, without the reserve
@@ -50,19 +58,27 @@ class Market(NamedTuple):
 
 
 def new_market(problem: WorkingProblem, tables: Tables, stop: Ints) -> Market:
-    system, workspace, fleet = problem.system, problem.workspace, problem.fleet
+    system, workspace, reserve = problem.system, problem.workspace, problem.reserve
     (hours, islands), generators = workspace.islands.shape, system.generators
     weights = np.hstack([generators["island"][:, None] == np.arange(islands), system.shift])
     constraints = np.zeros((hours, weights.shape[1] + 1), CONSTRAINT)
-    required = np.where(fleet.reserve > 0, fleet.reserve + fleet.demand, -np.inf)
+    required = np.where(reserve.total > 0, reserve.total + problem.fleet.demand, -np.inf)
     loads = workspace.islands["load"]
     constraints["low"] = np.column_stack([loads, workspace.lines["low"], required])
     constraints["high"] = np.column_stack([loads, workspace.lines["high"], np.full(hours, np.inf)])
-    pieces = int((generators["end_segment"] - generators["first_segment"]).max()) + _MOST_HINGES
+    lines, overload_price = constraints[:, islands:RESERVE], workspace.lines["overload_price"]
+    lines["most_give"], lines["give_price"] = np.where(overload_price < np.inf, np.inf, 0.0), overload_price
+    constraints["most_give"][:, RESERVE], constraints["give_price"][:, RESERVE] = (
+        reserve.soft,
+        reserve.soft_price,
+    )
+    pieces = int((system.by_period["end_segment"] - system.by_period["first_segment"]).max()) + _MOST_HINGES
     return Market(
         generators,
+        system.by_period,
         system.segments,
         tables.units,
+        tables.gates,
         tables.start_costs,
         tables.boxes,
         np.ascontiguousarray(weights),

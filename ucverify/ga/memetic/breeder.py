@@ -9,7 +9,6 @@ from ucverify.ga.market.auction import Auction
 from ucverify.ga.market.state import new_market
 from ucverify.ga.memetic.offspring import OffspringBuilder
 from ucverify.ga.memetic.population import Individual, Population
-from ucverify.ga.memetic.seeding import priority_list_prices
 from ucverify.ga.memetic.state import work_done
 from ucverify.ga.problem import WorkingProblem
 from ucverify.ga.random_numbers import seed_kernels
@@ -97,7 +96,7 @@ class Breeder:
         self, stiffness: float, rounds: int, parent: tuple[Bools, Bools] | None
     ) -> Individual | None:
         if self._prices is None:
-            self._prices = self.auction.settled_prices(priority_list_prices(self._builder.search))
+            self._prices = self.auction.settled_prices(self._builder.search.tables.needs["price"])
         child = None
         for on in self.auction.commitments(self._prices, stiffness, rounds, parent):
             if self._stop[0]:

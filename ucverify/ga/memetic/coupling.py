@@ -3,9 +3,10 @@
 import numpy as np
 
 from ucverify.ga.hashing import scramble
-from ucverify.ga.memetic.hourly import DISPATCH_TOLERANCE, load_points, penalised, reserve_missing
+from ucverify.ga.memetic.hourly import DISPATCH_TOLERANCE, load_points, penalised
+from ucverify.ga.memetic.levels import FULL
+from ucverify.ga.memetic.needs import reserve_missing
 from ucverify.ga.memetic.state import COUPLED, TRIAL, Search, Span
-from ucverify.ga.memetic.tables import FULL
 from ucverify.ipm.compiled.assembly import Window
 from ucverify.ipm.compiled.box_qp import ABOVE_CUTOFF
 from ucverify.ipm.compiled.evaluation import evaluate_hour
@@ -33,7 +34,8 @@ def reserve_penalty(search: Search, hour: int) -> float:
 def coupled_cost(search: Search, span: Span, cutoff: float) -> float:
     """Of the affected hours, penalties included; infinite once it is proven above `cutoff`.
 
-    The dispatch is left in the workspace. The coupled IPM runs only if the hourly outputs break a ramp.
+    The dispatch is left in the workspace. The coupled IPM runs only if the hourly outputs break a ramp
+    or lack reserve.
     """
     system, workspace, state = search.system, search.workspace, search.state
     end = affected_end(search, span)
@@ -46,13 +48,14 @@ def coupled_cost(search: Search, span: Span, cutoff: float) -> float:
         for g in range(len(points)):
             points[g].output, points[g].price = cells[g].output, cells[g].price
         workspace.hours[hour].reserve_price = 0.0
-    shortfall = outside_the_ipm = 0.0
+    shortfall = reserve_cost = outside_the_ipm = 0.0
     for hour in range(span.first, end):
         evaluate_hour(system, workspace, hour, search.tables.coupled)
         workspace.hours[hour].work += 40 * len(system.generators) + system.shift.size
         shortfall += workspace.hours[hour].shortfall
+        reserve_cost += workspace.hours[hour].reserve_cost
         outside_the_ipm += reserve_penalty(search, hour) + workspace.hours[hour].fuel * (hour == span.end)
-    if shortfall > 0 and search.tables.coupled:
+    if (shortfall > 0 or reserve_cost > 0) and search.tables.coupled:
         window = Window(span.first, span.end, True, search.tables.penalty)
         if (
             solve_window(system, workspace, window, DISPATCH_TOLERANCE, cutoff - outside_the_ipm)
@@ -63,6 +66,7 @@ def coupled_cost(search: Search, span: Span, cutoff: float) -> float:
     for hour in range(span.first, end):
         total += (
             workspace.hours[hour].fuel
+            + workspace.hours[hour].reserve_cost
             + penalised(search.tables, workspace.hours[hour].shortfall)
             + reserve_penalty(search, hour)
         )
@@ -76,7 +80,7 @@ def accept_dispatch(search: Search, span: Span) -> None:
         summary, solved = search.state.hours[COUPLED, hour], search.workspace.hours[hour]
         penalty, for_reserve = penalised(search.tables, solved.shortfall), reserve_penalty(search, hour)
         summary.cost, summary.broken = (
-            solved.fuel + penalty + for_reserve,
+            solved.fuel + solved.reserve_cost + penalty + for_reserve,
             int(penalty > 0) + int(for_reserve > 0),
         )
         if hour < span.end:

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ucverify.ga.hashing import slot_of
-from ucverify.ga.memetic.hourly import cost_with_level, reserve_missing
-from ucverify.ga.memetic.moves import adopt_row, ceiling_at, net_cost, save_row
+from ucverify.ga.memetic.hourly import cost_with_level
+from ucverify.ga.memetic.moves import adopt_row, ceiling_at, floor_at, net_cost, save_row
+from ucverify.ga.memetic.needs import reserve_bias
 from ucverify.ga.memetic.row_program import best_row
 from ucverify.ga.memetic.state import ACCEPTED, COUPLED, TRIAL, Search, Span
 from ucverify.ga.random_numbers import random_below
@@ -35,11 +36,12 @@ def descend(search: Search, descent: Descent) -> None:
             return
         if _pass(search, descent, reserve_price):
             continue
-        missing = 0.0
+        could_rise = False
         for hour in range(descent.free.first, descent.free.end):
-            summary = search.state.hours[TRIAL, hour]
-            missing += reserve_missing(search.tables.needs[hour], summary.ceiling, summary.floor)
-        if not missing or reserve_price >= limit:
+            summary, need = search.state.hours[TRIAL, hour], search.tables.needs[hour]
+            bias = reserve_bias(need, summary.ceiling, summary.floor, reserve_price)
+            could_rise |= reserve_bias(need, summary.ceiling, summary.floor, limit) > bias * (1 + 1e-9)
+        if not could_rise or reserve_price >= limit:
             return
         reserve_price = reserve_price * 6 if reserve_price < 0.01 * search.tables.penalty else limit
 
@@ -127,14 +129,12 @@ def _estimate(search: Search, descent: Descent, unit: int, reserve_price: float)
         uses_coupled = descent.coupled_weight > 0 and (
             coupled_price != hourly_price or coupled_reserve_price > 0
         )
-        low = tables.boxes[hour, unit].low
         others_ceiling = summary.ceiling - ceiling_at(tables, hour, unit, cell.level)
-        others_floor = summary.floor - low * (cell.level > 0)
+        others_floor = summary.floor - floor_at(tables, hour, unit, cell.level)
         for level in range(levels):
             choice, ceiling = choices[hour, level], ceiling_at(tables, hour, unit, level)
-            choice.bias = reserve_price * reserve_missing(
-                need, others_ceiling + ceiling, others_floor + low * (level > 0)
-            )
+            floor = others_floor + floor_at(tables, hour, unit, level)
+            choice.bias = reserve_bias(need, others_ceiling + ceiling, floor, reserve_price)
             if uses_coupled:
                 shift = (
                     net_cost(system, tables, hour, unit, level, coupled_price)[0]

@@ -7,7 +7,7 @@ from ucverify.ga.memetic.state import TRIAL, Search
 from ucverify.ga.memetic.tables import Tables
 from ucverify.ga.merit import dispatch_by_merit
 from ucverify.ipm.compiled.assembly import Window
-from ucverify.ipm.compiled.evaluation import NEGLIGIBLE, evaluate_hour
+from ucverify.ipm.compiled.evaluation import evaluate_hour
 from ucverify.ipm.compiled.window import solve_window
 from ucverify.jit.decorators import inlined_kernel, kernel, small_kernel
 from ucverify.model.arrays import Records
@@ -18,7 +18,8 @@ DISPATCH_TOLERANCE = 1e-9
 @small_kernel
 def load_points(tables: Tables, cells: Records, points: Records, hour: int) -> None:
     for g in range(len(points)):
-        point, box, cap = points[g], tables.boxes[hour, g], tables.caps[g, cells[g].level]
+        point, box = points[g], tables.boxes[hour, g]
+        cap = tables.caps[box.caps, cells[g].level]
         point.on, point.low = cells[g].level > 0, box.low
         point.high, point.ceiling = max(box.low, min(box.high, cap.high)), min(box.ceiling, cap.ceiling)
 
@@ -29,16 +30,16 @@ def _dispatch(search: Search, hour: int) -> float:
     system, workspace, tables = search.system, search.workspace, search.tables
     points, summary = workspace.points[hour], workspace.hours[hour]
     load_points(tables, search.state.cells[TRIAL, hour], points, hour)
-    balanced = False
+    balanced, merit = False, tables.merit[min(hour, len(tables.merit) - 1)]
     for at in range(workspace.islands.shape[1]):
         island = workspace.islands[hour, at]
         island.price = dispatch_by_merit(
-            system, tables.merit, search.scratch.events, points, at, island.load, tables.penalty
+            system, merit, search.scratch.events, points, at, island.load, tables.penalty
         )
         balanced |= abs(island.price) < tables.penalty
     evaluate_hour(system, workspace, hour, False)
-    summary.work += 60 * len(system.segments) + system.shift.size
-    if summary.shortfall > 0 and (balanced or len(workspace.flows)):
+    summary.work += 60 * system.most_segments + system.shift.size
+    if summary.overload_cost > 0 or (summary.shortfall > 0 and (balanced or len(workspace.flows))):
         solve_window(
             system, workspace, Window(hour, hour + 1, False, tables.penalty), DISPATCH_TOLERANCE, np.inf
         )
@@ -66,7 +67,7 @@ def refresh_hour(search: Search, hour: int) -> None:
         summary.key += search.tables.caps[g, cells[g].level].code
         if cells[g].level and g < len(search.tables.units):
             summary.ceiling += points[g].ceiling
-            summary.floor += points[g].low
+            summary.floor += points[g].low if search.tables.units[g].gives_reserve else points[g].ceiling
 
 
 @inlined_kernel
@@ -80,10 +81,3 @@ def cost_with_level(search: Search, hour: int, unit: int, level: int) -> float:
         entry.key, entry.cost = key, _dispatch(search, hour)
         cell.level = before
     return entry.cost
-
-
-@small_kernel
-def reserve_missing(need: np.recarray, ceiling: float, floor: float) -> float:
-    """MW, when the units' output is as low as their minima and the renewables let it be."""
-    missing = need.reserve + max(need.demand - need.renewable, floor) - ceiling
-    return missing if missing > NEGLIGIBLE else 0.0

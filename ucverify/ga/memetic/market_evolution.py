@@ -46,7 +46,7 @@ class MarketEvolution:
             for rng in control.rng.spawn(parameters.BREEDERS)
         ]
         self._kinds = builder.search.tables.units["kind"]
-        self._genes = len(self._kinds) * problem.fleet.case.hours
+        self._genes = len(self._kinds) * problem.case.hours
         self._best: Individual | None = None
         self.generation = 0
 

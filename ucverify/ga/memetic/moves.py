@@ -4,10 +4,11 @@ import numpy as np
 
 from ucverify.ga.hashing import scramble
 from ucverify.ga.memetic.hourly import refresh_hour
+from ucverify.ga.memetic.levels import FULL, OFF
 from ucverify.ga.memetic.row_program import best_row
 from ucverify.ga.memetic.state import TRIAL, Search, Span
-from ucverify.ga.memetic.tables import FULL, OFF, Tables
-from ucverify.ipm.compiled.arrays import PowerSystem
+from ucverify.ga.memetic.tables import Tables
+from ucverify.ipm.compiled.arrays import PowerSystem, generators_in
 from ucverify.jit.decorators import inlined_kernel, small_kernel
 from ucverify.model.arrays import Floats
 
@@ -19,9 +20,9 @@ def net_cost(
     """min fuel(P) − price·P within the level's limits, and the P that attains it."""
     if level == OFF:
         return 0.0, 0.0
-    low = tables.boxes[hour, unit].low
-    high = max(low, min(tables.boxes[hour, unit].high, tables.caps[unit, level].high))
-    k, last = system.generators[unit].first_segment, system.generators[unit].end_segment - 1
+    box, generator = tables.boxes[hour, unit], generators_in(system.by_period, hour)[unit]
+    low, high = box.low, max(box.low, min(box.high, tables.caps[box.caps, level].high))
+    k, last = generator.first_segment, generator.end_segment - 1
     while k < last and (
         system.segments[k].end < low or (system.segments[k].end < high and system.segments[k].slope < price)
     ):
@@ -37,7 +38,16 @@ def net_cost(
 
 @small_kernel
 def ceiling_at(tables: Tables, hour: int, unit: int, level: int) -> float:
-    return min(tables.boxes[hour, unit].ceiling, tables.caps[unit, level].ceiling)
+    box = tables.boxes[hour, unit]
+    return min(box.ceiling, tables.caps[box.caps, level].ceiling)
+
+
+@small_kernel
+def floor_at(tables: Tables, hour: int, unit: int, level: int) -> float:
+    """How much of its ceiling can never be reserve."""
+    if not tables.units[unit].gives_reserve:
+        return ceiling_at(tables, hour, unit, level)
+    return tables.boxes[hour, unit].low * (level > 0)
 
 
 @small_kernel

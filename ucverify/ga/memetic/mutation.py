@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ucverify.ga.memetic.levels import FULL
 from ucverify.ga.memetic.moves import net_cost, repair_row
 from ucverify.ga.memetic.state import COUPLED, TRIAL, Search, Span
-from ucverify.ga.memetic.tables import FULL
 from ucverify.ga.random_numbers import random_below, uniform
 from ucverify.jit.decorators import inlined_kernel, kernel
 from ucverify.model.arrays import Floats
@@ -42,7 +42,8 @@ def _pick_unit(search: Search, hour: int) -> int:
     for _ in range(int((2 + len(tables.units) / 2) ** uniform())):
         unit = random_below(len(tables.units))
         if (
-            tables.units[unit].must_run
+            tables.gates[unit, hour].must_run
+            or tables.gates[unit, hour].is_out
             or tables.units[unit].held > hour
             or search.state.rows[TRIAL, unit].fixed
         ):

@@ -10,7 +10,7 @@ from ucverify.ga.control import Control
 from ucverify.ga.memetic.improvement import SearchSettings, improve, load_individual
 from ucverify.ga.memetic.parameters import ATTEMPTS_PER_GENE, Switches, work_budget
 from ucverify.ga.memetic.population import Individual
-from ucverify.ga.memetic.seeding import priority_list_prices, solve_unit_subproblems
+from ucverify.ga.memetic.seeding import solve_unit_subproblems
 from ucverify.ga.memetic.state import COUPLED, new_search, work_done
 from ucverify.ga.problem import WorkingProblem
 from ucverify.model.arrays import Bools
@@ -28,8 +28,8 @@ class OffspringBuilder:
         self, problem: WorkingProblem, control: Control, switches: Switches, observer: Observer
     ) -> None:
         self.rng, self._switches, self._observer = control.rng, switches, observer
-        self.search, case = new_search(problem, control.stop), problem.fleet.case
-        self.price_scale = float(np.abs(priority_list_prices(self.search)).mean()) or 1.0
+        self.search, case = new_search(problem, control.stop), problem.case
+        self.price_scale = float(np.abs(self.search.tables.needs["price"]).mean()) or 1.0
         self._budget = work_budget(len(case.units) * case.hours)
         self._retry_budget = self._budget / 8
         self._hours = case.hours

@@ -5,8 +5,9 @@ Every row in the search comes from here, so none ever breaks a minimum time.
 
 import numpy as np
 
+from ucverify.ga.memetic.levels import FULL, OFF, REACH
 from ucverify.ga.memetic.state import Scratch, Span
-from ucverify.ga.memetic.tables import FULL, OFF, REACH, Tables
+from ucverify.ga.memetic.tables import Tables
 from ucverify.ga.switching import FIRST_START, RESTART
 from ucverify.jit.decorators import kernel, small_kernel
 from ucverify.model.arrays import Ints, Records
@@ -36,6 +37,13 @@ def _run_value(scratch: Scratch, level_of: Ints, reach: int, start: int, stop: i
     return value
 
 
+@small_kernel
+def _start_cost(tables: Tables, unit: int, stop: int, start: int) -> float:
+    costs = tables.start_costs
+    own = costs[unit, FIRST_START, start] if stop == _INITIAL else costs[unit, RESTART, start - stop]
+    return own + tables.gates[unit, start].dearer_start
+
+
 @kernel
 def best_row(
     tables: Tables, scratch: Scratch, unit: int, current: Records, free: Span, switching_weight: float
@@ -46,7 +54,7 @@ def best_row(
     returns the minimum and the switching cost of that row.
     """
     data, stages, hours = tables.units[unit], scratch.stages, len(scratch.choices)
-    start_costs, level_of = tables.start_costs[unit], tables.level_of[unit]
+    level_of = tables.level_of[unit]
     for hour in range(hours):
         stages[hour + 1].off_sum = stages[hour].off_sum + scratch.choices[hour, OFF].value
         stages[hour + 1].on_sum = stages[hour].on_sum + scratch.choices[hour, FULL].value
@@ -55,23 +63,25 @@ def best_row(
     stages[0].starts = stages[0].stops = _INITIAL
     for hour in range(hours + 1):
         stage, last = stages[hour], hour == hours
-        held = hour < data.held or (data.must_run and data.initially_on)
+        held, gate = hour < data.held, tables.gates[unit, min(hour, hours - 1)]
         is_free = last or free.first <= hour < free.end
-        may_be_on = last or (data.initially_on if held else is_free or current[hour].level > 0)
+        may_be_on = last or (
+            not gate.is_out and (data.initially_on if held else is_free or current[hour].level > 0)
+        )
         may_be_off = last or (
-            not data.must_run and (not data.initially_on if held else is_free or current[hour].level == OFF)
+            not gate.must_run and (not data.initially_on if held else is_free or current[hour].level == OFF)
         )
         stage.start_value = stage.stop_value = np.inf
-        for k in range(starts if may_be_off and (data.can_stop or last or hour == 0) else 0):
+        for k in range(starts if may_be_off and (gate.can_stop or last) else 0):
             start = stages[k].starts
             if start == _INITIAL or last or hour - start >= data.up:
                 value = _run_value(scratch, level_of, data.reach, start, hour) + (
                     0.0 if start == _INITIAL else stages[start].start_value
                 )
-                value += 0.0 if last else switching_weight * data.stop_cost
+                value += 0.0 if last else switching_weight * gate.stop_cost
                 if value < stage.stop_value:
                     stage.stop_value, stage.stop_after = value, start
-        for k in range(stops if may_be_on and (data.can_start or last) else 0):
+        for k in range(stops if may_be_on and (gate.can_start or last) else 0):
             stop = stages[k].stops
             if stop == _INITIAL or last or hour - stop >= data.down:
                 value = (
@@ -80,11 +90,7 @@ def best_row(
                     else stage.off_sum - stages[stop].off_sum + stages[stop].stop_value
                 )
                 if not last:
-                    value += switching_weight * (
-                        start_costs[FIRST_START, hour]
-                        if stop == _INITIAL
-                        else start_costs[RESTART, hour - stop]
-                    )
+                    value += switching_weight * _start_cost(tables, unit, stop, hour)
                 if value < stage.start_value:
                     stage.start_value, stage.start_after = value, stop
         starts, stops = starts * may_be_on, stops * may_be_off
@@ -107,12 +113,8 @@ def _trace_back(tables: Tables, stages: Records, unit: int) -> float:
         for hour in range(max(begin, 0), end):
             stages[hour].level = _level(tables.level_of[unit], hour, begin, end, hours) if running else OFF
         if end < hours and running:
-            switching += tables.units[unit].stop_cost
+            switching += tables.gates[unit, end].stop_cost
         elif end < hours:
-            switching += (
-                tables.start_costs[unit, FIRST_START, end]
-                if begin == _INITIAL
-                else tables.start_costs[unit, RESTART, end - begin]
-            )
+            switching += _start_cost(tables, unit, begin, end)
         end, running = begin, not running
     return switching

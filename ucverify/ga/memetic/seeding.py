@@ -40,24 +40,12 @@ def solve_unit_subproblems(search: Search, prices: Floats, copies: Ints, on: Boo
             supplied[_RESERVE, hour] += copies[unit] * ceiling_at(tables, hour, unit, level)
 
 
-def priority_list_prices(search: Search) -> Floats:
-    """For each hour, the full-load average cost of the last unit that a priority list would commit."""
-    generators, needs = search.system.generators[: len(search.tables.units)], search.tables.needs
-    last = search.system.segments[generators["end_segment"] - 1]
-    capacity = np.maximum(generators["p_max"], 1e-9)
-    average = last["constant"] / capacity + last["slope"] + 0.5 * last["curvature"] * capacity
-    order = np.argsort(np.where(generators["p_max"] > 0, average, -np.inf))
-    marginal = np.searchsorted(
-        capacity[order].cumsum(), np.maximum(needs["demand"] - needs["renewable"], 1e-6)
-    )
-    return average[order[np.minimum(marginal, len(order) - 1)]]
-
-
 def relaxed_commitments(search: Search, price_scale: float) -> Bools:
     """The last commitments of a price search. Together they are close to the convex relaxation."""
     needs, units = search.tables.needs, len(search.tables.units)
-    prices = np.stack([priority_list_prices(search), np.zeros(len(needs))])
-    least_renewable = search.tables.boxes["low"][:, units:].sum(axis=1)
+    prices = np.stack([needs["price"], np.zeros(len(needs))])
+    sources, system = search.tables.boxes[:, units:], search.system
+    source_prices = system.segments["slope"][system.by_period["first_segment"][:, units:]]
     momentum, steps = np.zeros_like(prices), np.full_like(prices, 0.03 * price_scale)
     _, firsts, kind = np.unique(search.tables.units["kind"], return_index=True, return_inverse=True)
     copies = np.bincount(firsts[kind], minlength=units)
@@ -68,8 +56,11 @@ def relaxed_commitments(search: Search, price_scale: float) -> Bools:
         commitments.append(on[firsts[kind]])
         if search.stop[0]:
             break
-        renewable = np.where(prices.sum(axis=0) > 0, needs["renewable"], least_renewable)
-        missing = np.stack([needs["demand"], needs["demand"] + needs["reserve"]]) - supplied - renewable
+        supplied += np.where(
+            prices.sum(axis=0)[:, None] > source_prices, sources["high"], sources["low"]
+        ).sum(1)
+        reserve = needs["reserve"] + needs["soft"] * (prices[_RESERVE] < needs["soft_price"])
+        missing = np.stack([needs["demand"], needs["demand"] + reserve]) - supplied
         # Each price has its own step, which grows while the imbalance keeps its sign.
         floor = 0.01 * price_scale * (1 - iteration / _ITERATIONS) + 0.002 * price_scale
         steps = np.clip(steps * np.where(missing * momentum > 0, 1.15, 0.7), floor, price_scale)

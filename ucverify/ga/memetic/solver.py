@@ -2,35 +2,35 @@
 
 from ucverify.ga.adaptation import MutationRate
 from ucverify.ga.control import Control
+from ucverify.ga.features import FEATURES
 from ucverify.ga.memetic import parameters
 from ucverify.ga.memetic.market_evolution import MarketEvolution, suits_market
 from ucverify.ga.memetic.offspring import OffspringBuilder
 from ucverify.ga.memetic.parameters import Switches
 from ucverify.ga.memetic.population import Individual, Population
-from ucverify.ga.memetic.renewables import merge_renewables, split_renewables
 from ucverify.ga.memetic.seeding import relaxed_commitments, sample_seed
 from ucverify.ga.options import with_options
 from ucverify.ga.problem import WorkingProblem
 from ucverify.model.answers import Answer
 from ucverify.model.arrays import Bools
 from ucverify.model.case import Case
-from ucverify.model.features import FIRST_RELEASE, supports
+from ucverify.model.features import supports
 
 
-@supports(FIRST_RELEASE)
+@supports(FEATURES)
 def solve(
     case: Case, *, seed: int = 0, time_limit: float | None = None, variant: str | None = None
 ) -> Answer:
     switches = with_options(Switches(), "ga", variant)
     control = Control(seed, time_limit)
-    problem = WorkingProblem(merge_renewables(case), "ga")
-    evolution = _Evolution(case, problem, switches, control)
+    problem = WorkingProblem(case, "ga")
+    evolution = _Evolution(problem, switches, control)
     return control.run(evolution.run, evolution.warm_up, problem.warm_up)
 
 
 class _Evolution:
-    def __init__(self, case: Case, problem: WorkingProblem, switches: Switches, control: Control) -> None:
-        self._case, self._problem, self._switches, self._control = case, problem, switches, control
+    def __init__(self, problem: WorkingProblem, switches: Switches, control: Control) -> None:
+        self._problem, self._switches, self._control = problem, switches, control
         self._rate = MutationRate(
             parameters.LOW_MUTATION_RATE,
             parameters.HIGH_MUTATION_RATE,
@@ -75,7 +75,7 @@ class _Evolution:
         best = self._best
         if best is None or not best.feasible:
             return Answer(status="no_solution", message="the search found no feasible commitment")
-        output = split_renewables(self._case, self._problem.output_in_mw(best.on, best.output))
+        output = self._problem.output_in_mw(best.on, best.output)
         return Answer(commitment=best.on, output=output, cost=best.cost * self._problem.money)
 
     def _search_by_moves(self) -> None:

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ucverify.ga.memetic.tables import FULL, LEVELS, Tables, build_tables
+from ucverify.ga.memetic.levels import FULL, LEVELS
+from ucverify.ga.memetic.tables import Tables, build_tables
 from ucverify.ga.merit import EVENT
 from ucverify.ga.problem import WorkingProblem
 from ucverify.ipm.compiled.arrays import PowerSystem, Workspace
@@ -70,10 +71,10 @@ class Search(NamedTuple):
 
 
 def new_search(problem: WorkingProblem, stop: Ints) -> Search:
-    fleet, system, workspace, case = problem.fleet, problem.system, problem.workspace, problem.fleet.case
+    system, workspace, case = problem.system, problem.workspace, problem.case
     hours, units = case.hours, len(case.units)
     state = State(
-        np.zeros((3, hours, len(case.generators)), CELL),
+        np.zeros((3, hours, len(system.generators)), CELL),
         np.zeros((3, hours), HOUR),
         np.zeros((2, units), ROW),
         np.zeros((hours, units), dtype=np.int16),
@@ -83,11 +84,11 @@ def new_search(problem: WorkingProblem, stop: Ints) -> Search:
     scratch = Scratch(
         np.zeros((hours, LEVELS), CHOICE),
         np.zeros(hours + 1, STAGE),
-        np.zeros(2 * len(system.segments), EVENT),
+        np.zeros(2 * system.most_segments, EVENT),
         np.zeros(1 << (8 * units).bit_length(), dtype=np.uint64),
         np.zeros(CACHE_SLOTS, [("key", "u8"), ("cost", "f8")]),
     )
-    return Search(system, workspace, build_tables(fleet), state, scratch, stop)
+    return Search(system, workspace, build_tables(problem), state, scratch, stop)
 
 
 @entry_kernel

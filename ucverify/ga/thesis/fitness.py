@@ -30,7 +30,7 @@ class Evaluator(NamedTuple):
 
 
 def make_evaluator(problem: WorkingProblem) -> Evaluator:
-    fleet, workspace, case = problem.fleet, problem.workspace, problem.fleet.case
+    fleet, workspace, case = problem.fleet, problem.workspace, problem.case
     units = len(case.units)
     workspace.points["low"], workspace.points["high"] = fleet.generators["p_min"], fleet.generators["p_max"]
     slots = 1 << (_CACHE_BYTES // (8 * units + 16)).bit_length() - 1

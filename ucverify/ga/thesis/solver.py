@@ -32,7 +32,7 @@ def solve(
 class _Evolution:
     def __init__(self, problem: WorkingProblem, parameters: Parameters, control: Control) -> None:
         self._parameters, self._control = parameters, control
-        self._problem, self._evaluator, case = problem, make_evaluator(problem), problem.fleet.case
+        self._problem, self._evaluator, case = problem, make_evaluator(problem), problem.case
         self._shape = (len(case.units), case.hours)
         self._running = np.zeros(len(case.units), dtype=bool)
 

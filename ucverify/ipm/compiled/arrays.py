@@ -6,8 +6,8 @@ import numpy as np
 
 from ucverify.ipm.fleet import Fleet, Limits
 from ucverify.ipm.kirchhoff import Kirchhoff
-from ucverify.jit.decorators import small_kernel
-from ucverify.model.arrays import Floats, Records
+from ucverify.jit.decorators import inlined_kernel, small_kernel
+from ucverify.model.arrays import Floats, Ints, Records
 
 _MOST_OVER_D = 1e7  # times peak / price
 
@@ -20,20 +20,27 @@ OPERATING_POINT = np.dtype(
 HOUR = np.dtype(
     [
         *[(name, "f8") for name in ("required", "fuel", "shortfall", "reserve_price")],
+        ("overload_cost", "f8"),  # of the soft lines; `fuel` includes it
+        ("reserve_cost", "f8"),  # of the soft reserve that is missing; `fuel` leaves it out
         *_ACTIVE_SET,
         ("first_row", "i8"),
         ("work", "i8"),
     ]
 )
-LINE = np.dtype([*[(name, "f8") for name in ("low", "high", "price")], *_ACTIVE_SET])
+LINE = np.dtype([*[(name, "f8") for name in ("low", "high", "price", "overload_price")], *_ACTIVE_SET])
 ISLAND = np.dtype([("load", "f8"), ("price", "f8"), ("surplus", "f8")])
+TIER = np.dtype([("amount", "f8"), ("price", "f8")])
 
 
 class PowerSystem(NamedTuple):
-    generators: Records
+    generators: Records  # with the loosest limits of any period
+    by_period: Records  # period by generator; a single row serves all. See `generators_in`
     segments: Records
     shift: Floats  # generator by line: MW on the line for each MW generated
+    tiers: Records  # hour by soft reserve, the cheapest first
+    most_segments: int  # in one period
     most_over_d: float  # the regularisation of the normal equations; infinite for none
+    pays: bool  # for soft lines and reserves; otherwise they are free
 
 
 class Workspace(NamedTuple):
@@ -61,13 +68,7 @@ def lay_out(fleet: Fleet, network: Kirchhoff) -> tuple[PowerSystem, Workspace, S
     )
     generators = fleet.generators.copy()
     generators["island"] = network.island[buses]
-    workspace = Workspace(
-        np.zeros((case.hours, len(buses)), OPERATING_POINT),
-        np.zeros(case.hours, HOUR),
-        np.zeros((case.hours, len(case.lines)), LINE),
-        np.zeros((case.hours, network.island.max() + 1), ISLAND),
-        np.zeros(len(case.lines)),
-    )
+    workspace = new_workspace(len(buses), len(case.lines), network.island, loads)
     reserve = fleet.reserve
     workspace.hours["required"] = np.where(
         fleet.reserve_in_dispatch & (reserve > 0), reserve + fleet.demand, -np.inf
@@ -76,11 +77,34 @@ def lay_out(fleet: Fleet, network: Kirchhoff) -> tuple[PowerSystem, Workspace, S
         network.low - factors.load_flows.T,
         network.high - factors.load_flows.T,
     )
-    np.add.at(workspace.islands["load"].T, network.island, loads)
     shift = np.ascontiguousarray(factors.bus_shift[:, buses].T)
     shift[np.abs(shift) < 1e-13] = 0.0
-    most_over_d = np.inf if fleet.is_well_scaled else _MOST_OVER_D * fleet.peak / fleet.usual_price
-    return PowerSystem(generators, fleet.segments, shift, float(most_over_d)), workspace, factors
+    tiers, cap = np.zeros((case.hours, 0), TIER), most_over_d(fleet)
+    system = PowerSystem(
+        generators, generators[None], fleet.segments, shift, tiers, len(fleet.segments), cap, True
+    )
+    return system, workspace, factors
+
+
+def new_workspace(generators: int, lines: int, island_of_bus: Ints, loads: Floats) -> Workspace:
+    """Its lines are hard, and their limits and the required reserve are still to be set."""
+    hours = loads.shape[1]
+    workspace = Workspace(
+        np.zeros((hours, generators), OPERATING_POINT),
+        np.zeros(hours, HOUR),
+        np.zeros((hours, lines), LINE),
+        np.zeros((hours, island_of_bus.max() + 1), ISLAND),
+        np.zeros(lines),
+    )
+    workspace.lines["overload_price"] = np.inf
+    np.add.at(workspace.islands["load"].T, island_of_bus, loads)
+    return workspace
+
+
+def most_over_d(fleet: Fleet, *, has_wide_columns: bool = False) -> float:
+    if fleet.is_well_scaled and not has_wide_columns:
+        return np.inf
+    return float(_MOST_OVER_D * fleet.peak / fleet.usual_price)
 
 
 def set_limits(workspace: Workspace, limits: Limits) -> None:
@@ -88,10 +112,22 @@ def set_limits(workspace: Workspace, limits: Limits) -> None:
         workspace.points[field] = values.T
 
 
+@inlined_kernel  # no other kind may return a view
+def generators_in(by_period: Records, hour: int) -> Records:
+    """A limit on a change is for the change into `hour`, so `last_mw` limits the hour before."""
+    return by_period[min(hour, len(by_period) - 1)]
+
+
 @small_kernel
-def fuel_cost(system: PowerSystem, generator: int, mw: float) -> float:
-    k, last = system.generators[generator].first_segment, system.generators[generator].end_segment - 1
-    while k < last and mw > system.segments[k].end:
+def at_rest(generator: np.recarray, point: np.recarray) -> float:
+    """The output from which the IPM measures, so that an unused slack adds nothing to its objective."""
+    return point.high if generator.takes else point.low
+
+
+@small_kernel
+def fuel_cost(segments: Records, generator: np.recarray, mw: float) -> float:
+    k, last = generator.first_segment, generator.end_segment - 1
+    while k < last and mw > segments[k].end:
         k += 1
-    segment = system.segments[k]
+    segment = segments[k]
     return segment.constant + mw * (segment.slope + 0.5 * segment.curvature * mw)

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ucverify.ipm.compiled.arrays import PowerSystem, Workspace
-from ucverify.ipm.compiled.box_qp import COLUMN, ENTRY, FEASIBILITY, ROW, BoxQP
+from ucverify.ipm.compiled.arrays import PowerSystem, Workspace, at_rest, generators_in
+from ucverify.ipm.compiled.box_qp import COLUMN, ENTRY, ROW, BoxQP
+from ucverify.ipm.compiled.columns import add_soft_columns, close_rows, enter, open_column
 from ucverify.jit.decorators import allocating_kernel, kernel, small_kernel
 from ucverify.model.arrays import Records
 
@@ -27,10 +28,11 @@ class Window(NamedTuple):
 def assemble(system: PowerSystem, workspace: Workspace, window: Window) -> tuple[BoxQP, bool]:
     """The problem, and whether each row can be met by itself."""
     row_count, most_lines = _number_rows(workspace, window)
-    pieces = (window.end - window.first) * (len(system.segments) + window.coupled * len(system.generators))
+    pieces = (window.end - window.first) * (system.most_segments + window.coupled * len(system.generators))
+    slacks = 5 * row_count + (window.end - window.first + 1) * system.tiers.shape[1]
     problem = BoxQP(
-        np.empty(pieces + 3 * row_count, COLUMN),
-        np.empty(pieces * (4 + most_lines) + 3 * row_count, ENTRY),
+        np.empty(pieces + slacks, COLUMN),
+        np.empty(pieces * (4 + most_lines) + slacks, ENTRY),
         np.zeros(row_count, ROW),
     )
     count = 0
@@ -40,7 +42,9 @@ def assemble(system: PowerSystem, workspace: Workspace, window: Window) -> tuple
         if hour < window.end:
             _set_balance_and_lines(system, workspace, hour, problem.rows)
             count = _add_output_pieces(system, workspace, window, hour, problem, count)
-    count, attainable = _close_rows(problem, count, window.penalty)
+    for hour in range(window.first, min(window.end + window.coupled, len(workspace.hours))):
+        count = add_soft_columns(system, workspace, hour, hour < window.end, problem, count)
+    count, attainable = close_rows(problem, count, window.penalty)
     return BoxQP(problem.columns[:count], problem.entries, problem.rows), attainable
 
 
@@ -73,33 +77,32 @@ def _number_rows(workspace: Workspace, window: Window) -> tuple[int, int]:
 
 
 @small_kernel
-def _base(workspace: Workspace, window: Window, hour: int, g: int) -> float:
+def _base(system: PowerSystem, workspace: Workspace, window: Window, hour: int, g: int) -> float:
     """The output with all pieces at 0."""
     point = workspace.points[hour, g]
-    return point.low if window.first <= hour < window.end else point.output
+    return at_rest(system.generators[g], point) if window.first <= hour < window.end else point.output
 
 
 @kernel
 def _set_ramps_and_reserve(
     system: PowerSystem, workspace: Workspace, window: Window, hour: int, rows: Records
 ) -> None:
-    """Reserve: Σ min(ceiling, previous output + ramp) + renewable output ≥ demand + reserve."""
-    available = 0.0
-    for g in range(len(system.generators)):
-        point, generator = workspace.points[hour, g], system.generators[g]
-        if not generator.thermal:
-            available += _base(workspace, window, hour, g)
-        elif point.on and hour > 0 and workspace.points[hour - 1, g].on:
-            previous = _base(workspace, window, hour - 1, g)
-            available += min(point.ceiling, previous + generator.reserve_ramp)
+    """Reserve: Σ min(ceiling, previous output + ramp) + the others' output ≥ demand + reserve."""
+    generators, available = generators_in(system.by_period, hour), 0.0
+    for g in range(len(generators)):
+        point, generator = workspace.points[hour, g], generators[g]
+        offer = point.ceiling
+        if generator.thermal and point.on and hour > 0 and workspace.points[hour - 1, g].on:
+            previous = _base(system, workspace, window, hour - 1, g)
+            offer = min(offer, previous + generator.reserve_ramp)
             if point.row >= 0:
-                change = _base(workspace, window, hour, g) - previous
+                change = _base(system, workspace, window, hour, g) - previous
                 rows[point.row].low, rows[point.row].high = (
                     -generator.ramp_down - change,
                     generator.ramp_up - change,
                 )
-        elif point.on:
-            available += point.ceiling
+        if point.on:
+            available += offer if generator.gives_reserve else _base(system, workspace, window, hour, g)
     summary = workspace.hours[hour]
     if summary.row >= 0:
         rows[summary.row].low, rows[summary.row].high = summary.required - available, np.inf
@@ -113,14 +116,14 @@ def _set_balance_and_lines(system: PowerSystem, workspace: Workspace, hour: int,
         balance.low, balance.y = workspace.islands[hour, island].load, workspace.islands[hour, island].price
         for g in range(len(points)):
             if points[g].on and system.generators[g].island == island:
-                balance.low -= points[g].low
+                balance.low -= at_rest(system.generators[g], points[g])
         balance.high = balance.low
     for k in range(workspace.lines.shape[1]):
         line = workspace.lines[hour, k]
         if line.row >= 0:
             flow = 0.0
             for g in range(len(points)):
-                flow += system.shift[g, k] * points[g].low if points[g].on else 0.0
+                flow += system.shift[g, k] * at_rest(system.generators[g], points[g]) if points[g].on else 0.0
             rows[line.row].low, rows[line.row].high = line.low - flow, line.high - flow
 
 
@@ -128,21 +131,26 @@ def _set_balance_and_lines(system: PowerSystem, workspace: Workspace, hour: int,
 def _add_output_pieces(
     system: PowerSystem, workspace: Workspace, window: Window, hour: int, problem: BoxQP, count: int
 ) -> int:
-    """One column a cost segment, cut at the kink below which the unit holds back next hour's reserve."""
+    """One column a cost segment, cut at the kink below which the unit holds back next hour's reserve.
+
+    A generator that takes power has one straight segment, and its column counts downwards.
+    """
     has_next = window.coupled and hour + 1 < len(workspace.hours)
     any_line = False
     for line in workspace.lines[hour]:
         any_line |= line.row >= 0
-    for g in range(len(system.generators)):
-        point, generator = workspace.points[hour, g], system.generators[g]
+    generators, following = generators_in(system.by_period, hour), generators_in(system.by_period, hour + 1)
+    for g in range(len(generators)):
+        point, generator = workspace.points[hour, g], generators[g]
         if not point.on:
             continue
-        kink, next_ramp = point.low, -1
+        kink, next_ramp, way = point.low, -1, -1.0 if generator.takes else 1.0
         if has_next and workspace.points[hour + 1, g].on:
             next_ramp = workspace.points[hour + 1, g].row
-            if workspace.hours[hour + 1].row >= 0:
+            if workspace.hours[hour + 1].row >= 0 and generator.gives_reserve:
                 kink = min(
-                    max(workspace.points[hour + 1, g].ceiling - generator.reserve_ramp, point.low), point.high
+                    max(workspace.points[hour + 1, g].ceiling - following[g].reserve_ramp, point.low),
+                    point.high,
                 )
         for segment in system.segments[generator.first_segment : generator.end_segment]:
             for below in (True, False):
@@ -152,58 +160,16 @@ def _add_output_pieces(
                 )
                 if end - start <= 1e-10:
                     continue
-                _open_column(problem, count, segment.slope + segment.curvature * start, end - start)
+                open_column(problem, count, way * segment.slope + segment.curvature * start, end - start)
                 column = problem.columns[count]
                 column.curvature, column.hour, column.owner = segment.curvature, hour, g
-                _enter(problem, count, point.row, 1.0)
-                _enter(problem, count, -1 if generator.thermal else workspace.hours[hour].row, 1.0)
-                _enter(problem, count, workspace.hours[hour].first_row + generator.island, 1.0)
+                enter(problem, count, point.row, 1.0)
+                enter(problem, count, -1 if generator.gives_reserve else workspace.hours[hour].row, way)
+                enter(problem, count, workspace.hours[hour].first_row + generator.island, way)
                 for k in range(workspace.lines.shape[1] * any_line):
                     if workspace.lines[hour, k].row >= 0:
-                        _enter(problem, count, workspace.lines[hour, k].row, system.shift[g, k])
-                _enter(problem, count, next_ramp, -1.0)
-                _enter(problem, count, workspace.hours[hour + 1].row if below else -1, 1.0)
+                        enter(problem, count, workspace.lines[hour, k].row, way * system.shift[g, k])
+                enter(problem, count, next_ramp, -1.0)
+                enter(problem, count, workspace.hours[hour + 1].row if below else -1, 1.0)
                 count += 1
     return count
-
-
-@small_kernel
-def _open_column(problem: BoxQP, j: int, linear: float, width: float) -> None:
-    column = problem.columns[j]
-    column.linear, column.curvature, column.width, column.owner = linear, 0.0, width, -1
-    column.first_entry = column.end_entry = problem.columns[j - 1].end_entry if j else 0
-
-
-@small_kernel
-def _enter(problem: BoxQP, j: int, row: int, value: float) -> None:
-    if row >= 0 and value != 0:
-        column = problem.columns[j]
-        entry = problem.entries[column.end_entry]
-        entry.row, entry.value = row, value
-        column.end_entry += 1
-        problem.rows[row].least += min(value, 0.0) * column.width
-        problem.rows[row].most += max(value, 0.0) * column.width
-
-
-@kernel
-def _close_rows(problem: BoxQP, count: int, penalty: float) -> tuple[int, bool]:
-    """Makes each row an equation by a bounded slack, and elastic if there is a penalty."""
-    attainable = True
-    for i in range(len(problem.rows)):
-        row = problem.rows[i]
-        least, most = row.least, row.most
-        attainable &= row.low <= most + FEASIBILITY and row.high >= least - FEASIBILITY
-        # A limit out of reach is drawn in, but not so far that it could bind.
-        high = min(row.high, max(most, row.low) + 1.0)
-        low = max(row.low, min(least, high) - 1.0)
-        row.target = high
-        for sign, cost, width, needed in (
-            (1.0, 0.0, high - low, high > low),
-            (1.0, penalty, low - least + 1.0, penalty > 0 and low > least),
-            (-1.0, penalty, most - high + 1.0, penalty > 0 and high < most),
-        ):
-            if needed:
-                _open_column(problem, count, cost, width)
-                _enter(problem, count, i, sign)
-                count += 1
-    return count, attainable or penalty > 0

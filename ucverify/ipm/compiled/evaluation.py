@@ -1,6 +1,8 @@
 """Prices a workspace's outputs, measures what they violate, and adds those constraints to the active set."""
 
-from ucverify.ipm.compiled.arrays import PowerSystem, Workspace, fuel_cost
+import numpy as np
+
+from ucverify.ipm.compiled.arrays import PowerSystem, Workspace, fuel_cost, generators_in
 from ucverify.jit.decorators import entry_kernel, kernel
 
 NEGLIGIBLE = 5e-7  # MW
@@ -9,19 +11,20 @@ ACTIVE_SOLVES = 6  # solves for which a constraint stays in the problem after it
 
 @entry_kernel
 def evaluate_hour(system: PowerSystem, workspace: Workspace, hour: int, coupled: bool) -> int:
-    """Sets the hour's fuel and shortfall. Returns how many constraints it added to the active set."""
+    """Sets the hour's costs and shortfall. Returns how many constraints it added to the active set."""
     points, islands, flows = workspace.points[hour], workspace.islands[hour], workspace.flows
     for island in islands:
         island.surplus = -island.load
     for k in range(len(flows)):
         flows[k] = 0.0
-    fuel = shortfall = 0.0
+    generators, summary = generators_in(system.by_period, hour), workspace.hours[hour]
+    fuel = shortfall = overload_cost = 0.0
     for g in range(len(points)):
         if points[g].on:
             mw, shift = points[g].output, system.shift[g]
-            fuel += fuel_cost(system, g, mw)
-            islands[system.generators[g].island].surplus += mw
-            for k in range(len(flows)):
+            fuel += fuel_cost(system.segments, generators[g], mw)
+            islands[generators[g].island].surplus += mw
+            for k in range(len(flows) * (mw != 0)):
                 flows[k] += shift[k] * mw
     for island in islands:
         if not abs(island.surplus) <= NEGLIGIBLE:
@@ -30,25 +33,27 @@ def evaluate_hour(system: PowerSystem, workspace: Workspace, hour: int, coupled:
     for k in range(len(flows)):
         line = workspace.lines[hour, k]
         excess = max(flows[k] - line.high, line.low - flows[k])
+        if excess > 0 and line.overload_price < np.inf:
+            overload_cost += system.pays * line.overload_price * excess
         if excess > NEGLIGIBLE:
-            shortfall += excess
+            shortfall += excess if line.overload_price == np.inf else 0.0
             found += line.active == 0
             line.active = ACTIVE_SOLVES
-    workspace.hours[hour].fuel, workspace.hours[hour].shortfall = fuel, shortfall
+    summary.fuel, summary.shortfall = fuel + overload_cost, shortfall
+    summary.overload_cost, summary.reserve_cost = overload_cost, 0.0
     return found + _evaluate_ramps_and_reserve(system, workspace, hour) if coupled else found
 
 
 @kernel
 def _evaluate_ramps_and_reserve(system: PowerSystem, workspace: Workspace, hour: int) -> int:
-    summary = workspace.hours[hour]
+    generators, summary = generators_in(system.by_period, hour), workspace.hours[hour]
     found, available = 0, 0.0
-    for g in range(len(system.generators)):
-        point, generator = workspace.points[hour, g], system.generators[g]
-        if not generator.thermal:
-            available += point.output
-        elif point.on and hour > 0 and workspace.points[hour - 1, g].on:
+    for g in range(len(generators)):
+        point, generator = workspace.points[hour, g], generators[g]
+        offer = point.ceiling
+        if generator.thermal and point.on and hour > 0 and workspace.points[hour - 1, g].on:
             previous = workspace.points[hour - 1, g].output
-            available += min(point.ceiling, previous + generator.reserve_ramp)
+            offer = min(offer, previous + generator.reserve_ramp)
             excess = max(
                 point.output - previous - generator.ramp_up, previous - point.output - generator.ramp_down
             )
@@ -56,10 +61,15 @@ def _evaluate_ramps_and_reserve(system: PowerSystem, workspace: Workspace, hour:
                 summary.shortfall += excess
                 found += point.active == 0
                 point.active = ACTIVE_SOLVES
-        elif point.on:
-            available += point.ceiling
-    if summary.required - available > NEGLIGIBLE:
-        summary.shortfall += summary.required - available
+        if point.on:
+            available += offer if generator.gives_reserve else point.output
+    missing = summary.required - available
+    if missing > NEGLIGIBLE:
         found += summary.active == 0
         summary.active = ACTIVE_SOLVES
+    for tier in system.tiers[hour]:
+        summary.reserve_cost += system.pays * tier.price * min(max(missing, 0.0), tier.amount)
+        missing -= tier.amount
+    if missing > NEGLIGIBLE:
+        summary.shortfall += missing
     return found

@@ -1,6 +1,6 @@
 """Dispatches a window of hours: solve, add the constraints that the answer violates, solve again."""
 
-from ucverify.ipm.compiled.arrays import PowerSystem, Workspace, fuel_cost
+from ucverify.ipm.compiled.arrays import PowerSystem, Workspace, at_rest, fuel_cost, generators_in
 from ucverify.ipm.compiled.assembly import Window, assemble
 from ucverify.ipm.compiled.box_qp import ABOVE_CUTOFF, INFEASIBLE, BoxQP, solve_box_qp
 from ucverify.ipm.compiled.evaluation import ACTIVE_SOLVES, evaluate_hour
@@ -16,22 +16,21 @@ def solve_window(
 ) -> int:
     """Writes outputs, prices, fuel and shortfall to the workspace, and returns a BoxQP status.
 
-    The islands' prices in the workspace serve as the starting multipliers. `cutoff` is on fuel plus penalty.
+    The islands' prices in the workspace serve as the starting multipliers.
+    `cutoff` is on fuel plus penalties.
     """
-    fuel_at_minimum = 0.0
+    resting = 0.0
     for hour in range(window.first, window.end):
-        for g in range(len(system.generators)):
-            if workspace.points[hour, g].on:
-                fuel_at_minimum += fuel_cost(system, g, workspace.points[hour, g].low)
+        resting += fuel_at_rest(system, workspace, hour)
     while True:
         problem, attainable = assemble(system, workspace, window)
         if not attainable:
             return INFEASIBLE
-        status, work = solve_box_qp(problem, tolerance, cutoff - fuel_at_minimum, system.most_over_d)
+        status, work = solve_box_qp(problem, tolerance, cutoff - resting, system.most_over_d)
         workspace.hours[window.first].work += work + _SET_UP_WORK
         if status in (INFEASIBLE, ABOVE_CUTOFF):
             return status
-        _read_outputs(workspace, window, problem)
+        _read_outputs(system, workspace, window, problem)
         found = 0
         for hour in range(window.first, min(window.end + window.coupled, len(workspace.hours))):
             found += evaluate_hour(system, workspace, hour, window.coupled)
@@ -41,13 +40,24 @@ def solve_window(
 
 
 @kernel
-def _read_outputs(workspace: Workspace, window: Window, problem: BoxQP) -> None:
+def fuel_at_rest(system: PowerSystem, workspace: Workspace, hour: int) -> float:
+    generators, points, fuel = generators_in(system.by_period, hour), workspace.points[hour], 0.0
+    for g in range(len(points)):
+        if points[g].on:
+            fuel += fuel_cost(system.segments, generators[g], at_rest(generators[g], points[g]))
+    return fuel
+
+
+@kernel
+def _read_outputs(system: PowerSystem, workspace: Workspace, window: Window, problem: BoxQP) -> None:
     for hour in range(window.first, window.end):
-        for point in workspace.points[hour]:
-            point.output = point.low if point.on else 0.0
+        for g in range(len(system.generators)):
+            point = workspace.points[hour, g]
+            point.output = at_rest(system.generators[g], point) if point.on else 0.0
     for column in problem.columns:
         if column.owner >= 0:
-            workspace.points[column.hour, column.owner].output += column.x
+            way = -1.0 if system.generators[column.owner].takes else 1.0
+            workspace.points[column.hour, column.owner].output += way * column.x
 
 
 @small_kernel

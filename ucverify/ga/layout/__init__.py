@@ -1,0 +1,1 @@
+"""Turns a case into the tables that the kernels of both GAs and of the Evaluator read, in working units."""
