@@ -13,6 +13,7 @@ FEATURES = FIRST_RELEASE | {
     "soft-balance",
     "reserve-products",
     "ramp-up-reserve",
+    "ramp-both-reserve",
     "loads-by-period",
     "line-limits-by-period",
     "soft-lines",

@@ -49,6 +49,7 @@ class WorkingProblem:
             self.reserve.tiers,
             int((by_period["end_segment"][:, -1] - by_period["first_segment"][:, 0]).max()),
             most_over_d(fleet, has_wide_columns=bool(self.sources.takes.any())),
+            bool(np.isfinite(by_period["reserve_fall"][:, generators["gives_reserve"]]).any()),
             True,
         )
         self.workspace = self._new_workspace(lines)

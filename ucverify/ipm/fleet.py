@@ -37,6 +37,7 @@ GENERATOR = np.dtype(
         ("first_ceiling", "f8"),
         ("last_ceiling", "f8"),
         ("initial_mw", "f8"),  # NaN if off or not given
+        ("reserve_fall", "f8"),  # the most by which output plus reserve may exceed the next hour's output
         ("first_segment", "i8"),
         ("end_segment", "i8"),
         ("island", "i8"),
@@ -77,7 +78,7 @@ class Fleet:
                 pieces, limits = [(low, high, 0.0, 0.0, 0.0)], (low, high, *[math.inf] * 7, math.nan)
             state = (True, generator.initially_on) if isinstance(generator, Unit) else (False, True)
             place = len(segments), len(segments) + len(pieces), 0
-            self.generators[owner] = (*limits, *place, *state, isinstance(generator, Unit), False)
+            self.generators[owner] = (*limits, math.inf, *place, *state, isinstance(generator, Unit), False)
             segments += [(owner, *piece) for piece in pieces]
         self.segments: Records = np.array(segments, SEGMENT)
         # Otherwise the reserve depends on the commitment alone.

@@ -62,8 +62,7 @@ def _overlooked(system: PowerSystem, workspace: Workspace) -> tuple[float, float
     """
     largest = paid = 0.0
     for hour in range(len(workspace.hours)):
-        if len(workspace.flows):
-            evaluate_hour(system, workspace, hour, False)
+        evaluate_hour(system, workspace, hour, True)
         for k in range(len(workspace.flows)):
             line = workspace.lines[hour, k]
             excess = max(workspace.flows[k] - line.high, line.low - workspace.flows[k])
@@ -71,15 +70,12 @@ def _overlooked(system: PowerSystem, workspace: Workspace) -> tuple[float, float
                 largest = max(largest, excess)
             elif 0 < excess <= NEGLIGIBLE:
                 paid += line.overload_price * excess
-        generators, missing = generators_in(system.by_period, hour), workspace.hours[hour].required
-        for g in range(len(generators)):
-            point, generator = workspace.points[hour, g], generators[g]
-            offer = point.ceiling
-            if generator.thermal and point.on and hour > 0 and workspace.points[hour - 1, g].on:
-                previous = workspace.points[hour - 1, g].output
-                offer, rise = min(offer, previous + generator.reserve_ramp), point.output - previous
+        generators, missing = generators_in(system.by_period, hour), workspace.hours[hour].reserve_missing
+        for g in range(len(generators) * (hour > 0)):
+            point, before, generator = workspace.points[hour, g], workspace.points[hour - 1, g], generators[g]
+            if point.on and before.on:
+                rise = point.output - before.output
                 largest = max(largest, rise - generator.ramp_up, -rise - generator.ramp_down)
-            missing -= offer if generator.gives_reserve else point.output
         for tier in system.tiers[hour]:
             paid += tier.price * missing if 0 < missing <= NEGLIGIBLE else 0.0
             missing -= tier.amount

@@ -61,7 +61,7 @@ def dispatch_in_blocks(tables: Tables, workspace: Workspace, scratch: Scratch, e
                 status = solve_window(
                     system, workspace, Window(first, end, coupled, penalty), tolerance, np.inf
                 )
-                if coupled and _grow(workspace, marks, first, end):
+                if coupled and _grow(system, workspace, marks, first, end):
                     while marks[first].joined:
                         first -= 1
                     continue
@@ -81,7 +81,7 @@ def _start_by_merit(tables: Tables, workspace: Workspace, scratch: Scratch, elas
         points, islands, mark = workspace.points[hour], workspace.islands[hour], scratch.marks[hour]
         workspace.hours[hour].active = 0
         for point in points:
-            point.active = 0
+            point.active = point.fall_active = 0
         for line in workspace.lines[hour]:
             line.active = 0
         merit = tables.merit[min(hour, len(tables.merit) - 1)]
@@ -110,22 +110,24 @@ def _start_from_price(workspace: Workspace, first: int, end: int, price: float) 
 def _join_hours(system: PowerSystem, workspace: Workspace, marks: Records) -> None:
     for hour in range(len(marks)):
         marks[hour].pending = evaluate_hour(system, workspace, hour, True) > 0
-        marks[hour].joined = hour > 0 and marks[hour].pending
+        marks[hour].joined = hour > 0 and _leans_on_hour_before(system, workspace, hour)
 
 
 @kernel
-def _grow(workspace: Workspace, marks: Records, first: int, end: int) -> bool:
+def _grow(system: PowerSystem, workspace: Workspace, marks: Records, first: int, end: int) -> bool:
     """Joins the block to each neighbour whose outputs held it back. Returns whether there was one."""
     grown = False
     for hour in (first, end):
-        if 0 < hour < len(marks) and _leans_on_hour_before(workspace, hour):
+        if 0 < hour < len(marks) and _leans_on_hour_before(system, workspace, hour):
             marks[hour].joined = marks[hour].pending = grown = True
     return grown
 
 
 @small_kernel
-def _leans_on_hour_before(workspace: Workspace, hour: int) -> bool:
+def _leans_on_hour_before(system: PowerSystem, workspace: Workspace, hour: int) -> bool:
     leans = workspace.hours[hour].active > 0
     for point in workspace.points[hour]:
         leans |= point.active > 0
+    for g in range(workspace.points.shape[1] * system.looks_ahead):
+        leans |= workspace.points[hour - 1, g].fall_active > 0
     return leans

@@ -33,7 +33,7 @@ def lay_out_periods(case: Case, fleet: Fleet, sources: Sources, givers: Bools) -
     generators = np.concatenate([fleet.generators[:count], _as_generators(sources)])
     generators["gives_reserve"][:count] = givers
     by_period = np.tile(generators, (case.hours if varies else 1, 1))
-    _set_limits(limits_by_period(case), fleet.working_units.power, generators[:count], by_period[:, :count])
+    _set_limits(case, fleet.working_units.power, generators[:count], by_period[:, :count])
     blocks, first = [], 0
     for period, row in enumerate(by_period):
         of_sources = np.zeros(len(sources), SEGMENT)
@@ -51,7 +51,7 @@ def lay_out_periods(case: Case, fleet: Fleet, sources: Sources, givers: Bools) -
 
 def _as_generators(sources: Sources) -> Records:
     generators = np.zeros(len(sources), GENERATOR)
-    for field in UnitLimits._fields:
+    for field in (*UnitLimits._fields, "reserve_fall"):
         generators[field] = np.inf
     generators["p_min"] = sources.low.min(axis=1, initial=0.0)
     generators["p_max"] = sources.high.max(axis=1, initial=0.0)
@@ -59,10 +59,10 @@ def _as_generators(sources: Sources) -> Records:
     return generators
 
 
-def _set_limits(stated: UnitLimits, power: float, units: Records, by_period: Records) -> None:
+def _set_limits(case: Case, power: float, units: Records, by_period: Records) -> None:
     """Within the working limits that `units` has."""
     limits: dict[str, Floats] = {
-        field: each.T[: len(by_period)] / power for field, each in stated._asdict().items()
+        field: each.T[: len(by_period)] / power for field, each in limits_by_period(case)._asdict().items()
     }
     # All that a unit which gives no reserve can offer is its output.
     for own, other in (
@@ -71,9 +71,11 @@ def _set_limits(stated: UnitLimits, power: float, units: Records, by_period: Rec
         ("last_ceiling", "last_mw"),
     ):
         limits[own] = np.where(units["gives_reserve"], limits[own], limits[other])
+    shares_falls = (case.rules.reserve == "ramp-both") | ~units["gives_reserve"]
+    limits["reserve_fall"] = np.where(shares_falls, limits["ramp_down"], np.inf)
     for field in ("p_min", "p_max"):
         by_period[field] = np.clip(limits[field], units["p_min"], units["p_max"])
-    for field in ("ramp_up", "ramp_down", "reserve_ramp"):
+    for field in ("ramp_up", "ramp_down", "reserve_ramp", "reserve_fall"):
         by_period[field], units[field] = limits[field], np.maximum(limits[field].max(axis=0), 0.0)
     now, before = by_period["p_max"], np.vstack([units["p_max"], by_period["p_max"][:-1]])
     for field, most in (

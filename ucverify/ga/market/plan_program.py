@@ -211,6 +211,9 @@ def _trace_back(market: Market, unit: int, end: int) -> None:
                 cell.available = min(cell.available, mw + generator.reserve_ramp)
             if hour + 1 == end < len(plan):
                 cell.available = min(cell.available, in_hour(market, unit, end).last_ceiling)
+            elif hour + 1 < end:
+                following = plan[hour + 1].output + in_hour(market, unit, hour + 1).reserve_fall
+                cell.available = min(cell.available, following)
             if not generator.gives_reserve:
                 cell.available = cell.output
         switching += market.gates[unit, end].stop_cost if end < len(plan) else 0.0

@@ -8,7 +8,7 @@ import numpy as np
 from ucverify.ga.hashing import slot_of
 from ucverify.ga.memetic.coupling import (
     accept_dispatch,
-    affected_end,
+    affected,
     coupled_cost,
     reserve_penalty,
     span_key,
@@ -150,7 +150,8 @@ def _accept_if_cheap(search: Search, margin: int, threshold: float) -> bool:
         return False
     span = Span(max(changed.first - margin, 0), min(changed.end + margin, state.hours.shape[1]))
     break_even, lower_bound = _switching(search, ACCEPTED) - _switching(search, TRIAL), 0.0
-    for hour in range(span.first, affected_end(search, span)):
+    first, end = affected(search, span)
+    for hour in range(first, end):
         break_even += state.hours[COUPLED, hour].cost
         lower_bound += state.hours[TRIAL, hour].cost + reserve_penalty(search, hour)
     cutoff = break_even + threshold

@@ -3,7 +3,6 @@ to a start or a stop. With levels, an hour's cost depends on that hour alone, an
 cost under the full ramp constraints.
 """
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -65,8 +64,8 @@ def _set_levels(generator: Any, level_of: Ints, caps: Records, *, marks_switches
         trajectory(generator["last_mw"], generator["ramp_down"]),
     )
     ceiling_rising = trajectory(generator["first_ceiling"], generator["reserve_ramp"])
-    falls = math.inf if generator["gives_reserve"] else generator["ramp_down"]
-    ceiling_falling = trajectory(generator["last_ceiling"], falls)
+    ceiling_falling = trajectory(generator["last_mw"], generator["reserve_fall"])
+    ceiling_falling[0] = max(generator["last_ceiling"], p_min)
     levels = {(p_max, p_max, False, False): FULL}
     # Beyond the hour at which a trajectory reaches the maximum, the levels repeat.
     rows, columns = (

@@ -14,14 +14,20 @@ _MOST_OVER_D = 1e7  # times peak / price
 # A constraint stays in the problem for `active` more solves; `row` is its place there, or -1.
 _ACTIVE_SET = [("active", "i4"), ("row", "i4")]
 OPERATING_POINT = np.dtype(
-    [*[(name, "f8") for name in ("low", "high", "ceiling", "output", "price")], *_ACTIVE_SET, ("on", "?")],
+    [
+        *[(name, "f8") for name in ("low", "high", "ceiling", "output", "price")],
+        *_ACTIVE_SET,  # of the ramp from the hour before
+        *[(f"fall_{name}", kind) for name, kind in _ACTIVE_SET],  # of `reserve_fall`
+        ("on", "?"),
+    ],
     align=True,
 )
 HOUR = np.dtype(
     [
         *[(name, "f8") for name in ("required", "fuel", "shortfall", "reserve_price")],
         ("overload_cost", "f8"),  # of the soft lines; `fuel` includes it
-        ("reserve_cost", "f8"),  # of the soft reserve that is missing; `fuel` leaves it out
+        ("reserve_missing", "f8"),  # MW, soft or hard; negative if some is to spare
+        ("reserve_cost", "f8"),  # of the soft part; `fuel` leaves it out
         *_ACTIVE_SET,
         ("first_row", "i8"),
         ("work", "i8"),
@@ -40,13 +46,14 @@ class PowerSystem(NamedTuple):
     tiers: Records  # hour by soft reserve, the cheapest first
     most_segments: int  # in one period
     most_over_d: float  # the regularisation of the normal equations; infinite for none
+    looks_ahead: bool  # whether an hour's reserve depends on the outputs of the next
     pays: bool  # for soft lines and reserves; otherwise they are free
 
 
 class Workspace(NamedTuple):
     """Line limits and flows leave out what the loads cause. `hours.required` is demand plus reserve."""
 
-    points: Records  # hour by generator; `active` and `row` are of the ramp from the hour before
+    points: Records  # hour by generator
     hours: Records  # `active` and `row` are of the reserve
     lines: Records  # hour by line
     islands: Records  # hour by island
@@ -81,7 +88,7 @@ def lay_out(fleet: Fleet, network: Kirchhoff) -> tuple[PowerSystem, Workspace, S
     shift[np.abs(shift) < 1e-13] = 0.0
     tiers, cap = np.zeros((case.hours, 0), TIER), most_over_d(fleet)
     system = PowerSystem(
-        generators, generators[None], fleet.segments, shift, tiers, len(fleet.segments), cap, True
+        generators, generators[None], fleet.segments, shift, tiers, len(fleet.segments), cap, False, True
     )
     return system, workspace, factors
 
@@ -122,6 +129,14 @@ def generators_in(by_period: Records, hour: int) -> Records:
 def at_rest(generator: np.recarray, point: np.recarray) -> float:
     """The output from which the IPM measures, so that an unused slack adds nothing to its objective."""
     return point.high if generator.takes else point.low
+
+
+@small_kernel
+def runs_on_with_reserve(system: PowerSystem, workspace: Workspace, hour: int, g: int) -> bool:
+    """Whether the generator gives reserve in this hour, and still runs in the next."""
+    points = workspace.points
+    runs_on = hour + 1 < len(points) and points[hour, g].on and points[hour + 1, g].on
+    return runs_on and system.generators[g].gives_reserve
 
 
 @small_kernel

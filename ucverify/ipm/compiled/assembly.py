@@ -1,14 +1,15 @@
 """Writes a window of hours as a BoxQP, with only the constraints in the active set.
 
-Outputs outside the window stay as they are. Each hour's rows are its ramps, its reserve, the balance
-of each island, then its lines. The hour after the window adds its ramps and its reserve.
+Outputs outside the window stay as they are. Each hour's rows are its ramps, the limits that the next
+hour sets on its reserve, its reserve, the balance of each island, then its lines. The hour after the window
+adds its ramps and its reserve, and the hour before may add its reserve.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ucverify.ipm.compiled.arrays import PowerSystem, Workspace, at_rest, generators_in
+from ucverify.ipm.compiled.arrays import PowerSystem, Workspace, at_rest, generators_in, runs_on_with_reserve
 from ucverify.ipm.compiled.box_qp import COLUMN, ENTRY, ROW, BoxQP
 from ucverify.ipm.compiled.columns import add_soft_columns, close_rows, enter, open_column
 from ucverify.jit.decorators import allocating_kernel, kernel, small_kernel
@@ -24,49 +25,66 @@ class Window(NamedTuple):
     penalty: float
 
 
+@small_kernel
+def affected_hours(system: PowerSystem, workspace: Workspace, window: Window) -> tuple[int, int]:
+    """The first and the end of the hours whose constraints the window's outputs have a part in."""
+    first = max(window.first - (window.coupled and system.looks_ahead), 0)
+    return first, min(window.end + window.coupled, len(workspace.hours))
+
+
 @allocating_kernel
 def assemble(system: PowerSystem, workspace: Workspace, window: Window) -> tuple[BoxQP, bool]:
     """The problem, and whether each row can be met by itself."""
-    row_count, most_lines = _number_rows(workspace, window)
+    row_count, most_lines = _number_rows(system, workspace, window)
     pieces = (window.end - window.first) * (system.most_segments + window.coupled * len(system.generators))
-    slacks = 5 * row_count + (window.end - window.first + 1) * system.tiers.shape[1]
+    first, end = affected_hours(system, workspace, window)
+    slacks = 5 * row_count + (end - first) * system.tiers.shape[1]
     problem = BoxQP(
         np.empty(pieces + slacks, COLUMN),
-        np.empty(pieces * (4 + most_lines) + slacks, ENTRY),
+        np.empty(pieces * (6 + most_lines) + slacks, ENTRY),
         np.zeros(row_count, ROW),
     )
     count = 0
-    for hour in range(window.first, min(window.end + window.coupled, len(workspace.hours))):
+    for hour in range(first, end):
         if window.coupled:
             _set_ramps_and_reserve(system, workspace, window, hour, problem.rows)
-        if hour < window.end:
+        if window.first <= hour < window.end:
             _set_balance_and_lines(system, workspace, hour, problem.rows)
             count = _add_output_pieces(system, workspace, window, hour, problem, count)
-    for hour in range(window.first, min(window.end + window.coupled, len(workspace.hours))):
-        count = add_soft_columns(system, workspace, hour, hour < window.end, problem, count)
+    for hour in range(first, end):
+        count = add_soft_columns(system, workspace, hour, window.first <= hour < window.end, problem, count)
     count, attainable = close_rows(problem, count, window.penalty)
     return BoxQP(problem.columns[:count], problem.entries, problem.rows), attainable
 
 
 @kernel
-def _number_rows(workspace: Workspace, window: Window) -> tuple[int, int]:
+def _number_rows(system: PowerSystem, workspace: Workspace, window: Window) -> tuple[int, int]:
     count = most_lines = 0
-    for hour in range(window.first, min(window.end + window.coupled, len(workspace.hours))):
+    first, end = affected_hours(system, workspace, window)
+    for hour in range(first, end):
         for g in range(workspace.points.shape[1]):
             point = workspace.points[hour, g]
             present = (
                 window.coupled
                 and point.active > 0
                 and point.on
-                and hour > 0
+                and hour >= max(window.first, 1)
                 and workspace.points[hour - 1, g].on
             )
             point.row = count if present else -1
             count += present
         summary = workspace.hours[hour]
-        summary.row = count if window.coupled and summary.active > 0 else -1
-        count += summary.row >= 0
-        if hour < window.end:
+        has_reserve = window.coupled and summary.active > 0
+        for g in range(workspace.points.shape[1] * system.looks_ahead):
+            point = workspace.points[hour, g]
+            present = (
+                has_reserve and point.fall_active > 0 and runs_on_with_reserve(system, workspace, hour, g)
+            )
+            point.fall_row = count if present else -1
+            count += present
+        summary.row = count if has_reserve else -1
+        count += has_reserve
+        if window.first <= hour < window.end:
             summary.first_row = count
             count += workspace.islands.shape[1]
             for line in workspace.lines[hour]:
@@ -87,8 +105,12 @@ def _base(system: PowerSystem, workspace: Workspace, window: Window, hour: int, 
 def _set_ramps_and_reserve(
     system: PowerSystem, workspace: Workspace, window: Window, hour: int, rows: Records
 ) -> None:
-    """Reserve: Σ min(ceiling, previous output + ramp) + the others' output ≥ demand + reserve."""
-    generators, available = generators_in(system.by_period, hour), 0.0
+    """Reserve: Σ min(ceiling, previous output + ramp) + the others' output ≥ demand + reserve.
+
+    A unit withholds as much of its part as exceeds the next hour's output plus `reserve_fall`.
+    """
+    generators, following = generators_in(system.by_period, hour), generators_in(system.by_period, hour + 1)
+    available = 0.0
     for g in range(len(generators)):
         point, generator = workspace.points[hour, g], generators[g]
         offer = point.ceiling
@@ -101,6 +123,9 @@ def _set_ramps_and_reserve(
                     -generator.ramp_down - change,
                     generator.ramp_up - change,
                 )
+        if system.looks_ahead and point.fall_row >= 0:
+            most = _base(system, workspace, window, hour + 1, g) + following[g].reserve_fall
+            rows[point.fall_row].low, rows[point.fall_row].high = -np.inf, most - offer
         if point.on:
             available += offer if generator.gives_reserve else _base(system, workspace, window, hour, g)
     summary = workspace.hours[hour]
@@ -144,7 +169,11 @@ def _add_output_pieces(
         point, generator = workspace.points[hour, g], generators[g]
         if not point.on:
             continue
-        kink, next_ramp, way = point.low, -1, -1.0 if generator.takes else 1.0
+        kink, way = point.low, -1.0 if generator.takes else 1.0
+        next_ramp = last_fall = next_fall = -1
+        if window.coupled and system.looks_ahead:
+            last_fall = workspace.points[hour - 1, g].fall_row if hour > 0 else -1
+            next_fall = workspace.points[hour + 1, g].fall_row if has_next else -1
         if has_next and workspace.points[hour + 1, g].on:
             next_ramp = workspace.points[hour + 1, g].row
             if workspace.hours[hour + 1].row >= 0 and generator.gives_reserve:
@@ -163,6 +192,7 @@ def _add_output_pieces(
                 open_column(problem, count, way * segment.slope + segment.curvature * start, end - start)
                 column = problem.columns[count]
                 column.curvature, column.hour, column.owner = segment.curvature, hour, g
+                enter(problem, count, last_fall, -1.0)
                 enter(problem, count, point.row, 1.0)
                 enter(problem, count, -1 if generator.gives_reserve else workspace.hours[hour].row, way)
                 enter(problem, count, workspace.hours[hour].first_row + generator.island, way)
@@ -170,6 +200,7 @@ def _add_output_pieces(
                     if workspace.lines[hour, k].row >= 0:
                         enter(problem, count, workspace.lines[hour, k].row, way * system.shift[g, k])
                 enter(problem, count, next_ramp, -1.0)
+                enter(problem, count, next_fall if below else -1, 1.0)
                 enter(problem, count, workspace.hours[hour + 1].row if below else -1, 1.0)
                 count += 1
     return count

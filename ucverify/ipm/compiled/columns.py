@@ -29,8 +29,17 @@ def enter(problem: BoxQP, j: int, row: int, value: float) -> None:
 def add_soft_columns(
     system: PowerSystem, workspace: Workspace, hour: int, has_lines: bool, problem: BoxQP, count: int
 ) -> int:
-    """The reserve that may be missing and the overloads that may be paid for. The outputs come first."""
+    """The reserve that is withheld or missing, and the overloads that are paid for. Outputs come first."""
     reserve = workspace.hours[hour].row
+    for point in workspace.points[hour, : workspace.points.shape[1] * system.looks_ahead]:
+        if (
+            point.fall_row >= 0
+            and (most := problem.rows[point.fall_row].most - problem.rows[point.fall_row].high) > 0
+        ):
+            open_column(problem, count, 0.0, most + 1.0)
+            enter(problem, count, point.fall_row, -1.0)
+            enter(problem, count, reserve, -1.0)
+            count += 1
     for tier in system.tiers[hour]:
         if reserve >= 0 and tier.amount > 0:
             open_column(problem, count, system.pays * tier.price, tier.amount)

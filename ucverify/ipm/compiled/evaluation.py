@@ -2,8 +2,14 @@
 
 import numpy as np
 
-from ucverify.ipm.compiled.arrays import PowerSystem, Workspace, fuel_cost, generators_in
-from ucverify.jit.decorators import entry_kernel, kernel
+from ucverify.ipm.compiled.arrays import (
+    PowerSystem,
+    Workspace,
+    fuel_cost,
+    generators_in,
+    runs_on_with_reserve,
+)
+from ucverify.jit.decorators import entry_kernel, kernel, small_kernel
 
 NEGLIGIBLE = 5e-7  # MW
 ACTIVE_SOLVES = 6  # solves for which a constraint stays in the problem after it last bound
@@ -50,26 +56,49 @@ def _evaluate_ramps_and_reserve(system: PowerSystem, workspace: Workspace, hour:
     found, available = 0, 0.0
     for g in range(len(generators)):
         point, generator = workspace.points[hour, g], generators[g]
-        offer = point.ceiling
         if generator.thermal and point.on and hour > 0 and workspace.points[hour - 1, g].on:
-            previous = workspace.points[hour - 1, g].output
-            offer = min(offer, previous + generator.reserve_ramp)
-            excess = max(
-                point.output - previous - generator.ramp_up, previous - point.output - generator.ramp_down
-            )
+            rise = point.output - workspace.points[hour - 1, g].output
+            excess = max(rise - generator.ramp_up, -rise - generator.ramp_down)
             if excess > NEGLIGIBLE:
                 summary.shortfall += excess
                 found += point.active == 0
                 point.active = ACTIVE_SOLVES
         if point.on:
-            available += offer if generator.gives_reserve else point.output
+            available += _offer(workspace, generator, hour, g)
     missing = summary.required - available
+    for g in range(len(generators) * system.looks_ahead):
+        missing += _withheld(system, workspace, hour, g)
     if missing > NEGLIGIBLE:
         found += summary.active == 0
         summary.active = ACTIVE_SOLVES
+        for g in range(len(generators) * system.looks_ahead):
+            if _withheld(system, workspace, hour, g) > 0:
+                found += workspace.points[hour, g].fall_active == 0
+                workspace.points[hour, g].fall_active = ACTIVE_SOLVES
+    summary.reserve_missing = missing
     for tier in system.tiers[hour]:
         summary.reserve_cost += system.pays * tier.price * min(max(missing, 0.0), tier.amount)
         missing -= tier.amount
     if missing > NEGLIGIBLE:
         summary.shortfall += missing
     return found
+
+
+@small_kernel
+def _offer(workspace: Workspace, generator: np.recarray, hour: int, g: int) -> float:
+    """The output plus reserve of a running generator, whatever it does in the next hour."""
+    point = workspace.points[hour, g]
+    if not generator.gives_reserve:
+        return point.output
+    if hour > 0 and workspace.points[hour - 1, g].on:
+        return min(point.ceiling, workspace.points[hour - 1, g].output + generator.reserve_ramp)
+    return point.ceiling
+
+
+@small_kernel
+def _withheld(system: PowerSystem, workspace: Workspace, hour: int, g: int) -> float:
+    """The part of its offer from which it could not fall to the next hour's output."""
+    if not runs_on_with_reserve(system, workspace, hour, g):
+        return 0.0
+    most = workspace.points[hour + 1, g].output + generators_in(system.by_period, hour + 1)[g].reserve_fall
+    return max(_offer(workspace, generators_in(system.by_period, hour)[g], hour, g) - most, 0.0)

@@ -30,14 +30,14 @@ def snap_to_limits(system: PowerSystem, workspace: Workspace, before: Floats) ->
     for hour in range(len(workspace.hours)):
         points = workspace.points[hour]
         for island in range(workspace.islands.shape[1]):
-            for affected in range(hour, min(hour + 1 + (system.tiers.size > 0), len(workspace.hours))):
-                evaluate_hour(system, workspace, affected, True)
-            cost, moved = _cost(workspace, hour), False
+            cost, moved = 0.0, False
             for g in range(len(points)):
                 point = points[g]
                 before[g] = point.output
                 nearest = point.low if point.output - point.low < point.high - point.output else point.high
                 if system.generators[g].island == island and 0 < abs(point.output - nearest) <= _NEAR:
+                    if not moved:
+                        cost = _appraise(system, workspace, hour)[0]
                     point.output, moved = nearest, True
             if moved and not _rebalance(system, workspace, hour, island, cost + _SAME_COST * abs(cost)):
                 for g in range(len(points)):
@@ -64,17 +64,16 @@ def _rebalance(system: PowerSystem, workspace: Workspace, hour: int, island: int
 
 @kernel
 def _holds(system: PowerSystem, workspace: Workspace, hour: int, most_cost: float) -> bool:
-    for affected in range(hour, min(hour + 2, len(workspace.hours))):
-        evaluate_hour(system, workspace, affected, True)
-        if workspace.hours[affected].shortfall > 0:
-            return False
-    return _cost(workspace, hour) <= most_cost
+    cost, is_broken = _appraise(system, workspace, hour)
+    return cost <= most_cost and not is_broken
 
 
 @kernel
-def _cost(workspace: Workspace, hour: int) -> float:
-    """All that the hour's outputs have a part in."""
-    cost = workspace.hours[hour].fuel
-    for affected in workspace.hours[hour : hour + 2]:
-        cost += affected.reserve_cost
-    return cost
+def _appraise(system: PowerSystem, workspace: Workspace, hour: int) -> tuple[float, bool]:
+    """Of all that the hour's outputs have a part in: the cost, and whether a constraint is broken."""
+    cost, is_broken = 0.0, False
+    for affected in range(max(hour - system.looks_ahead, 0), min(hour + 2, len(workspace.hours))):
+        evaluate_hour(system, workspace, affected, True)
+        cost += workspace.hours[affected].reserve_cost
+        is_broken |= workspace.hours[affected].shortfall > 0
+    return cost + workspace.hours[hour].fuel, is_broken

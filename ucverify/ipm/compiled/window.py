@@ -1,7 +1,7 @@
 """Dispatches a window of hours: solve, add the constraints that the answer violates, solve again."""
 
 from ucverify.ipm.compiled.arrays import PowerSystem, Workspace, at_rest, fuel_cost, generators_in
-from ucverify.ipm.compiled.assembly import Window, assemble
+from ucverify.ipm.compiled.assembly import Window, affected_hours, assemble
 from ucverify.ipm.compiled.box_qp import ABOVE_CUTOFF, INFEASIBLE, BoxQP, solve_box_qp
 from ucverify.ipm.compiled.evaluation import ACTIVE_SOLVES, evaluate_hour
 from ucverify.jit.decorators import allocating_kernel, kernel, small_kernel
@@ -32,7 +32,8 @@ def solve_window(
             return status
         _read_outputs(system, workspace, window, problem)
         found = 0
-        for hour in range(window.first, min(window.end + window.coupled, len(workspace.hours))):
+        first, end = affected_hours(system, workspace, window)
+        for hour in range(first, end):
             found += evaluate_hour(system, workspace, hour, window.coupled)
         if not found:
             _read_prices(system, workspace, window, problem)
@@ -82,6 +83,10 @@ def _read_prices(system: PowerSystem, workspace: Workspace, window: Window, prob
                 points[g].active = _aged(
                     points[g].active, rows[points[g].row].y if points[g].row >= 0 else 0.0
                 )
+        for point in points[: len(points) * (window.coupled and system.looks_ahead)]:
+            point.fall_active = _aged(
+                point.fall_active, rows[point.fall_row].y if point.fall_row >= 0 else 0.0
+            )
         for k in range(workspace.lines.shape[1]):
             line = workspace.lines[hour, k]
             line.price = -rows[line.row].y if line.row >= 0 else 0.0
