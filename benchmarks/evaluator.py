@@ -1,6 +1,7 @@
 """The Evaluator against `dispatch`: `speed` and `threads` time it, and `agreement` looks for a difference.
 
-`outputs` times it on MW, beside the audit. Name the parts to run, or none for all.
+`operations` does that with operators' features, and `outputs` times it on MW, beside the audit.
+Name the parts to run, or none for all.
 """
 
 import time
@@ -16,6 +17,7 @@ import numpy as np
 from benchmarks.common import print_table, run_parts, timed
 from benchmarks.disguises import awkward_case, rescaled, widened
 from benchmarks.generated import random_case
+from benchmarks.operations_awkward import awkward_operations_case
 from ucverify import Case, Evaluator, Losses, dispatch, load_case, solve
 from ucverify.audit.judge import audit
 from ucverify.formats.schedules.reader import read_outputs
@@ -193,9 +195,13 @@ def fuzz_population(evaluator: Evaluator, seed: int, count: int) -> Bools:
     return population
 
 
-def findings(seed: int, count: int = 8) -> Iterator[str]:
+def operations_fuzz_case(seed: int) -> Case:
+    return awkward_operations_case(seed, 3 + seed % 5, 2 + seed % 7)
+
+
+def findings(seed: int, count: int = 8, case_of: Callable[[int], Case] = fuzz_case) -> Iterator[str]:
     """For each individual of one generated case: `feasible`, `infeasible`, or what is wrong."""
-    evaluator = Evaluator(fuzz_case(seed))
+    evaluator = Evaluator(case_of(seed))
     case, population = evaluator.case, fuzz_population(evaluator, seed, count)
     for on, cost, feasible, violation in zip(population, *evaluator.evaluate(population)):
         solution = dispatch(case, on)
@@ -211,17 +217,23 @@ def findings(seed: int, count: int = 8) -> Iterator[str]:
             yield "feasible"
 
 
-def agreement() -> None:
+def _agreement(title: str, case_of: Callable[[int], Case]) -> None:
     counts: Counter[str] = Counter()
     for seed in range(FUZZ_SEEDS):
-        counts.update(findings(seed))
-        evaluator = Evaluator(fuzz_case(seed))
+        counts.update(findings(seed, 8, case_of))
+        evaluator = Evaluator(case_of(seed))
         verdicts = Kernels(evaluator.case).assess(fuzz_population(evaluator, seed, 8))["verdict"]
         counts["of all these, left to the sparse IPM"] += int((verdicts == UNSETTLED).sum())
-    print_table(
-        f"{FUZZ_SEEDS} generated cases", ("Against `dispatch`", "Individuals"), sorted(counts.items())
-    )
+    print_table(f"{FUZZ_SEEDS} {title}", ("Against `dispatch`", "Individuals"), sorted(counts.items()))
+
+
+def agreement() -> None:
+    _agreement("generated cases", fuzz_case)
+
+
+def operations() -> None:
+    _agreement("generated cases with periods, outages and soft constraints", operations_fuzz_case)
 
 
 if __name__ == "__main__":
-    run_parts(speed, outputs, threads, agreement)
+    run_parts(speed, outputs, threads, agreement, operations)

@@ -37,7 +37,7 @@ class LineLimits:
             of_loads = network.responses(0 * loads[:, :1], with_shifts=True) - factors @ loads
 
         lowest, highest = np.repeat(network.by_angle[:, :, None], case.hours, axis=2)
-        is_apart = np.isfinite(price).any(axis=1) | cuts_off
+        is_apart = np.isfinite(price).any(axis=1) | np.full(len(lines), cuts_off)
         low = np.where(is_apart[:, None], -rating, np.maximum(-rating, lowest))
         high = np.where(is_apart[:, None], rating, np.minimum(rating, highest))
         low, high = np.vstack([low, lowest[is_apart]]), np.vstack([high, highest[is_apart]])

@@ -35,7 +35,7 @@ def build_levels(system: PowerSystem, units: int, hours: int, kinds: Ints) -> Le
     for at in range(units):
         _set_levels(generators[at], level_of[at], caps[at], marks_switches=bool(changes[at]))
     blocks, cap_rows = [caps[:, : level_of.max() + 1]], np.tile(np.arange(len(generators)), (hours, 1))
-    for count, at in enumerate(np.flatnonzero(changes[:units])):
+    for count, at in enumerate(np.flatnonzero(changes[:units]).tolist()):
         blocks.append(_caps_by_hour(system.by_period[:, at], level_of[at], blocks[0][at]))
         cap_rows[:, at] = len(generators) + count * hours + np.arange(hours)
     return Levels(level_of, np.concatenate(blocks), cap_rows)

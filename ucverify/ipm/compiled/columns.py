@@ -32,11 +32,11 @@ def add_soft_columns(
     """The reserve that is withheld or missing, and the overloads that are paid for. Outputs come first."""
     reserve = workspace.hours[hour].row
     for point in workspace.points[hour, : workspace.points.shape[1] * system.looks_ahead]:
-        if (
-            point.fall_row >= 0
-            and (most := problem.rows[point.fall_row].most - problem.rows[point.fall_row].high) > 0
-        ):
-            open_column(problem, count, 0.0, most + 1.0)
+        if point.fall_row < 0:
+            continue
+        row = problem.rows[point.fall_row]
+        if row.most > row.high:
+            open_column(problem, count, 0.0, row.most - row.high + 1.0)
             enter(problem, count, point.fall_row, -1.0)
             enter(problem, count, reserve, -1.0)
             count += 1
