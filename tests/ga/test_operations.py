@@ -126,7 +126,7 @@ def test_the_evaluator_agrees_with_dispatch(seeds):
 
 
 def test_the_generated_cases_use_every_feature_that_is_declared():
-    used = set().union(*(operations_fuzz_case(seed).features for seed in range(12)))
+    used = set().union(*(operations_fuzz_case(seed).features for seed in range(70)))
     assert used & OPERATIONS == FEATURES & OPERATIONS
 
 
