@@ -10,18 +10,18 @@ from typing import Any
 import numpy as np
 import pygad
 
-import ucverify
+from ucverify import Answer, Case, Evaluator
 
 POPULATION = 60
 PATIENCE = 300  # generations without a better individual, or as many as there are genes if that is fewer
 PENALTY = 1000  # for each MW of violation
 
-ucverify.Evaluator("kazarlis10")  # the very first one compiles, which must not eat into a run's time limit
+Evaluator("kazarlis10")  # the very first one compiles, which must not eat into a run's time limit
 
 
-def solve(case: ucverify.Case, seed: int = 0, time_limit: float = math.inf) -> ucverify.Answer | None:
+def solve(case: Case, seed: int = 0, time_limit: float = math.inf) -> Answer | None:
     deadline = time.monotonic() + time_limit
-    evaluator, rng = ucverify.Evaluator(case), np.random.default_rng(seed)
+    evaluator, rng = Evaluator(case), np.random.default_rng(seed)
     shape, genes = (-1, len(case.units), case.hours), len(case.units) * case.hours
 
     def repaired(population: np.ndarray) -> np.ndarray:
@@ -53,4 +53,4 @@ def solve(case: ucverify.Case, seed: int = 0, time_limit: float = math.inf) -> u
     ga.run()
     best = ga.best_solution(ga.last_generation_fitness)[0].reshape(shape)
     cost, feasible, _violation = evaluator.evaluate(best)
-    return ucverify.Answer(commitment=best[0], cost=cost[0]) if feasible[0] else None
+    return Answer(commitment=best[0], cost=cost[0]) if feasible[0] else None

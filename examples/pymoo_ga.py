@@ -15,19 +15,19 @@ from pymoo.operators.crossover.pntx import TwoPointCrossover
 from pymoo.operators.mutation.bitflip import BitflipMutation
 from pymoo.operators.sampling.rnd import BinaryRandomSampling
 
-import ucverify
+from ucverify import Answer, Case, Evaluator
 
 POPULATION = 60
 PATIENCE = 300  # generations without a better individual, or as many as there are genes if that is fewer
 
-ucverify.Evaluator("kazarlis10")  # the very first one compiles, which must not eat into a run's time limit
+Evaluator("kazarlis10")  # the very first one compiles, which must not eat into a run's time limit
 
 
 class Commitment(Problem):
     """One gene for each unit and hour."""
 
-    def __init__(self, case: ucverify.Case) -> None:
-        self.evaluator, self.shape = ucverify.Evaluator(case), (-1, len(case.units), case.hours)
+    def __init__(self, case: Case) -> None:
+        self.evaluator, self.shape = Evaluator(case), (-1, len(case.units), case.hours)
         super().__init__(n_var=len(case.units) * case.hours, n_ieq_constr=1, xl=0, xu=1, vtype=bool)
 
     def _evaluate(self, genes: np.ndarray, out: dict, *_: Any, **__: Any) -> None:
@@ -39,7 +39,7 @@ class KeepTimesAndReserve(Repair):
         return problem.evaluator.repair(genes.reshape(problem.shape)).reshape(genes.shape)
 
 
-def solve(case: ucverify.Case, seed: int = 0, time_limit: float = math.inf) -> ucverify.Answer | None:
+def solve(case: Case, seed: int = 0, time_limit: float = math.inf) -> Answer | None:
     deadline = time.monotonic() + time_limit
     problem = Commitment(case)
     algorithm = GA(
@@ -58,4 +58,4 @@ def solve(case: ucverify.Case, seed: int = 0, time_limit: float = math.inf) -> u
         record, idle = min(record, (best.G[0], best.F[0])), 0 if (best.G[0], best.F[0]) < record else idle + 1
         if time.monotonic() > deadline:
             break
-    return ucverify.Answer(commitment=best.X.reshape(problem.shape)[0], cost=best.F[0]) if best.feas else None
+    return Answer(commitment=best.X.reshape(problem.shape)[0], cost=best.F[0]) if best.feas else None
