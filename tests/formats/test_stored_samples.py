@@ -63,12 +63,7 @@ def test_results(tmp_path, version, name):
     assert "Four units with every feature" in (tmp_path / "index.html").read_text()
 
 
-INTEGER_KEYS = pytest.mark.xfail(raises=ucverify.InputError, reason="read_results lacks str_keys=True")
-
-
-@pytest.mark.parametrize(
-    "name", [pytest.param("operations-results.json", marks=INTEGER_KEYS), "thesis-results.json"]
-)
+@pytest.mark.parametrize("name", ["operations-results.json", "thesis-results.json"])
 def test_results_with_storage_statistics_and_sections(name):
     loaded = json.loads(msgspec.json.encode(read_results(V2 / name)))
     assert holds(loaded, json.loads((V2 / name).read_text()))

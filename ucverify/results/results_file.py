@@ -28,7 +28,7 @@ def read_results(path: Path) -> Study:
             raise InputError(
                 f"{path}: has format version {version!r}, and this ucverify reads up to {RESULTS_VERSION}"
             )
-        return msgspec.convert(content, Study)
+        return msgspec.convert(content, Study, str_keys=True)
     except (json.JSONDecodeError, msgspec.ValidationError) as error:
         kind = "ucverify" if version is None else f"format version {version}"
         raise InputError(f"{path}: is not a results file of {kind}: {error}") from None
