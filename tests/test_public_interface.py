@@ -80,28 +80,31 @@ ATTRIBUTES = {
     "Comparison": "passed undecided checks summary runs intervals pairwise to_dict",
     "Validation": "passed undecided table to_dict",
     "Evaluator": "evaluate repair ucverify_features",
-    "QPResult": "status x objective y z z_box iterations history",
+    "QPResult": "status message x objective y z z_box iterations history",
     "Case": "hours with_rules features notes",
     "InputError": "args",
 }
 RULES = (
     "--ramp --cold-start --dc-model --no-network --json --reserve "
-    "--map --columns --reserve-percent --initial --table"
+    "--map --columns --reserve-percent --initial --table --all-on --demand --loss-base --n-1 --flow-factors"
 )
 FLAGS = {
     "compare": (
         f"{RULES} --solver --seeds --jobs --out --time-limit --gap --reference --no-bound --scheduler --fresh"
     ),
-    "solve": f"{RULES} --solver --seed --time-limit --gap --out",
+    "solve": f"{RULES} --solver --seed --time-limit --gap --out --window --step",
     "dispatch": (
-        f"{RULES} --commitment --solver --loss-weight --alpha --fuel-weight --beta --out --prices --flows"
+        f"{RULES} --commitment --solver --loss-weight --alpha --fuel-weight --beta --out --prices --flows "
+        "--time-limit"
     ),
-    "check": f"{RULES} --claimed-cost --flows --tolerance --no-bound --proof --time-limit --out",
+    "check": (
+        f"{RULES} --claimed-cost --claimed-loss --flows --tolerance --no-bound --proof --time-limit --out"
+    ),
     "bound": f"{RULES} --time-limit --out",
     "validate": f"{RULES} --solver --out",
     "report": "--json",
     "thesis": "--out --seeds --jobs --fresh --json",
-    "cases": "--out --json",
+    "cases": f"{RULES} --out",
 }
 
 

@@ -178,7 +178,9 @@ def test_the_rows_of_a_schedule_tell_mw_from_commitments_and_are_named_in_errors
     case = replace(two_units([100] * 4), flexible_loads=[FLEXIBLE], shortage_cost=99)
     assert holds_mw(np.full((5, 4, 4), 0.5), case)
     assert not any(holds_mw(np.full((4, 2, 4), value), case) for value in (1, 0.5))
-    with pytest.raises(InputError, match=r"4 rows.*names: 2 for units, 1 for flexible loads, 1 for shortage"):
+    with pytest.raises(
+        InputError, match=r"4 rows.*schedule: 2 for units, 1 for flexible loads, 1 for shortage"
+    ):
         read_mw(np.ones((2, 4)), case)
     with pytest.raises(InputError, match="row system:shortage, hour 1: nan"):
         read_mw([*np.ones((3, 4)), [np.nan] * 4], case)

@@ -77,7 +77,7 @@ class Evaluator:
         return _rebuilt, (type(self), self.case, self._mw), kept
 
     def evaluate(self, population: Any) -> Evaluation:
-        """For 0/1 values of individuals × units × hours, or for MW with a row for each generator.
+        """For 0/1 values of individuals × units × hours, or for MW with the rows of a schedule.
 
         One individual counts as a population of one.
         """

@@ -79,7 +79,7 @@ def _mw_wanted(case: Case) -> str:
     )
     return (
         f"MW as individuals × {len(rows.names)} rows{hours}, or one individual. "
-        f"The rows are those of a schedule, case.rows.names: {groups}"
+        f"The rows are those of a schedule: {groups}"
     )
 
 

@@ -44,4 +44,7 @@ class Reserves:
         ceiling = np.fmin(plant.high, hour_before(outputs, ramps.initial_mw) + ramps.reserve_ramp)
         ceiling = np.where(plant.before(on), ceiling, np.minimum(plant.high, ramps.first_ceiling))
         ceiling = np.where(stops_next(on), np.minimum(ceiling, plant.ceiling_before_stop), ceiling)
+        if plant.case.rules.reserve == "ramp-both":
+            reach = np.where(on[..., 1:], outputs[..., 1:] + ramps.down[:, 1:], np.inf)
+            ceiling[..., :-1] = np.minimum(ceiling[..., :-1], reach)
         return np.where(on, np.maximum(ceiling - outputs, 0.0), 0.0)
