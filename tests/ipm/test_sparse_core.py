@@ -12,7 +12,7 @@ from ucverify.ipm.sparse import iterate, matrices
 from ucverify.ipm.sparse.condensation import condensable
 from ucverify.ipm.sparse.evidence import Evidence
 from ucverify.ipm.sparse.linear_system import LinearSystem
-from ucverify.ipm.sparse.problem import read_problem
+from ucverify.ipm.sparse.reading import read_problem
 
 
 def first_run(P, q, G=None, h=None, A=None, b=None, lb=None, ub=None):
@@ -34,7 +34,8 @@ def test_every_factorisation_solves_the_whole_system(condense, pivoting):
         on_variables, on_rows, right = rng.uniform(0.1, 9, 120), rng.uniform(0.1, 9, 80), rng.normal(size=200)
         system.factorise(on_variables, on_rows)
         whole = np.block([[P + np.diag(on_variables), A.T], [A, -np.diag(on_rows)]])
-        assert whole @ system.solve(right) == pytest.approx(right, abs=1e-9)
+        system.solve(solution := right.copy())
+        assert whole @ solution == pytest.approx(right, abs=1e-9)
 
 
 @pytest.mark.parametrize("far", [1e6, 1e10, 1e13])
@@ -65,7 +66,7 @@ def test_rows_of_fixed_variables_are_dropped_only_if_they_are_met():
 def test_the_answer_is_the_same_without_scipys_private_kernels(monkeypatch):
     problem = random_problem(3, True)
     quick = solve_qp(*problem)
-    monkeypatch.setattr(matrices, "_KERNELS", {})
+    monkeypatch.setattr(matrices, "_HAS_KERNELS", False)
     assert (quick.status, quick.objective) == ("optimal", pytest.approx(solve_qp(*problem).objective))
 
 

@@ -4,46 +4,48 @@ import numpy as np
 import qdldl
 from scipy import sparse
 
-from ucverify.ipm.sparse.matrices import row_of_entries
+from ucverify.ipm.sparse.matrices import Matrix, largest
 from ucverify.model.arrays import Floats
 from ucverify.model.errors import InputError
 
 # The most negative eigenvalue that passes for round-off, once the Hessian has a unit diagonal.
 CONVEXITY_ALLOWANCE = 1e-9
-_CSR_ARRAYS = ("indptr", "indices", "data")
 
 
-def convex_hessian(hessian: sparse.csr_array) -> sparse.csr_array:
+def convex_hessian(hessian: Matrix) -> Matrix:
     """The Hessian, made exactly symmetric."""
-    diagonal = hessian.diagonal()
-    convex = (diagonal >= 0).all()
-    if hessian.nnz > np.count_nonzero(diagonal):
-        largest = np.abs(hessian.data).max()
-        hessian = _symmetric(hessian, 1e-9 * largest)
-        convex = convex and _has_positive_pivots(hessian, diagonal, np.maximum(diagonal, 1e-6 * largest))
+    diagonal = hessian.diagonal
+    convex = largest(-diagonal) <= 0
+    if len(hessian.data) > np.count_nonzero(diagonal):
+        size = largest(np.abs(hessian.data))
+        hessian = _symmetric(hessian, 1e-9 * size)
+        convex = convex and _has_positive_pivots(hessian, np.maximum(diagonal, 1e-6 * size))
     if not convex:
         raise InputError("P: is not positive semidefinite, so the problem is not convex")
     return hessian
 
 
-def _symmetric(hessian: sparse.csr_array, allowance: float) -> sparse.csr_array:
-    other = hessian.tocsc()  # its arrays are those of the transpose
-    if all(np.array_equal(getattr(hessian, part), getattr(other, part)) for part in _CSR_ARRAYS):
+def _symmetric(hessian: Matrix, allowance: float) -> Matrix:
+    other = hessian.transposed
+    is_mirrored = (hessian.indices == other.indices) & (hessian.data == other.data)
+    if is_mirrored.all() and (hessian.starts == other.starts).all():
         return hessian
-    if np.abs((hessian - other.T).data).max(initial=0.0) > allowance:
+    stated = hessian.to_scipy()
+    if largest(np.abs((stated - stated.T).data)) > allowance:
         raise InputError("P: is not symmetric; give the whole matrix, not one triangle")
-    return (hessian + other.T) / 2
+    return Matrix.of((stated + stated.T) / 2)
 
 
-def _has_positive_pivots(hessian: sparse.csr_array, diagonal: Floats, sizes: Floats) -> bool:
+def _has_positive_pivots(hessian: Matrix, sizes: Floats) -> bool:
     """By Sylvester's law, a matrix is positive definite when its LDLᵀ pivots are positive."""
-    row, column, scale, each = row_of_entries(hessian), hessian.indices, sizes**-0.5, np.arange(len(sizes))
-    above = row < column
-    row, column = row[above], column[above]
-    entries = np.append(
-        hessian.data[above] * scale[row] * scale[column], diagonal / sizes + CONVEXITY_ALLOWANCE
+    scale, each = sizes**-0.5, np.arange(len(sizes))
+    below = (hessian.indices < hessian.row_of_entries).nonzero()[0]
+    row, column = hessian.row_of_entries[below], hessian.indices[below]
+    entries = hessian.data[below] * scale[row] * scale[column], hessian.diagonal / sizes + CONVEXITY_ALLOWANCE
+    lower = Matrix.from_entries(
+        np.concatenate(entries), np.concatenate([row, each]), np.concatenate([column, each]), *2 * [len(each)]
     )
-    upper = sparse.csc_matrix((entries, (np.append(row, each), np.append(column, each))), hessian.shape)
+    upper = sparse.csc_matrix((lower.data, lower.indices, lower.starts), (len(each), len(each)))
     try:
         return bool((qdldl.Solver(upper, upper=True).factors()[1] > 0).all())
     except RuntimeError:

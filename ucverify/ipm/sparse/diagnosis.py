@@ -16,7 +16,9 @@ def least_violation(evidence: Evidence, deadline: float = math.inf) -> Outcome:
     """Minimises the total violation. CONVERGED shows feasibility; otherwise the duals may be a Farkas ray."""
     problem = evidence.problem
     size, identity = len(problem.linear), sparse.eye_array(len(problem.limits), format="csr")
-    rows = sparse.hstack([problem.rows, -identity, identity[:, : problem.equalities]], format="csr")
+    rows = sparse.hstack(
+        [problem.rows.to_scipy(), -identity, identity[:, : problem.equalities]], format="csr"
+    )
     added = rows.shape[1] - size
     elastic = Problem(
         sparse.csr_array((size + added, size + added)),
@@ -49,11 +51,11 @@ def has_descent_ray(evidence: Evidence, deadline: float) -> bool:
     lower, upper = np.where(np.isinf(problem.lower), -1.0, 0.0), np.where(np.isinf(problem.upper), 1.0, 0.0)
     if (lower == upper).all():
         return False
-    curved = problem.hessian[np.diff(problem.hessian.indptr) > 0]
+    curved = problem.hessian.to_scipy()[problem.hessian.lengths > 0]
     directions = Problem(
-        sparse.csr_array(problem.hessian.shape),
+        sparse.csr_array((len(lower), len(lower))),
         problem.linear,
-        sparse.vstack([curved, problem.rows], format="csr"),
+        sparse.vstack([curved, problem.rows.to_scipy()], format="csr"),
         np.append(np.zeros(curved.shape[0]), np.where(np.isfinite(problem.limits), 0.0, np.inf)),
         curved.shape[0] + problem.equalities,
         lower,

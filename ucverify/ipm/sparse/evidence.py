@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ucverify.ipm.sparse.matrices import largest, magnitudes
-from ucverify.ipm.sparse.problem import Problem
+from ucverify.ipm.sparse.matrices import largest
+from ucverify.ipm.sparse.problem import LeanProblem, Problem
 from ucverify.ipm.sparse.scaling import Point
 from ucverify.model.answers import Iteration
 from ucverify.model.arrays import Floats
@@ -18,22 +18,23 @@ def _largest(values: Floats) -> float:
 
 
 class Evidence:
-    def __init__(self, problem: Problem, *, strict: bool = False) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem | LeanProblem, *, strict: bool = False) -> None:
+        self.problem = problem = problem.lean if isinstance(problem, Problem) else problem
         self._cancelled = _FLAT if strict else _CANCELLED
-        self._limits = np.where(np.isfinite(problem.limits), problem.limits, 0.0)
+        self._has_limit = np.isfinite(problem.limits)
+        self._limits = np.where(self._has_limit, problem.limits, 0.0)
         self._lower = np.where(np.isfinite(problem.lower), problem.lower, 0.0)
         self._upper = np.where(np.isfinite(problem.upper), problem.upper, 0.0)
-        self._row_sizes, self._column_sizes = magnitudes(problem.rows), magnitudes(problem.columns)
-        self._hessian_sizes = magnitudes(problem.hessian)
-        row_sums = self._row_sizes @ np.ones(len(problem.linear))
+        self.row_sizes, self._column_sizes = abs(problem.rows), abs(problem.columns)
+        self._hessian_sizes = abs(problem.hessian)
+        row_sums = self.row_sizes @ np.ones(len(problem.linear))
         self.row_floor = np.abs(self._limits) + np.minimum(row_sums, 1.0) + 1e-300
         self.column_floor = np.abs(problem.linear) + min(
             max(_largest(problem.linear), _largest(problem.hessian.data)) or 1.0, 1.0
         )
 
     def primal_residual(self, x: Floats) -> float:
-        return _largest(self.problem.row_violations(x) / (self.row_floor + self._row_sizes @ np.abs(x)))
+        return _largest(self.problem.row_violations(x) / (self.row_floor + self.row_sizes @ np.abs(x)))
 
     def measure(self, point: Point) -> Iteration:
         """Each residual is relative to its own row's or column's terms, so large ones hide no small ones.
@@ -43,12 +44,11 @@ class Evidence:
         problem, (x, row_duals, bound_duals) = self.problem, point
         size_of_x, curvature = np.abs(x), problem.hessian @ x
         objective = float(x @ (0.5 * curvature + problem.linear))
-        row_terms = self._row_sizes @ size_of_x
+        row_terms = self.row_sizes @ size_of_x
         excess = problem.rows @ x - self._limits
         row_products = np.abs(row_duals) @ np.maximum(np.abs(excess) - ROUND_OFF * row_terms, 0.0)
-        excess[problem.equalities :] = np.where(np.isfinite(problem.limits), np.maximum(excess, 0.0), 0.0)[
-            problem.equalities :
-        ]
+        inequalities = slice(problem.equalities, None)
+        excess[inequalities] = np.where(self._has_limit, np.maximum(excess, 0.0), 0.0)[inequalities]
         stationarity = curvature + problem.linear + problem.columns @ row_duals + bound_duals
         column_terms = (
             self.column_floor + self._hessian_sizes @ size_of_x + self._column_sizes @ np.abs(row_duals)
@@ -93,9 +93,9 @@ class Evidence:
             ray = np.where(np.abs(ray) > negligible, ray, 0.0)
             if not problem.linear @ ray < -1e-7 * (np.abs(problem.linear) @ np.abs(ray)):
                 return False
-            drift = np.where(np.isfinite(problem.limits), problem.rows @ ray, 0.0)
+            drift = np.where(self._has_limit, problem.rows @ ray, 0.0)
             drift[problem.equalities :] = np.maximum(drift[problem.equalities :], 0.0)
-            stays_inside = (np.abs(drift) <= _FLAT * (self._row_sizes @ np.abs(ray))).all()
+            stays_inside = (np.abs(drift) <= _FLAT * (self.row_sizes @ np.abs(ray))).all()
             if (
                 stays_inside
                 and (np.abs(problem.hessian @ ray) <= _FLAT * (self._hessian_sizes @ np.abs(ray))).all()

@@ -27,7 +27,7 @@ def solve_within_working_bounds(problem: Problem, settings: Settings, size: floa
         below = (problem.lower < -radius) & (boxed | np.isfinite(problem.lower))
         above = (problem.upper > radius) & (boxed | np.isfinite(problem.upper))
         working = _without_idle_rows(_with_bounds(problem, below, above, radius), radius)
-        outcome = solve_problem(working, settings)
+        outcome = solve_problem(working.lean, settings)
         if not (below.any() or above.any()):
             return outcome
         if outcome.stop is Stop.CONVERGED and outcome.point:
@@ -39,7 +39,7 @@ def solve_within_working_bounds(problem: Problem, settings: Settings, size: floa
             ray = _ray_of(_with_bounds(working, below, above, np.inf), outcome.farkas_ray)
             if ray is not None:
                 return outcome._replace(farkas_ray=ray)
-    return solve_problem(problem, settings)
+    return solve_problem(problem.lean, settings)
 
 
 def _with_bounds(problem: Problem, below: Bools, above: Bools, radius: float) -> Problem:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ucverify.ipm.sparse.evidence import ROUND_OFF, Evidence
-from ucverify.ipm.sparse.matrices import largest, magnitudes, times
+from ucverify.ipm.sparse.matrices import largest
 from ucverify.ipm.sparse.newton import Newton
 from ucverify.ipm.sparse.scaling import Scaling
 from ucverify.model.answers import Iteration
@@ -19,7 +19,7 @@ class Gauge:
 
     def __init__(self, evidence: Evidence, scaling: Scaling, newton: Newton) -> None:
         self._newton, self._scaling = newton, scaling
-        self._sizes = magnitudes(newton.conditions)
+        self._sizes = abs(newton.conditions)
         columns, rows, units = scaling.floors(evidence.column_floor, evidence.row_floor)
         self._floor = np.concatenate([columns, rows, units[newton.bounded]])
 
@@ -28,7 +28,8 @@ class Gauge:
         newton, scaling = self._newton, self._scaling
         constraints, columns = newton.multipliers, newton.x
         values, errors = np.abs(iterate), np.abs(residual)
-        terms = times(self._sizes, values, self._floor.copy())
+        terms = self._floor.copy()
+        self._sizes.add_product(values, terms)
         relative = errors / terms
         primal, dual = largest(relative[constraints]), largest(relative[columns])
         objective = newton.problem.objective(iterate[columns]) / scaling.cost + scaling.constant

@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from ucverify.ipm.sparse.condensation import Condensation, condensable
-from ucverify.ipm.sparse.problem import Problem
+from ucverify.ipm.sparse.problem import LeanProblem
 from ucverify.ipm.sparse.regularisation import Regularisation
 from ucverify.model.arrays import Floats
 
@@ -24,12 +24,13 @@ class LinearSystem:
     its order of elimination is the stable one. `pivoting` trades speed for a sparse LU.
     """
 
-    def __init__(self, problem: Problem, amount: float, *, condense: bool, pivoting: bool = False) -> None:
+    def __init__(
+        self, problem: LeanProblem, amount: float, *, condense: bool, pivoting: bool = False
+    ) -> None:
         removed = condensable(problem) if condense else np.zeros(len(problem.linear), bool)
         self._condensation = condensation = Condensation(problem, removed)
-        first_row = len(removed) - np.count_nonzero(removed)
-        self._row_pivots = condensation.diagonal_at[first_row:]
-        self._hessian_diagonal, self._amount, self._pivoting = problem.curvatures, amount, pivoting
+        self._first_row = first_row = len(removed) - np.count_nonzero(removed)
+        self._hessian_diagonal, self._amount, self._pivoting = problem.hessian.diagonal, amount, pivoting
         self._on_variables = amount * np.where(removed, 1e-2, 1e2 if condense else 1.0)
         self._on_rows = amount * np.where(condensation.meets_kept[first_row:] | (not condense), 1.0, 1e-9)
         self._factor: qdldl.Solver | None = None
@@ -39,11 +40,12 @@ class LinearSystem:
         upper, level = self._condensation.upper, self.regularisation
         self.variable_shift = level.variables * self._on_variables
         on_variables = self._hessian_diagonal + variable_weights + self.variable_shift
-        upper.data = self._condensation.entries(np.concatenate([on_variables, -row_weights]))
-        pivots = upper.data[self._row_pivots]
+        upper.data, diagonal = self._condensation.entries(on_variables, -row_weights)
+        pivots = diagonal[self._first_row :]
         self.row_shift = level.rows * self._on_rows - (_OF_ITS_PIVOT * max(level.rows, 1.0)) * pivots
         self.row_shift[pivots == 0] = level.rows * self._amount
-        upper.data[self._row_pivots] = pivots - self.row_shift
+        pivots -= self.row_shift
+        upper.data[self._condensation.diagonal_at] = diagonal
         if self._pivoting:
             self._factor = splu((upper + sparse.triu(upper, 1).T).tocsc())
         elif self._factor is not None:
@@ -51,8 +53,9 @@ class LinearSystem:
         elif len(upper.data):
             self._factor = qdldl.Solver(upper, upper=True)
 
-    def solve(self, right: Floats) -> Floats:
-        return self._condensation.solve(self._factor.solve if self._factor else np.copy, right)
+    def solve(self, vector: Floats) -> None:
+        """The solution is written over the right side."""
+        self._condensation.solve(self._factor.solve if self._factor else np.copy, vector)
 
     @cached_property
     def effort(self) -> float:

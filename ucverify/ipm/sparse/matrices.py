@@ -1,6 +1,8 @@
-"""Shortcuts around the checks of SciPy and NumPy, which on a small problem cost more than the arithmetic."""
+"""Sparse matrices without the checks of SciPy, which on a small problem cost more than the arithmetic."""
 
-from copy import copy
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -8,64 +10,132 @@ from scipy import sparse
 from ucverify.model.arrays import Bools, Floats, Ints
 
 try:  # private to SciPy, and only a way to save time
-    from scipy.sparse._sparsetools import csc_matvec, csr_matvec
+    from scipy.sparse._sparsetools import coo_tocsr, csc_matvec, csr_matvec, csr_tocsc
 
-    _KERNELS = {"csr": csr_matvec, "csc": csc_matvec}
+    _HAS_KERNELS = True
 except ImportError:
-    _KERNELS = {}
+    _HAS_KERNELS = False
+
+Adder = Callable[[Floats, Floats], object]
 
 
-def times(matrix: sparse.csr_array | sparse.csc_array, vector: Floats, plus: Floats | None = None) -> Floats:
-    """matrix @ vector + plus, written over `plus`."""
-    shape, kernel = matrix.shape, _KERNELS.get(matrix.format)
-    result = np.zeros(shape[0]) if plus is None else plus
-    if kernel and shape == (len(result), len(vector)):
-        kernel(*shape, matrix.indptr, matrix.indices, matrix.data, vector, result)
-    else:
-        result += matrix @ vector
-    return result
+class Matrix:
+    """Compressed rows: row i has the entries data[starts[i]:starts[i + 1]], in the columns `indices`.
+
+    `add_product(vector, total)` adds matrix @ vector to `total`. It trusts the lengths of both.
+    """
+
+    def __init__(self, data: Floats, indices: Ints, starts: Ints, width: int) -> None:
+        self.data, self.indices, self.starts = data, indices, starts
+        self.height, self.width = len(starts) - 1, width
+        self.add_product: Adder = (
+            partial(csr_matvec, self.height, width, starts, indices, data)
+            if _HAS_KERNELS
+            else _adder(self.to_scipy())
+        )
+
+    @classmethod
+    def of(cls, matrix: Any) -> "Matrix":
+        """From one of SciPy's."""
+        by_column = matrix.format == "csc"
+        matrix = matrix if by_column else matrix.tocsr()
+        indices, starts = np.asarray(matrix.indices, np.intp), np.asarray(matrix.indptr, np.intp)
+        data, width = np.asarray(matrix.data, float), matrix.shape[0 if by_column else 1]
+        stored = cls(data[: starts[-1]], indices[: starts[-1]], starts, width)
+        return stored.transposed if by_column else stored
+
+    @classmethod
+    def from_entries(cls, values: Floats, row: Ints, column: Ints, height: int, width: int) -> "Matrix":
+        if not _HAS_KERNELS:
+            return cls.of(sparse.csr_array((values, (row, column)), (height, width)))
+        starts, indices, data = _room_for(len(values), height)
+        coo_tocsr(height, width, len(values), row, column, values, starts, indices, data)
+        return cls(data, indices, starts, width)
+
+    @classmethod
+    def empty(cls, height: int, width: int) -> "Matrix":
+        return cls(np.zeros(0), np.zeros(0, np.intp), np.zeros(height + 1, np.intp), width)
+
+    def to_scipy(self) -> sparse.csr_array:
+        return sparse.csr_array((self.data, self.indices, self.starts), (self.height, self.width))
+
+    def __matmul__(self, vector: Floats) -> Floats:
+        if len(vector) != self.width:
+            raise ValueError(f"a vector of length {len(vector)} does not fit {self.width} columns")
+        product = np.zeros(self.height)
+        self.add_product(vector, product)
+        return product
+
+    def __abs__(self) -> "Matrix":
+        return self.with_entries(np.abs(self.data))
+
+    def transposed_adder(self) -> Adder:
+        """The `add_product` of the transpose, without forming it."""
+        if not _HAS_KERNELS:
+            return _adder(self.to_scipy().T)
+        return partial(csc_matvec, self.width, self.height, self.starts, self.indices, self.data)
+
+    @cached_property
+    def transposed(self) -> "Matrix":
+        if not _HAS_KERNELS:
+            return Matrix.of(self.to_scipy().T.tocsr())
+        starts, indices, data = _room_for(len(self.data), self.width)
+        csr_tocsc(self.height, self.width, self.starts, self.indices, self.data, starts, indices, data)
+        return Matrix(data, indices, starts, self.height)
+
+    @cached_property
+    def lengths(self) -> Ints:
+        return self.starts[1:] - self.starts[:-1]
+
+    @cached_property
+    def row_of_entries(self) -> Ints:
+        return np.arange(self.height).repeat(self.lengths)
+
+    @cached_property
+    def diagonal(self) -> Floats:
+        if not len(self.data):
+            return np.zeros(self.height)
+        on_it = self.row_of_entries == self.indices
+        return sums_by(self.indices[on_it], self.data[on_it], self.height)
+
+    def with_entries(self, entries: Floats) -> "Matrix":
+        """A matrix that shares the pattern of this one."""
+        return Matrix(entries, self.indices, self.starts, self.width)
+
+    def submatrix(self, rows: Bools, columns: Bools) -> "Matrix":
+        stays = (rows[self.row_of_entries] & columns[self.indices]).nonzero()[0]
+        starts = stays.searchsorted(self.starts[np.append(rows, True)])
+        indices = (columns.cumsum() - 1)[self.indices[stays]]
+        return Matrix(self.data[stays], indices, starts, int(np.count_nonzero(columns)))
+
+    def above(self, bottom: "Matrix") -> "Matrix":
+        """The rows of both, in new arrays."""
+        return Matrix(
+            np.concatenate([self.data, bottom.data]),
+            np.concatenate([self.indices, bottom.indices]),
+            np.concatenate([self.starts[:-1], bottom.starts + len(self.data)]),
+            self.width,
+        )
+
+
+def _adder(matrix: Any) -> Adder:
+    return lambda vector, total: np.add(total, matrix @ vector, out=total)
+
+
+def _room_for(entries: int, height: int) -> tuple[Ints, Ints, Floats]:
+    return np.empty(height + 1, np.intp), np.empty(entries, np.intp), np.empty(entries)
+
+
+def starts_of(lengths: Ints) -> Ints:
+    starts = np.zeros(len(lengths) + 1, np.intp)
+    lengths.cumsum(out=starts[1:])
+    return starts
+
+
+def sums_by(group: Ints, values: Floats, groups: int) -> Floats:
+    return np.bincount(group, values, groups).astype(float, copy=False)
 
 
 def largest(values: Floats) -> float:
     """0 if there are none, and NaN if one is."""
     return values.item(values.argmax()) if len(values) else 0.0
-
-
-def lengths_of(matrix: sparse.csr_array) -> Ints:
-    return matrix.indptr[1:] - matrix.indptr[:-1]
-
-
-def starts_of(lengths: Ints) -> Ints:
-    return np.concatenate([[0], lengths.cumsum()])
-
-
-def row_of_entries(matrix: sparse.csr_array) -> Ints:
-    return np.arange(matrix.shape[0]).repeat(lengths_of(matrix))
-
-
-def with_entries(matrix: sparse.csr_array, entries: Floats) -> sparse.csr_array:
-    """A matrix that shares the pattern of this one."""
-    twin = copy(matrix)
-    twin.data = entries
-    return twin
-
-
-def magnitudes(matrix: sparse.csr_array) -> sparse.csr_array:
-    return with_entries(matrix, np.abs(matrix.data))
-
-
-def submatrix(matrix: sparse.csr_array, rows: Bools, columns: Bools) -> sparse.csr_array:
-    stays = rows.repeat(lengths_of(matrix)) & columns[matrix.indices]
-    starts = starts_of(stays)[matrix.indptr[np.append(rows, True)]]
-    shape = len(starts) - 1, np.count_nonzero(columns)
-    return sparse.csr_array(
-        (matrix.data[stays], (columns.cumsum() - 1)[matrix.indices[stays]], starts), shape
-    )
-
-
-def stacked(top: sparse.csr_array, bottom: sparse.csr_array) -> sparse.csr_array:
-    if not (top.shape[0] and bottom.shape[0]):
-        return top if top.shape[0] else bottom
-    starts = starts_of(np.concatenate([lengths_of(top), lengths_of(bottom)]))
-    arrays = np.concatenate([top.data, bottom.data]), np.concatenate([top.indices, bottom.indices]), starts
-    return sparse.csr_array(arrays, (len(starts) - 1, top.shape[1]))

@@ -1,11 +1,10 @@
 """The optimality conditions of the scaled problem, and Newton's direction for them (3.23)."""
 
 import numpy as np
-from scipy import sparse
 
 from ucverify.ipm.sparse.linear_system import LinearSystem
-from ucverify.ipm.sparse.matrices import row_of_entries, times
-from ucverify.ipm.sparse.problem import Problem
+from ucverify.ipm.sparse.matrices import Matrix
+from ucverify.ipm.sparse.problem import LeanProblem
 from ucverify.ipm.sparse.regularisation import Errors
 from ucverify.ipm.sparse.scaling import Point
 from ucverify.model.arrays import Floats
@@ -19,11 +18,11 @@ class Newton:
     eliminated, so the linear system has one row a variable and one a constraint.
     """
 
-    def __init__(self, problem: Problem, system: LinearSystem) -> None:
+    def __init__(self, problem: LeanProblem, system: LinearSystem) -> None:
         self.problem, self.system = problem, system
-        below, above = np.flatnonzero(np.isfinite(problem.lower)), np.flatnonzero(np.isfinite(problem.upper))
+        below, above = np.isfinite(problem.lower).nonzero()[0], np.isfinite(problem.upper).nonzero()[0]
         self.bounded = np.concatenate([below, above])
-        self._sign = np.concatenate([-np.ones(len(below)), np.ones(len(above))])
+        self._sign = np.array([-1.0, 1.0]).repeat([len(below), len(above)])
         self.sides = np.concatenate(
             [-problem.linear, problem.limits, -problem.lower[below], problem.upper[above]]
         )
@@ -39,62 +38,57 @@ class Newton:
         )
         self._inequalities, self._reduced = first_bound - first_dual, slice(first_bound)
         self._row_weights = np.zeros(len(problem.limits))
-        self.is_linear = problem.hessian.nnz == 0
+        self.is_linear = problem.is_linear
+        signs = Matrix(self._sign, self.bounded, np.arange(len(self.bounded) + 1), variables)
+        self._add_to_variables = signs.transposed_adder()  # each bound's value, with the sign of its row
         self.conditions = self._conditions()
         self.allowance: Floats = np.ones(size)  # the error that the next direction may leave in a condition
         self.least_gap = 0.0  # that the next step should aim at
         self.errors = Errors()  # of the latest direction that was followed
 
-    def _conditions(self) -> sparse.csr_array:
+    def _conditions(self) -> Matrix:
         """The matrix that takes an iterate to the left sides of the linear conditions."""
         hessian, rows, size = self.problem.hessian, self.problem.rows, len(self.sides)
-        constraint = np.concatenate(
-            [row_of_entries(rows) + self.rows.start, np.arange(self.bounds.start, size)]
-        )
-        variable, values = (
-            np.concatenate([rows.indices, self.bounded]),
-            np.concatenate([rows.data, self._sign]),
-        )
+        constraints = [rows.row_of_entries + self.rows.start, np.arange(self.bounds.start, size)]
+        variables, values = [rows.indices, self.bounded], [rows.data, self._sign]
         slacks = np.arange(size, size + self.pairs)
-        return sparse.csr_array(
-            (
-                np.concatenate([hessian.data, values, values, np.ones(self.pairs)]),
-                (
-                    np.concatenate(
-                        [row_of_entries(hessian), variable, constraint, slacks - self.pairs], dtype=np.int32
-                    ),
-                    np.concatenate([hessian.indices, constraint, variable, slacks], dtype=np.int32),
-                ),
-            ),
-            (size, size + self.pairs),
+        return Matrix.from_entries(
+            np.concatenate([hessian.data, *values, *values, np.ones(self.pairs)]),
+            np.concatenate([hessian.row_of_entries, *variables, *constraints, slacks - self.pairs]),
+            np.concatenate([hessian.indices, *constraints, *variables, slacks]),
+            size,
+            size + self.pairs,
         )
 
     def point(self, iterate: Floats) -> Point:
-        return Point(iterate[self.x], iterate[self.rows], self._gather(self._sign * iterate[self.bounds]))
+        bound_duals = np.zeros(self.x.stop)
+        self._add_to_variables(iterate[self.bounds], bound_duals)
+        return Point(iterate[self.x], iterate[self.rows], bound_duals)
 
     def residual(self, iterate: Floats) -> Floats:
-        return self.sides - times(self.conditions, iterate)
+        return self.sides - self.conditions @ iterate
 
     def factorise(self, iterate: Floats) -> None:
         rows = self._inequalities
         self._dual = iterate[self.dual]
         self._weights = iterate[self.slack] / self._dual
-        self._bound_ratio = 1 / self._weights[rows:]
+        self._bound_ratio = np.reciprocal(self._weights[rows:])
         self._signed_ratio = self._sign * self._bound_ratio
         self._row_weights[self.problem.equalities :] = self._weights[:rows]
-        self.system.factorise(self._gather(self._bound_ratio), self._row_weights)
+        variable_weights = np.zeros(self.x.stop)
+        self._add_to_variables(self._signed_ratio, variable_weights)
+        self.system.factorise(variable_weights, self._row_weights)
 
     def direction(self, residual: Floats, target: Floats | float) -> Floats:
         """`target` is the wanted change in each product slack·dual: r3 or r4 of the thesis."""
-        right, slack_change = residual.copy(), target / self._dual
-        right[self.dual] -= slack_change
-        on_bounds = right[self.bounds]
-        right[self.x] += self._gather(self._signed_ratio * on_bounds)
-        reduced = self.system.solve(right[self._reduced])
-        bound_duals = self._signed_ratio * reduced[self.bounded] - self._bound_ratio * on_bounds
-        direction = np.concatenate([reduced, bound_duals, slack_change])
-        direction[self.slack] -= self._weights * direction[self.dual]
-        return direction
-
-    def _gather(self, by_bound: Floats) -> Floats:
-        return np.bincount(self.bounded, by_bound, self.x.stop).astype(float, copy=False)
+        vector = np.concatenate(
+            [residual, target / self._dual]
+        )  # the right side, which becomes the direction
+        duals, bounds, slacks = vector[self.dual], vector[self.bounds], vector[self.slack]
+        duals -= slacks  # eliminates the slacks
+        bounds *= self._bound_ratio
+        self._add_to_variables(bounds, vector[self.x])  # and the duals of the bounds
+        self.system.solve(vector[self._reduced])
+        np.subtract(self._signed_ratio * vector[self.bounded], bounds, out=bounds)
+        slacks -= self._weights * duals
+        return vector

@@ -8,10 +8,10 @@ import numpy as np
 
 from ucverify.ipm.sparse.evidence import Evidence
 from ucverify.ipm.sparse.linear_system import LinearSystem
-from ucverify.ipm.sparse.problem import Problem
+from ucverify.ipm.sparse.problem import LeanProblem
 from ucverify.ipm.sparse.scaling import Point
 from ucverify.ipm.sparse.stopping import TOLERANCE, error_of
-from ucverify.model.arrays import Bools, Floats
+from ucverify.model.arrays import Bools
 
 _GUESSES = 6
 _CORRECTIONS = 8
@@ -41,7 +41,7 @@ def polish(evidence: Evidence, point: Point) -> Point | None:
     return best
 
 
-def _binding(problem: Problem, point: Point) -> tuple[Bools, Bools, Bools]:
+def _binding(problem: LeanProblem, point: Point) -> tuple[Bools, Bools, Bools]:
     """Lower bounds, upper bounds and rows whose slack is smaller than their multiplier."""
     x, near = point.x, _NEAR * np.abs(point.x).max(initial=0.0)
     at_lower = (x - problem.lower <= near - point.bound_duals) | (problem.lower == problem.upper)
@@ -51,19 +51,15 @@ def _binding(problem: Problem, point: Point) -> tuple[Bools, Bools, Bools]:
     return at_lower, at_upper, rows
 
 
-def _solve_on(problem: Problem, point: Point, at_lower: Bools, at_upper: Bools, binding: Bools) -> Point:
+def _solve_on(problem: LeanProblem, point: Point, at_lower: Bools, at_upper: Bools, binding: Bools) -> Point:
     free = ~(at_lower | at_upper)
     x = np.where(at_lower, problem.lower, np.where(at_upper, problem.upper, point.x))
     duals = np.where(binding, point.row_duals, 0.0)
-
-    def gradient() -> Floats:
-        return problem.hessian @ x + problem.linear + problem.columns @ duals
-
     if free.any():
-        reduced = Problem(
-            problem.hessian[free][:, free],
+        reduced = LeanProblem(
+            problem.hessian.submatrix(free, free),
             problem.linear[free],
-            problem.rows[binding][:, free],
+            problem.rows.submatrix(binding, free),
             problem.limits[binding],
             int(binding.sum()),
             problem.lower[free],
@@ -73,17 +69,18 @@ def _solve_on(problem: Problem, point: Point, at_lower: Bools, at_upper: Bools, 
         system.factorise(np.zeros(variables), np.zeros(binding.sum()))
         error = np.inf
         for count in range(_MOST_CORRECTIONS):
-            residual = np.concatenate([-gradient()[free], (problem.limits - problem.rows @ x)[binding]])
-            before, error = error, np.abs(residual).max()
+            gradient, room = problem.gradient(x, duals), problem.limits - problem.rows @ x
+            correction = np.concatenate([-gradient[free], room[binding]])
+            before, error = error, np.abs(correction).max()
             if count >= _CORRECTIONS and not error < before / 3:
                 break
-            correction = system.solve(residual)
+            system.solve(correction)
             x[free] += correction[:variables]
             duals[binding] += correction[variables:]
-    return Point(x, duals, np.where(free, 0.0, -gradient()))
+    return Point(x, duals, np.where(free, 0.0, -problem.gradient(x, duals)))
 
 
-def _admissible(problem: Problem, point: Point) -> Point:
+def _admissible(problem: LeanProblem, point: Point) -> Point:
     """Within the bounds, and with multipliers of the right sign. What that changes shows as a residual."""
     x, duals = np.clip(point.x, problem.lower, problem.upper), point.row_duals.copy()
     duals[problem.equalities :] = np.maximum(duals[problem.equalities :], 0.0)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ucverify.ipm.sparse.matrices import largest, times
+from ucverify.ipm.sparse.matrices import largest
 from ucverify.ipm.sparse.newton import Newton
 from ucverify.ipm.sparse.regularisation import Errors
 from ucverify.model.arrays import Floats
@@ -14,7 +14,7 @@ _PROGRESS = 0.9  # in the sum of the squared errors
 def refine(newton: Newton, direction: Floats, residual: Floats) -> Floats:
     """Only as far as `newton.allowance` asks. What was found is left in `newton.errors`."""
     allowance, system = newton.allowance, newton.system
-    error: Floats = (residual - times(newton.conditions, direction)) / allowance
+    error: Floats = (residual - newton.conditions @ direction) / allowance
     if largest(np.abs(error)) <= 1:
         newton.errors = Errors()
         return direction
@@ -36,7 +36,7 @@ def _conjugate_residuals(newton: Newton, direction: Floats, error: Floats) -> tu
     size = error @ error
     for _ in range(_CORRECTIONS):
         correction = newton.direction(error * newton.allowance, 0.0)
-        effect = times(newton.conditions, correction) / newton.allowance
+        effect = newton.conditions @ correction / newton.allowance
         for other, other_effect, other_size in earlier:
             overlap = (effect @ other_effect) / other_size
             correction -= overlap * other

@@ -3,10 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
-from ucverify.ipm.sparse.matrices import magnitudes, row_of_entries, submatrix, with_entries
-from ucverify.ipm.sparse.problem import Problem
+from ucverify.ipm.sparse.matrices import Matrix
+from ucverify.ipm.sparse.problem import LeanProblem
 from ucverify.model.arrays import Floats
 
 _RUIZ_PASSES = 4
@@ -27,25 +26,25 @@ class Scaling:
     The stated objective is `constant` + the scaled one / `cost`.
     """
 
-    def __init__(self, problem: Problem, *, equilibrate: bool = True) -> None:
+    def __init__(self, problem: LeanProblem, *, equilibrate: bool = True) -> None:
         self._original = problem
         self._free = free = problem.lower < problem.upper
         self._fixed_x = np.where(free, 0.0, problem.lower)
         hessian, rows, linear, limits = problem.hessian, problem.rows, problem.linear, problem.limits
-        sizes, self.constant = magnitudes(rows), problem.objective(self._fixed_x)
+        sizes, self.constant = abs(rows), problem.objective(self._fixed_x)
         self._fixed_terms = sizes @ np.abs(self._fixed_x)
         is_met = np.abs(problem.row_violations(self._fixed_x)) <= _MET * self._fixed_terms
         self._kept = kept = np.isfinite(limits) & ~(is_met & (sizes @ free.astype(float) == 0))
         if not (free.all() and kept.all()):
             linear, limits = (linear + hessian @ self._fixed_x)[free], (limits - rows @ self._fixed_x)[kept]
-            hessian, rows = submatrix(hessian, free, free), submatrix(rows, kept, free)
+            hessian, rows = hessian.submatrix(free, free), rows.submatrix(kept, free)
         self._column, self._row, curvatures, entries = _ruiz(hessian, rows, _RUIZ_PASSES * equilibrate)
-        costs = np.maximum(np.abs(linear), problem.curvatures[free] * self._column) * self._column
+        costs = np.maximum(np.abs(linear), problem.hessian.diagonal[free] * self._column) * self._column
         self.cost = np.count_nonzero(costs) / costs.sum() if equilibrate and costs.any() else 1.0
-        self.scaled = Problem(
-            with_entries(hessian, curvatures * self.cost),
+        self.scaled = LeanProblem(
+            hessian.with_entries(curvatures * self.cost),
             linear * self._column * self.cost,
-            with_entries(rows, entries),
+            rows.with_entries(entries),
             limits * self._row,
             int(np.count_nonzero(kept[: problem.equalities])),
             problem.lower[free] / self._column,
@@ -69,28 +68,26 @@ class Scaling:
 
     def restore(self, point: Point) -> Point:
         original, row_duals = self._original, self.restore_row_duals(point.row_duals)
-        x = (self._fixed_x + self.restore_move(point.x)).clip(original.lower, original.upper)
+        x = np.minimum(np.maximum(self._fixed_x + self.restore_move(point.x), original.lower), original.upper)
         bound_duals = np.zeros(len(x))
         if len(point.x) < len(x):
-            bound_duals = -(original.hessian @ x + original.linear + original.columns @ row_duals)
+            bound_duals = -original.gradient(x, row_duals)
         bound_duals[self._free] = point.bound_duals / (self._column * self.cost)
         return Point(x, row_duals, bound_duals)
 
 
-def _ruiz(
-    hessian: sparse.csr_array, rows: sparse.csr_array, passes: int
-) -> tuple[Floats, Floats, Floats, Floats]:
+def _ruiz(hessian: Matrix, rows: Matrix, passes: int) -> tuple[Floats, Floats, Floats, Floats]:
     """Column and row factors that bring the largest entry of each KKT row near 1, and the entries then."""
-    size = hessian.shape[0]
-    first = np.concatenate([row_of_entries(hessian), row_of_entries(rows) + size])
-    second = np.concatenate([hessian.indices, rows.indices], dtype=np.intp)
+    size, curved = hessian.height, len(hessian.data)
+    first = np.concatenate([hessian.row_of_entries, rows.row_of_entries + size])
+    second = np.concatenate([hessian.indices, rows.indices])
     entries = stated = np.concatenate([hessian.data, rows.data])
-    factors = np.ones(size + rows.shape[0])
+    factors = np.ones(size + rows.height)
     for _ in range(passes):
         sizes, largest = np.abs(entries), np.zeros(len(factors))
-        np.maximum.at(largest, first, sizes)
+        np.maximum.at(largest, first[curved:], sizes[curved:])  # the Hessian is symmetric
         np.maximum.at(largest, second, sizes)
         largest[largest == 0] = 1.0
-        factors = (factors / np.sqrt(largest)).clip(1e-6, 1e6)
+        factors = np.minimum(np.maximum(factors / np.sqrt(largest), 1e-6), 1e6)
         entries = stated * factors[first] * factors[second]
-    return factors[:size], factors[size:], entries[: hessian.nnz], entries[hessian.nnz :]
+    return factors[:size], factors[size:], entries[:curved], entries[curved:]

@@ -12,7 +12,8 @@ import numpy as np
 from ucverify.ipm.sparse.diagnosis import has_descent_ray, least_violation
 from ucverify.ipm.sparse.evidence import Evidence
 from ucverify.ipm.sparse.iterate import Settings, run
-from ucverify.ipm.sparse.problem import Problem, read_problem
+from ucverify.ipm.sparse.problem import LeanProblem
+from ucverify.ipm.sparse.reading import read_problem
 from ucverify.ipm.sparse.scaling import Point
 from ucverify.ipm.sparse.start import STARTS
 from ucverify.ipm.sparse.steps import METHODS
@@ -91,7 +92,7 @@ def solve_qp(
     )
 
 
-def solve_problem(problem: Problem, settings: Settings) -> Outcome:
+def solve_problem(problem: LeanProblem, settings: Settings) -> Outcome:
     """DESCENT_RAY is returned only for a problem that is also feasible, and so unbounded."""
     contradictory = (problem.lower > problem.upper) | (problem.lower == np.inf) | (problem.upper == -np.inf)
     if contradictory.any() or (problem.limits == -np.inf).any():
@@ -101,7 +102,7 @@ def solve_problem(problem: Problem, settings: Settings) -> Outcome:
         return _decide(evidence, settings) if (problem.lower < problem.upper).any() else _all_fixed(evidence)
 
 
-def _unless_disproved(outcome: Outcome, problem: Problem, settings: Settings) -> Outcome:
+def _unless_disproved(outcome: Outcome, problem: LeanProblem, settings: Settings) -> Outcome:
     """A Farkas ray that only nearly cancels leaves room for a far solution; one more run looks for it."""
     ray = outcome.farkas_ray
     if outcome.stop is not Stop.INFEASIBLE or ray is None or (problem.lower == problem.upper).all():
@@ -141,10 +142,10 @@ def _decide(evidence: Evidence, settings: Settings) -> Outcome:
     return failure
 
 
-def _careful_settings(problem: Problem, settings: Settings) -> Iterator[Settings]:
+def _careful_settings(problem: LeanProblem, settings: Settings) -> Iterator[Settings]:
     """Other ways to factorise, which round off differently."""
     whole = replace(settings, condense=False)
     yield whole
-    if problem.rows.nnz + problem.hessian.nnz <= _MOST_ENTRIES_FOR_PIVOTING:
+    if len(problem.rows.data) + len(problem.hessian.data) <= _MOST_ENTRIES_FOR_PIVOTING:
         patient = replace(whole, stall_iterations=100, max_iterations=2 * settings.max_iterations)
         yield replace(patient, regularisation=1e-17, pivoting=True)

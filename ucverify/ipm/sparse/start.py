@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ucverify.ipm.sparse.matrices import largest
 from ucverify.ipm.sparse.newton import Newton
 from ucverify.model.arrays import Floats
 
@@ -40,7 +41,7 @@ def thesis_start(newton: Newton) -> Floats:
     _factorise_with_unit_weights(newton)
     least_norm = newton.direction(limits, 0.0)
     x, slack = least_norm[newton.x], least_norm[newton.slack]
-    matrix_norm = max(abs(problem.rows).sum(axis=0).max(initial=0.0), 1.0)
+    matrix_norm = max(largest(abs(problem.columns) @ np.ones(len(problem.limits))), 1.0)
     floor = max(-slack.min(initial=0.0), 100.0, np.abs(problem.limits).sum() / (100.0 * matrix_norm))
     slack, costs = np.maximum(slack, floor), np.zeros(newton.pairs)
     below, rows = np.isfinite(problem.lower), len(problem.limits) - problem.equalities
