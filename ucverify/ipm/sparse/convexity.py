@@ -10,6 +10,7 @@ from ucverify.model.errors import InputError
 
 # The most negative eigenvalue that passes for round-off, once the Hessian has a unit diagonal.
 CONVEXITY_ALLOWANCE = 1e-9
+_MOST_DENSE = 120  # coupled variables; up to here a dense factorisation is the quicker one
 
 
 def convex_hessian(hessian: Matrix) -> Matrix:
@@ -38,15 +39,23 @@ def _symmetric(hessian: Matrix, allowance: float) -> Matrix:
 
 def _has_positive_pivots(hessian: Matrix, sizes: Floats) -> bool:
     """By Sylvester's law, a matrix is positive definite when its LDLᵀ pivots are positive."""
-    scale, each = sizes**-0.5, np.arange(len(sizes))
-    below = (hessian.indices < hessian.row_of_entries).nonzero()[0]
+    scale, below = sizes**-0.5, (hessian.indices < hessian.row_of_entries).nonzero()[0]
     row, column = hessian.row_of_entries[below], hessian.indices[below]
-    entries = hessian.data[below] * scale[row] * scale[column], hessian.diagonal / sizes + CONVEXITY_ALLOWANCE
-    lower = Matrix.from_entries(
-        np.concatenate(entries), np.concatenate([row, each]), np.concatenate([column, each]), *2 * [len(each)]
-    )
-    upper = sparse.csc_matrix((lower.data, lower.indices, lower.starts), (len(each), len(each)))
+    entries = hessian.data[below] * scale[row] * scale[column]
+    # A variable without a cross term has its diagonal for a pivot, and is left out.
+    coupled = hessian.lengths > (hessian.diagonal != 0)
+    diagonal, place = (hessian.diagonal / sizes)[coupled] + CONVEXITY_ALLOWANCE, coupled.cumsum() - 1
+    row, column, size = place[row], place[column], len(diagonal)
     try:
+        if size <= _MOST_DENSE:
+            dense = np.diag(diagonal)
+            dense[row, column] = entries
+            return bool((np.linalg.cholesky(dense).diagonal() > 0).all())
+        each = np.arange(size)
+        lower = Matrix.from_entries(
+            np.append(entries, diagonal), np.append(row, each), np.append(column, each), size, size
+        )
+        upper = sparse.csc_matrix((lower.data, lower.indices, lower.starts), (size, size))
         return bool((qdldl.Solver(upper, upper=True).factors()[1] > 0).all())
-    except RuntimeError:
+    except (RuntimeError, np.linalg.LinAlgError):
         return False

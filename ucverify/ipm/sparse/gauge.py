@@ -35,7 +35,9 @@ class Gauge:
         objective = newton.problem.objective(iterate[columns]) / scaling.cost + scaling.constant
         unit = scaling.cost * (1 + abs(objective))
         violations = np.maximum(errors[constraints] - ROUND_OFF * terms[constraints], 0.0)
-        from_residuals = float(values[constraints] @ violations + abs(residual[columns] @ iterate[columns]))
+        from_residuals = float(
+            values[constraints].dot(violations) + abs(residual[columns].dot(iterate[columns]))
+        )
         leeway = _OF_THE_GAP * min(products / unit, 1e-2)
         terms[columns] *= max(_OF_THE_RESIDUAL * dual, leeway, 1e-12)
         terms[constraints] *= max(_OF_THE_RESIDUAL * primal, leeway, 1e-14)

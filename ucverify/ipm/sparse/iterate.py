@@ -61,7 +61,7 @@ def run(evidence: Evidence, settings: Settings, enough: Callable[[Point], bool] 
         iterate = previous = STARTS[settings.start](newton)
         for _ in range(settings.max_iterations + 1):
             residual = newton.residual(iterate)
-            products = float(iterate[newton.slack] @ iterate[newton.dual])
+            products = float(iterate[newton.slack].dot(iterate[newton.dual]))
             measured = gauge.read(iterate, residual, products)
             if error_of(measured) < _NEAR:
                 measured = evidence.measure(restore(iterate))

@@ -139,3 +139,7 @@ def sums_by(group: Ints, values: Floats, groups: int) -> Floats:
 def largest(values: Floats) -> float:
     """0 if there are none, and NaN if one is."""
     return values.item(values.argmax()) if len(values) else 0.0
+
+
+def smallest(values: Floats) -> float:
+    return values.item(values.argmin()) if len(values) else 0.0

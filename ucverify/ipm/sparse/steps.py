@@ -4,19 +4,20 @@ import math
 
 import numpy as np
 
-from ucverify.ipm.sparse.matrices import largest
+from ucverify.ipm.sparse.matrices import smallest
 from ucverify.ipm.sparse.newton import Newton
 from ucverify.ipm.sparse.refinement import refine
 from ucverify.model.arrays import Floats
 
 _BOLDEST = 0.99999  # share of the way to the boundary, once next to no centring is needed
+_ALIKE = 0.9  # the ratio of two steps
 _SPREAD = 10  # a product within this factor of the centre needs no correction
 
 
 def _step_sizes(newton: Newton, iterate: Floats, direction: Floats, fraction: float) -> tuple[float, float]:
     """The primal and the dual step, (3.14) and (3.15)."""
-    falls = -direction[newton.positive] / iterate[newton.positive]
-    primal, dual = largest(falls[newton.pairs :]), largest(falls[: newton.pairs])
+    changes = direction[newton.positive] / iterate[newton.positive]
+    primal, dual = -smallest(changes[newton.pairs :]), -smallest(changes[: newton.pairs])
     return fraction / max(primal, fraction), fraction / max(dual, fraction)
 
 
@@ -24,19 +25,25 @@ def _products(newton: Newton, iterate: Floats) -> Floats:
     return iterate[newton.slack] * iterate[newton.dual]
 
 
-def _products_after(newton: Newton, iterate: Floats, direction: Floats, primal: float, dual: float) -> Floats:
+def _pairs_after(
+    newton: Newton, iterate: Floats, direction: Floats, primal: float, dual: float
+) -> tuple[Floats, Floats]:
     slacks, duals = newton.slack, newton.dual
-    return (iterate[slacks] + primal * direction[slacks]) * (iterate[duals] + dual * direction[duals])
+    return iterate[slacks] + primal * direction[slacks], iterate[duals] + dual * direction[duals]
 
 
 def _follow(
     newton: Newton, iterate: Floats, residual: Floats, direction: Floats, fraction: float, *, apart: bool
 ) -> Floats:
-    """Unless primal and dual may step `apart`, both take the smaller step (3.24)."""
+    """Unless primal and dual may step `apart`, both take the smaller step (3.24).
+
+    On a QP, unequal steps add to the dual residual. That is not worth it where they are nearly alike.
+    """
     direction = refine(newton, direction, residual)
     primal, dual = _step_sizes(newton, iterate, direction, fraction)
-    if not apart:
-        primal = dual = min(primal, dual)
+    shorter = min(primal, dual)
+    if not apart or (not newton.is_linear and shorter > _ALIKE * max(primal, dual)):
+        return iterate + shorter * direction
     step = primal * direction
     step[newton.multipliers] = dual * direction[newton.multipliers]
     return iterate + step
@@ -66,8 +73,9 @@ def predictor_corrector(newton: Newton, iterate: Floats, residual: Floats) -> Fl
     if not newton.pairs:
         return _follow(newton, iterate, residual, predictor, 1.0, apart=True)
     primal, dual = _step_sizes(newton, iterate, predictor, 1.0)
-    gap = iterate[newton.slack] @ iterate[newton.dual]
-    centring = min(_products_after(newton, iterate, predictor, primal, dual).sum() / gap, 1.0) ** 3
+    gap = iterate[newton.slack].dot(iterate[newton.dual])
+    slacks, duals = _pairs_after(newton, iterate, predictor, primal, dual)
+    centring = min(slacks.dot(duals) / gap, 1.0) ** 3
     # After a short predictor step its second-order term is a poor guess, and is damped.
     trust = min(1.0, 10 * min(primal, dual))
     centre = max(float(centring * gap), newton.least_gap) / newton.pairs
@@ -87,7 +95,7 @@ def _centred(newton: Newton, iterate: Floats, residual: Floats, target: Floats, 
         if min(primal, dual) > 0.9:
             break
         longer = (min(1.0, 1.5 * step + 0.1) for step in (primal, dual))
-        products = _products_after(newton, iterate, direction, *longer)
+        products = np.multiply(*_pairs_after(newton, iterate, direction, *longer))
         wanted = np.minimum(np.maximum(products, centre / _SPREAD), _SPREAD * centre)
         target = target + np.maximum(wanted - products, -_SPREAD * centre)
         corrected = newton.direction(residual, target)
