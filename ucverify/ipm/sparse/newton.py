@@ -1,11 +1,13 @@
 """The optimality conditions of the scaled problem, and Newton's direction for them (3.23)."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ucverify.ipm.sparse.linear_system import LinearSystem
 from ucverify.ipm.sparse.matrices import Matrix
 from ucverify.ipm.sparse.problem import LeanProblem
-from ucverify.ipm.sparse.regularisation import Errors
+from ucverify.ipm.sparse.regularisation import Errors, Regularisation
 from ucverify.ipm.sparse.scaling import Point
 from ucverify.model.arrays import Floats
 
@@ -45,6 +47,7 @@ class Newton:
         self.allowance: Floats = np.ones(size)  # the error that the next direction may leave in a condition
         self.least_gap = 0.0  # that the next step should aim at
         self.errors = Errors()  # of the latest direction that was followed
+        self._factorised_with: Regularisation | None = None
 
     def _conditions(self) -> Matrix:
         """The matrix that takes an iterate to the left sides of the linear conditions."""
@@ -69,6 +72,9 @@ class Newton:
         return self.sides - self.conditions @ iterate
 
     def factorise(self, iterate: Floats) -> None:
+        if not self.pairs and self._factorised_with == self.system.regularisation:
+            return  # without inequalities, nothing else changes the matrix
+        self._factorised_with = None if self.pairs else replace(self.system.regularisation)
         rows = self._inequalities
         self._dual = iterate[self.dual]
         self._weights = iterate[self.slack] / self._dual
@@ -81,9 +87,8 @@ class Newton:
 
     def direction(self, residual: Floats, target: Floats | float) -> Floats:
         """`target` is the wanted change in each product slack·dual: r3 or r4 of the thesis."""
-        vector = np.concatenate(
-            [residual, target / self._dual]
-        )  # the right side, which becomes the direction
+        # The right side, which is turned into the direction in place.
+        vector = np.concatenate([residual, target / self._dual])
         duals, bounds, slacks = vector[self.dual], vector[self.bounds], vector[self.slack]
         duals -= slacks  # eliminates the slacks
         bounds *= self._bound_ratio

@@ -75,13 +75,24 @@ def predictor_corrector(newton: Newton, iterate: Floats, residual: Floats) -> Fl
     primal, dual = _step_sizes(newton, iterate, predictor, 1.0)
     gap = iterate[newton.slack].dot(iterate[newton.dual])
     slacks, duals = _pairs_after(newton, iterate, predictor, primal, dual)
-    centring = min(slacks.dot(duals) / gap, 1.0) ** 3
-    # After a short predictor step its second-order term is a poor guess, and is damped.
-    trust = min(1.0, 10 * min(primal, dual))
+    share_left = min(slacks.dot(duals) / gap, 1.0)
+    centring = share_left**3
     centre = max(float(centring * gap), newton.least_gap) / newton.pairs
+    trust = _trust(newton, min(primal, dual), share_left)
     target = centre - products - trust * _products(newton, predictor)
     direction = _centred(newton, iterate, residual, target, centre)
     return _follow(newton, iterate, residual, direction, min(max(1 - centring, 0.99), _BOLDEST), apart=True)
+
+
+def _trust(newton: Newton, step: float, share_left: float) -> float:
+    """The weight of the second-order term. After a short predictor step it is a poor guess, and is damped.
+
+    A long step that leaves much of a QP's gap points to pairs whose slack and dual both tend to 0. Newton's
+    method only halves those, and the plain term makes up too little of the rest.
+    """
+    if not newton.is_linear and step > 0.7 and share_left > 0.1:
+        return 2.0
+    return min(1.0, 10 * step)
 
 
 def _centred(newton: Newton, iterate: Floats, residual: Floats, target: Floats, centre: float) -> Floats:
