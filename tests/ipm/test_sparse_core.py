@@ -63,6 +63,59 @@ def test_rows_of_fixed_variables_are_dropped_only_if_they_are_met():
     assert solve_qp(None, [1, -1], b=[2, 0], h=[2, -1e-6], **arguments).status == "infeasible"
 
 
+@pytest.mark.parametrize("has_kernels", [True, False])
+@pytest.mark.parametrize("layout", [sparse.csr_array, sparse.csc_matrix, sparse.coo_array])
+def test_the_lean_matrix_agrees_with_numpy(monkeypatch, layout, has_kernels):
+    monkeypatch.setattr(matrices, "_HAS_KERNELS", has_kernels)
+    rng = np.random.default_rng(1)
+    dense = rng.normal(size=(7, 9)) * (rng.random((7, 9)) < 0.4)
+    dense[2] = dense[:, 8] = 0.0
+    matrix, x, y = matrices.Matrix.of(layout(dense)), rng.normal(size=9), rng.normal(size=7)
+    matrix.transposed_adder()(y, total := x.copy())
+    assert (matrix @ x, total) == (pytest.approx(dense @ x), pytest.approx(x + y @ dense))
+    for ours, expected in [
+        (matrix.transposed, dense.T),
+        (matrix.submatrix(y > 0, x > 0), dense[y > 0][:, x > 0]),
+        (matrix.above(abs(matrix)), np.vstack([dense, abs(dense)])),
+        (matrices.Matrix.from_entries(dense[dense != 0], *dense.nonzero(), 7, 9), dense),
+    ]:
+        assert np.array_equal(ours.to_scipy().toarray(), expected)
+    with pytest.raises(ValueError, match="length 7"):
+        matrix @ y
+
+
+@pytest.mark.parametrize("coupled", [5, 300])  # factorised as a dense matrix, and as a sparse one
+def test_convexity_is_decided_by_the_coupled_variables(coupled):
+    chain = sparse.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(coupled, coupled))
+    least = 2 - 2 * np.cos(np.pi / (coupled + 1))
+
+    def solve(eigenvalue):
+        P = sparse.block_diag([np.diag([0, 3]), chain + (eigenvalue - least) * sparse.eye_array(coupled)])
+        return solve_qp(P, np.ones(coupled + 2), lb=np.zeros(coupled + 2))
+
+    assert solve(0.0).status == "optimal"
+    with pytest.raises(InputError, match="not convex"):
+        solve(-1e-7)
+
+
+def test_a_slack_and_dual_that_both_vanish_take_few_iterations():
+    result = solve_qp(np.eye(2), [0, 1], lb=[0, 0])
+    assert result.objective == pytest.approx(0, abs=1e-10)
+    assert result.iterations <= 8  # 10 with the plain second-order term
+
+
+def test_equations_alone_are_factorised_once(monkeypatch):
+    calls, factorise = [], LinearSystem.factorise
+    monkeypatch.setattr(LinearSystem, "factorise", lambda *given: calls.append(factorise(*given)))
+    result = solve_qp(np.diag([1, 2, 0]), [1, 1, 1], A=[[1, 1, 1]], b=[3])
+    assert (result.x, result.iterations, len(calls)) == (pytest.approx([0, 0, 3]), 1, 1)
+
+
+def test_a_fixed_answer_is_not_the_callers_array():
+    bounds = np.ones(2)
+    assert not np.shares_memory(solve_qp(None, [1, 1], lb=bounds, ub=bounds).x, bounds)
+
+
 def test_the_answer_is_the_same_without_scipys_private_kernels(monkeypatch):
     problem = random_problem(3, True)
     quick = solve_qp(*problem)

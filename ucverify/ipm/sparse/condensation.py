@@ -37,91 +37,75 @@ class Condensation:
     """The Schur complement on the kept variables and the rows. Its pattern is worked out once."""
 
     def __init__(self, problem: LeanProblem, removed: Bools) -> None:
-        columns, hessian, variables = problem.columns, problem.hessian, len(removed)
-        is_kept = np.concatenate([~removed, np.ones(len(problem.limits), bool)])
-        self._kept, self._kept_variables = is_kept.nonzero()[0], (~removed).nonzero()[0]
-        size, place = len(self._kept), is_kept.cumsum() - 1
-        owner, row = columns.row_of_entries, columns.indices + len(self._kept_variables)
-        goes, lengths = removed[owner], columns.lengths * removed
-        values, rows = columns.data[goes], row[goes]
-        first, second = _pairs(lengths)
-        left, right = hessian.row_of_entries, hessian.indices
-        above, stays = (left < right).nonzero()[0], (~goes).nonzero()[0]
+        columns, hessian = problem.columns, problem.hessian
+        self._kept, place = (~removed).nonzero()[0], (~removed).cumsum() - 1
+        self.first_row = len(self._kept)
+        size = self.first_row + len(problem.limits)
+        goes, lengths = removed.repeat(columns.lengths), columns.lengths * removed
+        stays, row = ~goes, columns.indices + self.first_row
+        gone = Matrix(-columns.data[goes], row[goes], starts_of(lengths), size)
+        first, second = _pairs(gone)
+        above = (hessian.row_of_entries < hessian.indices).nonzero()[0]
         # Each contribution to the upper triangle is numbered by its column, then its row.
         numbers = [
-            (rows * size)[second] + rows[first],
-            place[right[above]] * size + place[left[above]],
-            row[stays] * size + place[owner[stays]],
+            (gone.indices * size)[second] + gone.indices[first],
+            place[hessian.indices[above]] * size + place[hessian.row_of_entries[above]],
+            row[stays] * size + np.arange(self.first_row).repeat(columns.lengths[self._kept]),
             np.arange(size) * (size + 1),
         ]
         pattern, position = _distinct(np.concatenate(numbers), size * size)
         column = pattern // max(size, 1)
         starts = starts_of(np.bincount(column, minlength=size))
-        self.upper = sparse.csc_matrix(
-            (np.zeros(len(pattern)), pattern - column * size, starts), (size, size)
-        )
-        self.diagonal_at = starts[1:] - 1
-        self.meets_kept = np.bincount(row[stays], minlength=size) > 0
+        arrays = np.zeros(len(pattern)), (pattern - column * size).astype(np.int32), starts.astype(np.int32)
+        self.upper, self.diagonal_at = sparse.csc_matrix(arrays, (size, size)), starts[1:] - 1
+        self.meets_kept = np.bincount(columns.indices[stays], minlength=len(problem.limits)) > 0
         constants = np.concatenate([hessian.data[above], columns.data[stays], np.zeros(size)])
         self._constant = sums_by(position[len(first) :], constants, len(pattern))
-        products, pair_starts = (-values)[first] * values[second], starts_of(lengths * (lengths + 1) // 2)
-        self._add_products = Matrix(
-            products, position[: len(first)], pair_starts, len(pattern)
-        ).transposed_adder()
-        self._is_removed, self._inverse = (~is_kept).astype(float), np.ones(len(is_kept))
-        self._variable_inverse = self._inverse[:variables]
-        spreading = _spreading(is_kept, lengths, values, rows)
-        self._spread, self._collect = spreading.add_product, spreading.transposed_adder()
+        values, pair_starts = (-gone.data)[first] * gone.data[second], starts_of(lengths * (lengths + 1) // 2)
+        products = Matrix(values, position[: len(first)], pair_starts, len(pattern))
+        self._add_products = products.transposed_adder()
+        self._spread, self._collect = gone.add_product, gone.transposed_adder()
 
     def entries(self, on_variables: Floats, on_rows: Floats) -> tuple[Floats, Floats]:
         """The upper triangle and, apart, its diagonal, when the whole system has this diagonal."""
-        np.reciprocal(on_variables, out=self._variable_inverse)
-        self._inverse[self._kept_variables] = 1.0
-        entries = self._constant.copy()
-        self._add_products(self._variable_inverse, entries)
-        diagonal = np.concatenate([on_variables[self._kept_variables], on_rows])
-        return entries, diagonal + entries[self.diagonal_at]
+        self._inverse, entries = np.reciprocal(on_variables), self._constant.copy()
+        self._add_products(self._inverse, entries)
+        return entries, np.concatenate([on_variables[self._kept], on_rows]) + entries[self.diagonal_at]
 
     def solve(self, solve_condensed: Callable[[Floats], Floats], vector: Floats) -> None:
         """The solution is written over the right side."""
-        if len(self._kept) == len(vector):
-            vector[:] = solve_condensed(vector)
-            return
-        condensed = np.zeros(len(self._kept))
-        self._collect(self._inverse * vector, condensed)
-        vector *= self._is_removed
-        self._spread(solve_condensed(condensed), vector)
-        vector *= self._inverse
-
-
-def _spreading(is_kept: Bools, lengths: Ints, values: Floats, rows: Ints) -> Matrix:
-    """One row for each unknown: minus its column if it is removed, and a single 1 if it is kept."""
-    counts = is_kept.astype(np.intp)
-    counts[: len(lengths)] += lengths
-    goes, starts = (~is_kept).repeat(counts), starts_of(counts)
-    entries, at, ones = np.ones(len(goes)), np.empty(len(goes), np.intp), starts[:-1][is_kept]
-    entries[goes], at[goes], at[ones] = -values, rows, np.arange(len(ones))
-    return Matrix(entries, at, starts, len(ones))
+        x, rows = vector[: len(self._inverse)], vector[len(self._inverse) :]
+        condensed = np.concatenate([x[self._kept], rows])
+        self._collect(self._inverse * x, condensed)
+        solution = solve_condensed(condensed)
+        self._spread(solution, x)
+        x *= self._inverse
+        x[self._kept], rows[:] = solution[: self.first_row], solution[self.first_row :]
 
 
 def _distinct(numbers: Ints, limit: int) -> tuple[Ints, Ints]:
-    """The distinct numbers in order, and where each number stands among them."""
+    """The distinct numbers in order, and where each number stands among them. Overwrites `numbers`."""
     bits = len(numbers).bit_length()
     if limit << bits >= 2**63:
         return np.unique(numbers, return_inverse=True)
     # With its position in its lowest bits, a number needs only a plain sort, which is several times quicker.
-    packed = (numbers << bits) | np.arange(len(numbers))
-    packed.sort()
-    ordered, is_new = packed >> bits, np.ones(len(numbers), bool)
-    is_new[1:] = ordered[1:] != ordered[:-1]
-    position = np.empty(len(numbers), np.intp)
-    position[packed & ((1 << bits) - 1)] = is_new.cumsum() - 1
-    return ordered[is_new], position
+    numbers <<= bits
+    numbers |= np.arange(len(numbers))
+    numbers.sort()
+    origin, is_new = numbers & ((1 << bits) - 1), np.ones(len(numbers), bool)
+    numbers >>= bits
+    is_new[1:] = numbers[1:] != numbers[:-1]
+    position, ranks = np.empty_like(origin), is_new.cumsum()
+    ranks -= 1
+    position[origin] = ranks
+    return numbers.compress(is_new), position
 
 
-def _pairs(lengths: Ints) -> tuple[Ints, Ints]:
-    """Every first ≤ second within each of the consecutive runs of these lengths."""
-    entries = np.arange(lengths.sum())
-    partners = lengths.cumsum().repeat(lengths) - entries
-    first = entries.repeat(partners)
-    return first, np.arange(len(first)) - (partners.cumsum() - partners - entries).repeat(partners)
+def _pairs(matrix: Matrix) -> tuple[Ints, Ints]:
+    """Every two entries, first ≤ second, that share a row."""
+    entries = np.arange(len(matrix.data))
+    ends = matrix.starts[1:].repeat(matrix.lengths)
+    partners = ends - entries
+    first, second = entries.repeat(partners), (ends - partners.cumsum()).repeat(partners)
+    second += np.arange(len(first))
+    return first, second

@@ -29,10 +29,9 @@ class LinearSystem:
     ) -> None:
         removed = condensable(problem) if condense else np.zeros(len(problem.linear), bool)
         self._condensation = condensation = Condensation(problem, removed)
-        self._first_row = first_row = len(removed) - np.count_nonzero(removed)
         self._hessian_diagonal, self._amount, self._pivoting = problem.hessian.diagonal, amount, pivoting
         self._on_variables = amount * np.where(removed, 1e-2, 1e2 if condense else 1.0)
-        self._on_rows = amount * np.where(condensation.meets_kept[first_row:] | (not condense), 1.0, 1e-9)
+        self._on_rows = amount * np.where(condensation.meets_kept | (not condense), 1.0, 1e-9)
         self._factor: qdldl.Solver | None = None
         self.regularisation = Regularisation()
 
@@ -41,7 +40,7 @@ class LinearSystem:
         self.variable_shift = level.variables * self._on_variables
         on_variables = self._hessian_diagonal + variable_weights + self.variable_shift
         upper.data, diagonal = self._condensation.entries(on_variables, -row_weights)
-        pivots = diagonal[self._first_row :]
+        pivots = diagonal[self._condensation.first_row :]
         self.row_shift = level.rows * self._on_rows - (_OF_ITS_PIVOT * max(level.rows, 1.0)) * pivots
         self.row_shift[pivots == 0] = level.rows * self._amount
         pivots -= self.row_shift

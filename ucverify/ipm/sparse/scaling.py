@@ -69,7 +69,7 @@ class Scaling:
     def restore(self, point: Point) -> Point:
         original, row_duals = self._original, self.restore_row_duals(point.row_duals)
         x = np.minimum(np.maximum(self._fixed_x + self.restore_move(point.x), original.lower), original.upper)
-        bound_duals = np.zeros(len(x))
+        bound_duals: Floats = np.zeros(len(x))
         if len(point.x) < len(x):
             bound_duals = -original.gradient(x, row_duals)
         bound_duals[self._free] = point.bound_duals / (self._column * self.cost)

@@ -115,7 +115,7 @@ def _unless_disproved(outcome: Outcome, problem: LeanProblem, settings: Settings
 
 def _all_fixed(evidence: Evidence) -> Outcome:
     problem = evidence.problem
-    x = problem.lower
+    x = problem.lower.copy()  # it may be the array of the caller
     point = Point(x, np.zeros(len(problem.limits)), -(problem.hessian @ x + problem.linear))
     if error_of(evidence.measure(point)) < TOLERANCE:
         return Outcome(Stop.CONVERGED, point, [])

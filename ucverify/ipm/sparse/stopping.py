@@ -64,10 +64,11 @@ class Convergence:
         if error < self._least_error:
             self.best, self._least_error, self._gap = iterate, error, measured.gap
         measures = measured.primal_residual, measured.dual_residual, measured.gap, complementarity
-        if any(_ROUND_OFF < now < _PROGRESS * record for now, record in zip(measures, self._records)):
-            self._records, self._since_record = list(map(min, self._records, measures)), 0
-        else:
-            self._since_record += 1
+        self._since_record += 1
+        for now, record in zip(measures, self._records):
+            if _ROUND_OFF < now < _PROGRESS * record:
+                self._records, self._since_record = list(map(min, self._records, measures)), 0
+                break
 
     @property
     def meets_tolerance(self) -> bool:
