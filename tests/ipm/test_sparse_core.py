@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
-from scipy import sparse
+from scipy import optimize, sparse
 
 from tests.ipm.test_solve_qp import random_problem
 from ucverify import InputError, solve_qp
@@ -102,6 +102,13 @@ def test_a_slack_and_dual_that_both_vanish_take_few_iterations():
     result = solve_qp(np.eye(2), [0, 1], lb=[0, 0])
     assert result.objective == pytest.approx(0, abs=1e-10)
     assert result.iterations <= 8  # 10 with the plain second-order term
+
+
+@pytest.mark.parametrize("seed", [6320, 7706, 8492, 13322, 15091])
+def test_a_repeated_equation_that_spoils_the_factorisation_is_survived(seed):
+    problem = _, q, G, h, A, b, lb, ub = random_problem(seed, False)
+    theirs = optimize.linprog(q, G, h, A, b, np.column_stack([lb, ub]))
+    assert solve_qp(*problem).objective == pytest.approx(theirs.fun)
 
 
 def test_equations_alone_are_factorised_once(monkeypatch):

@@ -149,3 +149,4 @@ def _careful_settings(problem: LeanProblem, settings: Settings) -> Iterator[Sett
     if len(problem.rows.data) + len(problem.hessian.data) <= _MOST_ENTRIES_FOR_PIVOTING:
         patient = replace(whole, stall_iterations=100, max_iterations=2 * settings.max_iterations)
         yield replace(patient, regularisation=1e-17, pivoting=True)
+    yield replace(whole, regularisation=1e-7)  # holds the duals of dependent rows, which may run off
