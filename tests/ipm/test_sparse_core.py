@@ -111,6 +111,12 @@ def test_a_repeated_equation_that_spoils_the_factorisation_is_survived(seed):
     assert solve_qp(*problem).objective == pytest.approx(theirs.fun)
 
 
+def test_a_far_solution_that_is_only_approached_is_not_called_infeasible():
+    for far in np.linspace(1e8, 9e8, 9):
+        result = solve_qp(None, [1, 0], [[-1, 1], [far - 1, -far]], [-1, 0], lb=[0, 0])
+        assert result.status == "failed" or result.objective == pytest.approx(far, rel=1e-5)
+
+
 def test_equations_alone_are_factorised_once(monkeypatch):
     calls, factorise = [], LinearSystem.factorise
     monkeypatch.setattr(LinearSystem, "factorise", lambda *given: calls.append(factorise(*given)))

@@ -110,7 +110,9 @@ def _unless_disproved(outcome: Outcome, problem: LeanProblem, settings: Settings
     strict = Evidence(problem, strict=True)
     with np.errstate(all="ignore"):
         second = outcome if strict.farkas_ray(ray) is not None else run(strict, settings)
-    return second if second.stop is Stop.CONVERGED else outcome
+        # A point that all but meets the rows leaves the question open, even if that run then failed.
+        is_in_doubt = second.point is not None and strict.primal_residual(second.point.x) < TOLERANCE
+    return second if second.stop is Stop.CONVERGED or is_in_doubt else outcome
 
 
 def _all_fixed(evidence: Evidence) -> Outcome:
