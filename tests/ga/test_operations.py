@@ -109,6 +109,13 @@ def test_ga_finds_the_optimum_of_tiny_cases(seeds):
     assert optima.count(None) < len(cases) / 2
 
 
+@pytest.mark.parametrize("seed", [1, *(pytest.param(seed, marks=slow) for seed in range(2, 8))])
+def test_hybrid_proves_what_exact_does(seed):
+    case = awkward_operations_case(seed, 4, 4)
+    found, exact = (ucverify.solve(case, name) for name in ("hybrid", "exact"))
+    assert (found.status, found.cost) == (exact.status, near(exact.cost, rel=2e-6))
+
+
 @pytest.mark.parametrize("name", ["an outage", "fixed on", "a derating", "a soft reserve", "a soft line"])
 def test_the_market_alone_solves_them(name, monkeypatch):
     monkeypatch.setattr(solver, "suits_market", lambda _: True)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ucverify.audit.priced_bound import bounds_by_state
+from ucverify.ga.features import FEATURES
 from ucverify.harness.runner.solver_call import Attempt
 from ucverify.harness.verify.hybrid.fixing import Fixing, bounds_if_switched, fixing_from
 from ucverify.harness.verify.hybrid.standing import Standing
@@ -11,7 +12,7 @@ from ucverify.model.answers import DEFAULT_GAP, Answer
 from ucverify.model.arrays import Floats
 from ucverify.model.case import Case
 from ucverify.model.errors import UnsupportedError
-from ucverify.model.features import FIRST_RELEASE, supports
+from ucverify.model.features import supports
 from ucverify.results.audited_schedule import AuditedSchedule
 
 _SMALL, _LARGE = 1000, 3000  # unit-hours; the smaller the case, the sooner the MILP mends a poor start
@@ -24,7 +25,7 @@ _TRIAL_SHARE = 0.07  # of the unit-hours stay free
 _TRIAL_GAP = 0.7  # of the gap asked for, since the real bound will be lower than that of the trial
 
 
-@supports(FIRST_RELEASE)
+@supports(FEATURES)
 def solve(case: Case, *, time_limit: float | None = None, gap: float = DEFAULT_GAP) -> Answer:
     standing, last_word = Standing(case, time_limit, gap), None
     try:
