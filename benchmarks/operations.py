@@ -10,9 +10,12 @@ a NAME. The exit status is 1 if an answer is false or a gap stays open.
 
 import argparse
 import csv
+import json
 import sys
 import time
 from collections.abc import Iterator, Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +26,7 @@ from benchmarks.public_sets import data_folder
 from reference_models.commitment import enumeration, exact
 from reference_models.commitment.elastic import find_shortfalls
 from ucverify.audit.judge import audit
+from ucverify.formats.ucjl.document import read_document
 from ucverify.model.answers import DEFAULT_GAP, Answer
 from ucverify.model.case import Case
 
@@ -84,11 +88,19 @@ def references(kind: str, names: Sequence[str]) -> Iterator[Reference]:
             yield Reference(name, case, float(row["bound"]), float(row["objective"]))
             continue
         case = ucverify.load_case(folder / name, flow_factors=None if row["cut_offs"] == "yes" else "exact")
-        # A file that is listed under the rules of two versions is read under its own only.
-        is_listed_twice = len({each["rules"] for each in rows if each["file"] == name}) > 1
-        if not is_listed_twice or ("rules of 0.1" in case.notes[0]) == (row["rules"] == "0.1"):
-            title = name + " (exact factors)" * (row["cut_offs"] != "yes")
-            yield Reference(title, case, float(row["lower_bound"]), float(row["cost"]))
+        if row["rules"] == "0.1" and "rules of 0.1" not in case.notes[0]:
+            case, name = _without_version(folder / name), f"{name} (rules of 0.1)"
+        title = name + " (exact factors)" * (row["cut_offs"] != "yes")
+        yield Reference(title, case, float(row["lower_bound"]), float(row["cost"]))
+
+
+def _without_version(path: Path) -> Case:
+    """An instance that states no version is read by the rules of 0.1."""
+    document, _ = read_document(path)
+    del document["Parameters"]["Version"]
+    with TemporaryDirectory() as folder:
+        (copy := Path(folder) / "instance.json").write_text(json.dumps(document))
+        return ucverify.load_case(copy)
 
 
 def _generated(seeds: range, variants: Sequence[str | None]) -> int:

@@ -24,3 +24,9 @@ def test_a_large_instance_has_its_published_size():
     case = ucverify.load_case(FOLDER / "benchmark" / "matpower" / "case1354pegase" / "2017-02-01.json.gz")
     sizes = map(len, (case.units, case.network.buses, case.lines, case.network.contingencies))
     assert (case.hours, *sizes) == (36, 260, 1354, 1991, 1288)
+
+
+@pytest.mark.parametrize("solver", ["exact", "hybrid", "ga"])
+def test_an_instance_of_format_0_4_is_solved_to_its_objective(solver):
+    solution = ucverify.solve(FOLDER / "v04" / "case14.json.gz", solver)
+    assert solution.cost == pytest.approx(367_223.59556, rel=1e-6)
