@@ -112,7 +112,7 @@ def test_a_repeated_equation_that_spoils_the_factorisation_is_survived(seed):
 
 
 def test_a_far_solution_that_is_only_approached_is_not_called_infeasible():
-    for far in np.linspace(1e8, 9e8, 9):
+    for far in np.geomspace(1e8, 1e12, 9):
         result = solve_qp(None, [1, 0], [[-1, 1], [far - 1, -far]], [-1, 0], lb=[0, 0])
         assert result.status == "failed" or result.objective == pytest.approx(far, rel=1e-5)
 

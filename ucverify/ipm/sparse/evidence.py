@@ -9,7 +9,7 @@ from ucverify.model.answers import Iteration
 from ucverify.model.arrays import Floats
 
 ROUND_OFF = 1e-15
-# The share of its terms below which a sum along a ray counts as 0. Real data may cancel no better than 3e-11.
+# The share of its terms below which a sum along a ray counts as 0: to end a run, and for a proof.
 _CANCELLED, _FLAT = 1e-9, 1e-13
 
 

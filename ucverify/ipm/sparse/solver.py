@@ -11,6 +11,7 @@ import numpy as np
 
 from ucverify.ipm.sparse.diagnosis import has_descent_ray, least_violation
 from ucverify.ipm.sparse.evidence import Evidence
+from ucverify.ipm.sparse.firm_rays import is_firm
 from ucverify.ipm.sparse.iterate import Settings, run
 from ucverify.ipm.sparse.problem import LeanProblem
 from ucverify.ipm.sparse.reading import read_problem
@@ -77,7 +78,7 @@ def solve_qp(
             raise InputError(f"{name}: unknown value '{value}'; {suggest(value, choices)}")
     problem = read_problem(P, q, G, h, A, b, lb, ub)
     settings = Settings(method, start, max_iterations, deadline=deadline)
-    outcome = _unless_disproved(solve_problem(problem, settings), problem, settings)
+    outcome = _with_a_firm_ray(solve_problem(problem, settings), problem, settings)
     point, history = outcome.point, tuple(outcome.history)
     if outcome.stop is not Stop.CONVERGED or point is None:
         return QPResult(status=outcome.status, history=history, message=outcome.stop.value)
@@ -102,17 +103,17 @@ def solve_problem(problem: LeanProblem, settings: Settings) -> Outcome:
         return _decide(evidence, settings) if (problem.lower < problem.upper).any() else _all_fixed(evidence)
 
 
-def _unless_disproved(outcome: Outcome, problem: LeanProblem, settings: Settings) -> Outcome:
-    """A Farkas ray that only nearly cancels leaves room for a far solution; one more run looks for it."""
+def _with_a_firm_ray(outcome: Outcome, problem: LeanProblem, settings: Settings) -> Outcome:
+    """A Farkas ray that only nearly cancels leaves room for a far solution, so it settles nothing yet."""
     ray = outcome.farkas_ray
     if outcome.stop is not Stop.INFEASIBLE or ray is None or (problem.lower == problem.upper).all():
         return outcome
     strict = Evidence(problem, strict=True)
     with np.errstate(all="ignore"):
-        second = outcome if strict.farkas_ray(ray) is not None else run(strict, settings)
-        # A point that all but meets the rows leaves the question open, even if that run then failed.
-        is_in_doubt = second.point is not None and strict.primal_residual(second.point.x) < TOLERANCE
-    return second if second.stop is Stop.CONVERGED or is_in_doubt else outcome
+        if is_firm(strict, ray) or least_violation(strict, settings.deadline).stop is Stop.INFEASIBLE:
+            return outcome
+        far_out = run(strict, settings)
+    return far_out._replace(stop=Stop.STALL) if far_out.stop is Stop.DESCENT_RAY else far_out
 
 
 def _all_fixed(evidence: Evidence) -> Outcome:
