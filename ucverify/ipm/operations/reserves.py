@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from ucverify.ipm.by_period import by_period
 from ucverify.ipm.operations.program import Program
-from ucverify.ipm.operations.units import Units, before, by_period
+from ucverify.ipm.operations.units import Units, before
 from ucverify.model.arrays import Bools, Floats, Ints
 from ucverify.model.case import Case
 from ucverify.model.series import in_periods

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ucverify.ipm.by_period import by_period
 from ucverify.ipm.operations.program import Program
-from ucverify.ipm.operations.units import by_period
 from ucverify.model.arrays import Floats, Ints
 from ucverify.model.case import Case
 from ucverify.model.series import in_periods

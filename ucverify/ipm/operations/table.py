@@ -3,7 +3,8 @@
 import numpy as np
 from scipy import sparse
 
-from ucverify.ipm.operations.units import Units, by_period
+from ucverify.ipm.by_period import by_period
+from ucverify.ipm.operations.units import Units
 from ucverify.ipm.working_units import usual_price
 from ucverify.model.arrays import Floats
 from ucverify.model.case import Case

@@ -1,24 +1,14 @@
 """What a commitment leaves each unit in each period, and what its output costs there."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
+from ucverify.ipm.by_period import limits_by_period, unit_figures
 from ucverify.ipm.operations.program import Program
 from ucverify.ipm.unit_data import curve_pieces
 from ucverify.model.arrays import Bools, Floats, Ints
 from ucverify.model.case import Case
 from ucverify.model.curves import convex_curve
-from ucverify.model.series import Series, in_periods
-
-
-def by_period(series: Iterable[Series], periods: int) -> Floats:
-    """Element by period."""
-    stated = list(series)
-    table = np.empty((len(stated), periods))
-    for row, each in zip(table, stated):
-        row[:] = each
-    return table
+from ucverify.model.series import in_periods
 
 
 def before(table: Floats) -> Floats:
@@ -35,33 +25,17 @@ class Units:
         self.linked[:, 0] = False
         self._set_limits()
         length = in_periods(case.period_hours, case.hours)
-        self.cost = self._figures("cost_linear") * length
-        self.curvature = 2 * self._figures("cost_quadratic") * length
+        self.cost = unit_figures(case, "cost_linear") * length
+        self.curvature = 2 * unit_figures(case, "cost_quadratic") * length
         self._cut_curves(length)
-
-    def _figures(self, field: str) -> Floats:
-        series = (
-            (unit.by_period and getattr(unit.by_period, field)) or (getattr(unit, field),)
-            for unit in self._case.units
-        )
-        return by_period(series, self._case.hours)
 
     def _set_limits(self) -> None:
         case, on, rules = self._case, self.on, self._case.rules
-        p_min, p_max = self._figures("p_min"), self._figures("p_max")
-        up, down, first, stop_limit = (
-            np.full(on.shape, np.inf) if rules.ramp == "none" else self._figures(field)
-            for field in ("ramp_up", "ramp_down", "start_limit", "stop_limit")
-        )
+        p_min, p_max, up, down, first, last, _, _, last_ceiling = limits_by_period(case)
         least_first, least_last = (
             np.where((stated > 0) & (rules.ramp != "none"), stated, -np.inf)
-            for stated in map(self._figures, ("start_minimum", "stop_minimum"))
+            for stated in (unit_figures(case, "start_minimum"), unit_figures(case, "stop_minimum"))
         )
-        last = stop_limit
-        if rules.ramp in ("strict", "above-minimum"):
-            rest = np.maximum(p_min, 0.0) if rules.ramp == "above-minimum" else np.zeros(on.shape)
-            first = np.minimum(first, rest + up)
-            last = np.minimum(last, np.hstack([rest[:, :1], rest[:, :-1]]) + down)
         was_on = np.column_stack([[unit.initially_on for unit in case.units], on[:, :-1]])
         starts, stops = on & ~was_on, ~on & was_on
         initial = np.array([np.nan if unit.initial_mw is None else unit.initial_mw for unit in case.units])
@@ -75,12 +49,9 @@ class Units:
         low[:, 0] = np.fmax(low[:, 0], initial - down[:, 0])
         reach[:, 0] = np.fmin(reach[:, 0], initial + up[:, 0])
         high, round_off = np.minimum(reach, before_a_stop(last, np.inf)), case.scale.round_off
-        ceiling = p_max if rules.reserve == "capacity" else reach
-        if rules.reserve == "ramp-limited":
-            ceiling = np.minimum(reach, before_a_stop(stop_limit, np.inf))
-        elif rules.reserve == "ramp-both":
-            with np.errstate(invalid="ignore"):
-                ceiling = np.minimum(reach, before_a_stop(np.fmax(before(p_min) + down, last), np.inf))
+        ceiling = (
+            p_max if rules.reserve == "capacity" else np.minimum(reach, before_a_stop(last_ceiling, np.inf))
+        )
         high = np.where(np.abs(high - low) <= round_off, low, high)
         self.low, self.high, self.ceiling = (np.where(on, each, 0.0) for each in (low, high, ceiling))
         self.up, self.down = up, down
