@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from benchmarks.operations_generated import operations_case
+from tests.support import triangle
 from ucverify import Case, InputError, Storage, Unit, UnitSeries, load_case
 from ucverify.audit.judge import audit
 from ucverify.formats.schedules.reader import read_outputs, read_schedule
@@ -88,6 +89,17 @@ def test_a_unit_fixed_on_runs_at_no_output():
     assert load_case(case, all_on=True).units[0].by_period.status == (True, True, False)
     with pytest.raises(InputError, match="the status of G1 changes by the period"):
         load_case(case, demand=5)
+
+
+def test_n_1_says_when_no_line_is_limited():
+    assert "constrain nothing" in load_case(triangle(limit=0), n_1=True).notes[-1]
+    assert "constrain nothing" not in load_case(triangle(), n_1=True).notes[-1]
+
+
+@pytest.mark.parametrize("name", ["battery:level", "system:shortage"])
+def test_no_unit_may_take_the_name_of_another_row(name):
+    with pytest.raises(InputError, match=f"'{name}' is taken by a row of the schedule"):
+        replace(SMALL, units=[replace(UNIT, name=name)])
 
 
 def test_n_1_adds_the_outages_that_island_nothing():

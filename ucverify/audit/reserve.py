@@ -36,7 +36,8 @@ def reserve_ceiling(unit: Unit, rules: Rules, on: Bools, output: Floats) -> tupl
         last[:-1] = of_unit(unit, "stop_limit", hours)[1:]
     elif rules.reserve == "ramp-both":
         # Never below what the unit may stop from, or its reserve would not be concave in its output.
-        last[:-1] = np.maximum(of_unit(unit, "p_min", hours)[:-1] + limits.down[1:], limits.last[1:])
+        least = np.where(limits.down[1:] < np.inf, of_unit(unit, "p_min", hours)[:-1], 0.0)
+        last[:-1] = np.maximum(least + limits.down[1:], limits.last[1:])
         before_next[:-1] = np.where(on[1:], output[1:] + limits.down[1:], np.inf)
     return np.where(stops_next, np.minimum(fixed, last), fixed), after_last, before_next
 

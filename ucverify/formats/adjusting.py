@@ -39,11 +39,13 @@ def with_every_outage(case: Case) -> Case:
     if not (case.network and case.lines):
         cause = "is solved as a single bus" if case.network and case.network.lines else "has no lines"
         raise InputError(f"--n-1: needs a network, and case {case.name} {cause}")
-    own, bearable = case.network.contingencies, case.network.bearable_outages()
+    own, bearable = case.network.contingencies, case.network.bearable_outages(case.rules.dc_model)
     note = f"Outages of single lines (--n-1): {len(bearable) - len(own):,} added"
     note += f" to the case's own {len(own):,}" * bool(own)
     note += f", and {len(case.lines) - len(bearable):,} left out because they would split the network."
-    if not any(line.emergency_mw for line in case.lines):
+    if all(min(line.emergency_mw or line.limits_mw or (line.limit_mw,)) == math.inf for line in case.lines):
+        note += " No line is limited after an outage, so these outages constrain nothing."
+    elif not any(line.emergency_mw for line in case.lines):
         note += " No line has an emergency limit, so the normal limits hold after an outage too."
     network = replace(case.network, contingencies=(*own, *bearable))
     return replace(case, network=network, notes=(*case.notes, note))

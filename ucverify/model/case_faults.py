@@ -48,6 +48,10 @@ def _faults(case: "Case") -> Faults:
         for name, count in Counter(each.name for each in elements).items():
             if count > 1:
                 yield field, f"the name '{name}' appears {count} times"
+    names = {each.name for each in named}
+    for name in case.rows.names[case.rows.charge.start :]:
+        if name in names:
+            yield "units", f"the name '{name}' is taken by a row of the schedule; choose another"
     for hour, (demand, reserve) in enumerate(zip(case.demand, case.reserve), 1):
         if not math.isfinite(demand):
             yield "demand", f"{demand} in hour {hour} is not a finite number"

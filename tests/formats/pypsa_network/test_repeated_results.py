@@ -79,3 +79,9 @@ def test_a_generator_named_like_a_row_of_a_storage_keeps_its_own_output(tmp_path
     verdict = checked(tmp_path, **renamed)
     assert (verdict.passed, verdict.claim) == (True, "confirmed")
     assert [each.name for each in verdict.case.storage] == ["bat (storage unit)"]
+
+
+def test_a_network_is_no_schedule(tmp_path):
+    network = folder(tmp_path, **SOLVED)
+    with pytest.raises(InputError, match="is a PyPSA network and not a table"):
+        check(network, network, bound=False)

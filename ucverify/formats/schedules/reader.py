@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ucverify.formats.files import origin_of
+from ucverify.formats.pypsa_network.containers import is_network
 from ucverify.formats.schedules.cells import ON_AT_ZERO as ON_AT_ZERO
 from ucverify.formats.schedules.choice import read_file
 from ucverify.formats.schedules.completing import completed
@@ -54,6 +55,11 @@ def _read(source: Any, elements: Elements, table: str | int | None, *, may_be_st
             raise InputError(
                 f"{origin_of(Path(source))}: is an instance of UnitCommitment.jl and not a solution; "
                 "give it as the case, and the solution that was written for it as the schedule"
+            )
+        if Path(source).suffix != ".csv" and is_network(source):
+            raise InputError(
+                f"{origin_of(Path(source))}: is a PyPSA network and not a table; "
+                "to judge the solution that is stored in it, give it as the case, with no schedule"
             )
         reading = read_file(Path(source), elements, table, may_be_states)
         name = Path(origin_of(Path(source))).name
