@@ -6,6 +6,7 @@ import numpy as np
 
 from ucverify.ga.market.rounds import Schedule, trade
 from ucverify.ga.market.state import Market
+from ucverify.ga.market.watching import trade_and_watch
 from ucverify.model.arrays import Bools, Floats
 
 # A stiffness of 1 moves a price by its usual size when a usual unit's capacity is missing.
@@ -26,7 +27,7 @@ class Auction:
         self._stiffness, self._holding = price_scale / size, _HOLDING * price_scale * size
 
     def warm_up(self) -> None:
-        self._trade(0)
+        trade(self.market, Schedule(0, 1.0, 1.0, 0.0))
 
     def settled_prices(self, energy: Floats) -> Floats:
         """Hour by constraint, from a guess of the price of energy.
@@ -59,9 +60,9 @@ class Auction:
             self.market.plans["bias"][: self._units][is_free] = 0.0
         self._stiffen(stiffness, _STIFF, rounds)
         if parent is None:  # far from feasible yet, and a dispatch that fails is slow
-            trade(self.market, _PRESSING)
+            trade_and_watch(self.market, _PRESSING)
         for _ in range(_PRESSINGS):
-            trade(self.market, _PRESSING)
+            trade_and_watch(self.market, _PRESSING)
             yield self.market.plans["on"][: self._units].copy()
 
     def _open(self, prices: Floats, bias: Floats | float) -> None:
@@ -78,4 +79,4 @@ class Auction:
         self._trade(rounds, (last / first) ** (1 / rounds))
 
     def _trade(self, rounds: int, growth: float = 1.0) -> None:
-        trade(self.market, Schedule(rounds, growth, pressure=1.0, tolerance=0.0))
+        trade_and_watch(self.market, Schedule(rounds, growth, pressure=1.0, tolerance=0.0))

@@ -75,7 +75,9 @@ def _fuel_and_balance(market: Market, g: int, hour: int, constant: float) -> int
 def _add_lines(market: Market, g: int, hour: int, count: int) -> int:
     curve, when_off = market.hour_curves[hour], 0.0
     low, high = curve[0].start, curve[count - 1].end
-    for k in range(market.weights.shape[1]):
+    for k in market.watched:
+        if k < 0:
+            break
         line, weight = market.constraints[hour, k], market.weights[g, k]
         if weight == 0 or k == market.generators[g].island:
             continue

@@ -22,7 +22,10 @@ class Schedule(NamedTuple):
 @entry_kernel
 def trade(market: Market, schedule: Schedule) -> None:
     """In a round each generator takes its best plan, then the prices move and the stiffness grows."""
-    order = market.order
+    order, width = market.order, 0
+    while market.watched[width] >= 0:
+        width += 1
+    work = len(market.constraints) * (100 + 12 * width)
     for _ in range(schedule.rounds):
         for turn in range(len(order)):
             if market.stop[0]:
@@ -30,6 +33,7 @@ def trade(market: Market, schedule: Schedule) -> None:
             other = turn + random_below(len(order) - turn)
             order[turn], order[other] = order[other], order[turn]
             _answer(market, order[turn])
+            market.work[0] += work
         if _move_prices(market, schedule) < schedule.tolerance:
             return
 
@@ -39,7 +43,8 @@ def _move_prices(market: Market, schedule: Schedule) -> float:
     """Returns the most MW by which a constraint is broken."""
     worst = 0.0
     for hour in range(len(market.constraints)):
-        for each in market.constraints[hour]:
+        for k in market.watched:
+            each = market.constraints[hour, k]  # the −1 that ends them is RESERVE
             if each.most_give > 0:
                 _give_way(each)
             shifted = each.activity - each.price / each.stiffness
@@ -48,6 +53,8 @@ def _move_prices(market: Market, schedule: Schedule) -> float:
             persists = missing * each.missing > schedule.tolerance**2
             each.stiffness *= schedule.growth * (schedule.pressure if persists else 1.0)
             each.missing, worst = missing, max(worst, abs(missing))
+            if k == RESERVE:
+                break
     return worst
 
 
@@ -74,7 +81,6 @@ def _answer(market: Market, g: int) -> None:
             cell.on = True
             cell.output = cell.available = cheapest_output(curve)
     _count_in(market, g, 1.0)
-    market.work[0] += len(market.constraints) * (100 + 12 * market.weights.shape[1])
 
 
 @kernel
@@ -82,6 +88,8 @@ def _count_in(market: Market, g: int, sign: float) -> None:
     for hour in range(len(market.constraints)):
         cell = market.plans[g, hour]
         if cell.on:
-            for k in range(market.weights.shape[1]):
+            for k in market.watched:
+                if k < 0 or cell.output == 0:
+                    break
                 market.constraints[hour, k].activity += sign * market.weights[g, k] * cell.output
             market.constraints[hour, RESERVE].activity += sign * cell.available

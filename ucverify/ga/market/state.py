@@ -11,6 +11,7 @@ from ucverify.model.arrays import Floats, Ints, Records
 
 _OPEN_RUNS = 32  # that the dynamic program follows at once
 _MOST_HINGES = 16  # in one hour's curve
+_MOST_LINES_FROM_THE_START = 150  # in a larger network, a line takes part once it has been overloaded
 RESERVE = -1  # the last constraint of an hour; the islands' balances and the lines come before it
 
 # The activity should lie between `low` and `high`. The price is positive when it is too low.
@@ -43,6 +44,7 @@ class Market(NamedTuple):
     boxes: Records  # hour by generator
     weights: Floats  # generator by constraint, without the reserve
     constraints: Records  # hour by constraint
+    watched: Ints  # the constraints that take part, without the reserve. The first −1 ends them
     plans: Records  # generator by hour
     switching: Floats  # by unit, the cost of its plan's starts and stops; infinite if it may break a rule
     order: Ints  # in which the generators answer
@@ -73,6 +75,9 @@ def new_market(problem: WorkingProblem, tables: Tables, stop: Ints) -> Market:
         reserve.soft_price,
     )
     pieces = int((system.by_period["end_segment"] - system.by_period["first_segment"]).max()) + _MOST_HINGES
+    watched = np.append(np.arange(weights.shape[1]), -1)
+    if system.shift.shape[1] > _MOST_LINES_FROM_THE_START:
+        watched[islands:] = -1
     return Market(
         generators,
         system.by_period,
@@ -83,6 +88,7 @@ def new_market(problem: WorkingProblem, tables: Tables, stop: Ints) -> Market:
         tables.boxes,
         np.ascontiguousarray(weights),
         constraints,
+        watched,
         np.zeros((len(generators), hours), PLAN),
         np.full(len(tables.units), np.inf),
         np.arange(len(generators)),
