@@ -176,7 +176,7 @@ def solver_tables(case: CaseResult) -> Iterator[Table]:
         "The IPM's optimality certificate",
         {
             "Commitments": "",
-            "Fuel cost ($)": ",.4f",
+            "Cost of the dispatch ($)": ",.4f",
             "Lagrangian bound ($)": ",.4f",
             "Gap": ".0e",
             "Feasibility": ".0e",

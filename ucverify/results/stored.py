@@ -128,7 +128,7 @@ class CaseResult:
     rules: Rules
     generators: list[str]
     demand: list[float]
-    reserve: list[float]
+    reserve: list[float]  # the products included
     lines: list[str]
     line_limits: list[float | None]
     bound: float | None

@@ -8,6 +8,7 @@ import numpy as np
 from ucverify.audit.lines import normal_limits
 from ucverify.model.arrays import Floats
 from ucverify.model.case import Case
+from ucverify.model.series import in_periods
 from ucverify.results.audited_schedule import AuditedSchedule
 from ucverify.results.solution import Solution
 from ucverify.results.stored import CaseResult, Check, ShownSchedule, Table
@@ -25,7 +26,12 @@ def outline(case: Case, bound: float | None, optimum: float | None, checks: list
         rules=case.rules,
         generators=list(case.rows.names),
         demand=list(case.demand),
-        reserve=list(case.reserve),
+        reserve=[
+            math.fsum(amounts)
+            for amounts in zip(
+                case.reserve, *(in_periods(each.amount_mw, case.hours) for each in case.reserves)
+            )
+        ],
         lines=[f"{line.name} ({line.from_bus}-{line.to_bus})" for line in case.lines],
         line_limits=[_finite(line.limit_mw) for line in case.lines],
         bound=bound,
