@@ -57,9 +57,8 @@ def _bound_with_wide_units(case: Case, search: Search, incumbent: Incumbent, gap
     if not switchable or incumbent.deadline.passed or bound.value == math.inf:
         return bound
     names = ", ".join(case.units[at].name for at in switchable)
-    trouble = (
-        f"nothing limits what {names} could sell to other units; give a realistic p_max, or set must_run"
-    )
+    outlet = "to other units" + " or throw away" * (min(case.surplus_cost) < math.inf)
+    trouble = f"nothing limits what {names} could sell {outlet}; give a realistic p_max, or set must_run"
     if incumbent.best is None:
         raise UnsupportedError(trouble)
     return Bound(bound.value, trouble)
