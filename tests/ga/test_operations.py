@@ -4,17 +4,23 @@ import math
 from collections import Counter
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import ucverify
 from benchmarks.evaluator import findings, operations_fuzz_case
 from benchmarks.operations_awkward import awkward_operations_case
-from tests.support import case_of, near, pair, slow, triangle, unit
+from tests.support import case_of, near, network_of, pair, slow, triangle, unit
 from ucverify import Evaluator, FlexibleLoad, Renewable, ReserveProduct, Storage, UnitSeries
 from ucverify.ga.features import FEATURES
 from ucverify.ga.fitness.assessment import UNSETTLED
 from ucverify.ga.fitness.kernels import Kernels
+from ucverify.ga.market import state
+from ucverify.ga.market.rounds import Schedule
+from ucverify.ga.market.watching import trade_and_watch
 from ucverify.ga.memetic import parameters, solver
+from ucverify.ga.memetic.tables import build_tables
+from ucverify.ga.problem import WorkingProblem
 from ucverify.model.errors import UnsupportedError
 from ucverify.model.features import OPERATIONS
 
@@ -43,6 +49,17 @@ def loads_that_move():
 def falling(rule):
     """Its output falls by its whole ramp, which leaves it no reserve in hour 1 under `ramp-both`."""
     return with_soft_reserve(case_of([unit(ramp_down=20)], [60, 40], reserve=()).with_rules(reserve=rule), 30)
+
+
+def weak_line():
+    """The line from c to a takes 1/201 of what A sends to b, so A can send 2.01 MW."""
+    lines = ("c", "b", 0.1), ("b", "a", 0.001), ("c", "a", 0.1, {"limit_mw": 0.01})
+    case = case_of([unit(p_min=0, bus="a")], [26], [2], network_of({"c": 0, "b": 1, "a": 0}, *lines))
+    return replace(case, shortage_cost=1000)
+
+
+def paid_to_produce(p_max):
+    return replace(case_of([unit(p_max=p_max, cost_linear=-9)], [20]), surplus_cost=1)
 
 
 # Worked out by hand. In `pair`, A costs 10 a MWh, and B costs 20 a MWh, 20 an hour and 500 a start.
@@ -86,6 +103,8 @@ WORKED = {
     "a reserve that looks ahead": (falling("ramp-both"), 1000 + 30 * 3),
     "a soft line": (with_first_line(triangle(), overload_cost=6), 900 + 10 * 6),
     "a limit by period": (with_first_line(triangle(), limits_mw=(40,)), 300 + 1200),
+    "a line with a vast price": (weak_line(), 20.1 + 23_990),
+    "a surplus that pays": (paid_to_produce(2400), -9 * 2400 + 2380),
     "loads by period": (loads_that_move(), 1200 + 900),
 }
 
@@ -135,6 +154,22 @@ def test_the_evaluator_agrees_with_dispatch(seeds):
 def test_the_generated_cases_use_every_feature_that_is_declared():
     used = set().union(*(operations_fuzz_case(seed).features for seed in range(70)))
     assert used & OPERATIONS == FEATURES & OPERATIONS
+
+
+def test_a_profit_without_end_is_refused():
+    with pytest.raises(UnsupportedError, match="throw power away"):
+        ucverify.solve(paid_to_produce(math.inf), "ga")
+
+
+def test_the_lines_of_a_large_network_join_the_market_when_overloaded(monkeypatch):
+    monkeypatch.setattr(state, "_MOST_LINES_FROM_THE_START", 0)
+    problem = WorkingProblem(with_first_line(triangle(), limits_mw=(40,)), "ga")
+    market = state.new_market(problem, build_tables(problem), np.zeros(1, dtype=np.int64))
+    market.constraints["stiffness"] = 1.0
+    assert market.watched.tolist() == [0, -1, -1]
+    trade_and_watch(market, Schedule(300, 1.0, 1.0, 0.0))
+    assert market.watched.tolist() == [0, 1, -1]
+    assert market.plans["output"][:, 0] == pytest.approx([30, 60], abs=0.1)
 
 
 def test_repair_keeps_a_fixed_status():

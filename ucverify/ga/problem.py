@@ -30,7 +30,7 @@ class WorkingProblem:
         if fleet is None:
             raise UnsupportedError(
                 f"{solver} needs finite output limits for case {case.name}: "
-                "its unlimited units can trade with each other at a profit without end"
+                "its unlimited units can trade with each other, or throw power away, at a profit without end"
             )
         self.case, self.fleet, (self.power, self.money) = case, fleet, fleet.working_units
         lines = LineLimits(case, fleet.bus_loads, fleet.working_units)

@@ -12,6 +12,7 @@ from ucverify.model.arrays import Bools, Floats
 _DEAR = 1e4  # times the usual price
 _DROWNS = 100  # times the cost of all other units
 _PENALTY = 200  # times the highest price
+_LEAST_SPREAD, _USUAL_SPREAD = 1e-5, 0.1  # of a line's shift factors, over the generators
 
 
 class CostScale(NamedTuple):
@@ -32,8 +33,22 @@ def cost_scales(problem: WorkingProblem, switching: float) -> tuple[CostScale, C
     whole = _cost_scale(system, switching, np.ones(len(is_real), dtype=bool), np.inf)
     prices = np.append(problem.workspace.lines["overload_price"], system.tiers["price"])
     soft = float(prices[prices < np.inf].max(initial=0.0))
-    whole = CostScale(whole.hour_cost + soft * fleet.peak, max(whole.penalty, _PENALTY * soft))
+    whole = CostScale(
+        whole.hour_cost + soft * fleet.peak, max(whole.penalty, _PENALTY * soft) * _leverage(problem)
+    )
     return whole, real if real.hour_cost < _DROWNS * usual.hour_cost else usual
+
+
+def _leverage(problem: WorkingProblem) -> float:
+    """Above 1 if a hard line can bind that no output moves by much, so that its price can be vast."""
+    system, lines = problem.system, problem.workspace.lines
+    ends = (
+        system.shift
+        * np.array([system.generators["p_min"].clip(max=0), system.generators["p_max"]])[..., None]
+    )
+    can_bind = (ends.max(axis=0).sum(axis=0) > lines["high"]) | (ends.min(axis=0).sum(axis=0) < lines["low"])
+    spread = np.ptp(system.shift, axis=0)[(can_bind & (lines["overload_price"] == np.inf)).any(axis=0)]
+    return _USUAL_SPREAD / float(spread.min(where=spread > _LEAST_SPREAD, initial=_USUAL_SPREAD))
 
 
 def _cost_scale(system: PowerSystem, switching: float, counted: Bools, dearest: float) -> CostScale:
