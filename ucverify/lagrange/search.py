@@ -45,6 +45,7 @@ class _Spent(Exception):
 def find_prices(case: Case, time_limit: float | None = None, *, quick: bool = False) -> ProofPrices:
     """The best prices found. Unless the time limit cuts it short, the search is the same on every run."""
     deadline = time.perf_counter() + (math.inf if time_limit is None else time_limit)
+    _keep_freed_memory()
     dual = Dual(case)
     prices, typical = _merit_order_prices(dual, case)
     best, (highest, breaches) = dual.proof_prices(prices), dual(prices, _SHARP * typical)
@@ -65,6 +66,14 @@ def find_prices(case: Case, time_limit: float | None = None, *, quick: bool = Fa
         if value > highest:
             best, highest = dual.proof_prices(prices), value
     return best
+
+
+def _keep_freed_memory() -> None:
+    """Each evaluation frees its arrays, and fetching those pages again would take a third of the time.
+
+    glibc's allocator keeps up to twice the largest block that it has freed. This one is never touched.
+    """
+    np.empty(30 * 2**20, dtype=np.uint8)
 
 
 def _merit_order_prices(dual: Dual, case: Case) -> tuple[Floats, float]:

@@ -14,7 +14,10 @@ def series_faults(unit: "Unit", series: UnitSeries) -> Iterator[tuple[str, str]]
     """The unit's own limits enclose those of every period, so that they stay true of it."""
     for name, beyond in range_faults(series, "p_min p_max", unit.p_min, unit.p_max):
         own = f"limits by period lie within the unit's own, {unit.p_min:g} to {unit.p_max:g}"
-        yield name, f"{beyond}; {own}" + ", and an outage is a status" * (0 in series.p_max and unit.p_min > 0)
+        yield (
+            name,
+            f"{beyond}; {own}" + ", and an outage is a status" * (0 in series.p_max and unit.p_min > 0),
+        )
     yield from order_faults("p_min", series.p_min, series.p_max)
     yield from range_faults(series, "cost_linear cost_fixed")
     yield from range_faults(series, "cost_quadratic start_cost stop_cost start_minimum stop_minimum", 0)
