@@ -10,7 +10,7 @@ import numpy as np
 
 from ucverify.ga.hashing import slot_of
 from ucverify.ga.memetic.hourly import cost_with_level
-from ucverify.ga.memetic.moves import adopt_row, ceiling_at, floor_at, net_cost, save_row
+from ucverify.ga.memetic.moves import adopt_row, ceiling_at, net_cost, save_row
 from ucverify.ga.memetic.needs import reserve_bias
 from ucverify.ga.memetic.row_program import best_row
 from ucverify.ga.memetic.state import ACCEPTED, COUPLED, TRIAL, Search, Span
@@ -114,7 +114,7 @@ def _estimate(search: Search, descent: Descent, unit: int, reserve_price: float)
     """
     system, tables, state, choices = search.system, search.tables, search.state, search.scratch.choices
     levels, reach = tables.units[unit].levels, tables.units[unit].reach
-    total = 0.0
+    total, gives_reserve = 0.0, tables.units[unit].gives_reserve
     for hour in range(len(choices)):
         if not descent.free.first - reach <= hour < descent.free.end + reach:
             for level in range(levels):
@@ -129,11 +129,12 @@ def _estimate(search: Search, descent: Descent, unit: int, reserve_price: float)
         uses_coupled = descent.coupled_weight > 0 and (
             coupled_price != hourly_price or coupled_reserve_price > 0
         )
-        others_ceiling = summary.ceiling - ceiling_at(tables, hour, unit, cell.level)
-        others_floor = summary.floor - floor_at(tables, hour, unit, cell.level)
+        low, own_ceiling = tables.boxes[hour, unit].low, ceiling_at(tables, hour, unit, cell.level)
+        others_ceiling = summary.ceiling - own_ceiling
+        others_floor = summary.floor - (low * (cell.level > 0) if gives_reserve else own_ceiling)
         for level in range(levels):
             choice, ceiling = choices[hour, level], ceiling_at(tables, hour, unit, level)
-            floor = others_floor + floor_at(tables, hour, unit, level)
+            floor = others_floor + (low * (level > 0) if gives_reserve else ceiling)
             choice.bias = reserve_bias(need, others_ceiling + ceiling, floor, reserve_price)
             if uses_coupled:
                 shift = (

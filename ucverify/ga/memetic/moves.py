@@ -8,7 +8,7 @@ from ucverify.ga.memetic.levels import FULL, OFF
 from ucverify.ga.memetic.row_program import best_row
 from ucverify.ga.memetic.state import TRIAL, Search, Span
 from ucverify.ga.memetic.tables import Tables
-from ucverify.ipm.compiled.arrays import PowerSystem, generators_in
+from ucverify.ipm.compiled.arrays import PowerSystem
 from ucverify.jit.decorators import inlined_kernel, small_kernel
 from ucverify.model.arrays import Floats
 
@@ -20,13 +20,13 @@ def net_cost(
     """min fuel(P) − price·P within the level's limits, and the P that attains it."""
     if level == OFF:
         return 0.0, 0.0
-    box, generator = tables.boxes[hour, unit], generators_in(system.by_period, hour)[unit]
+    box = tables.boxes[hour, unit]
     low, high = box.low, max(box.low, min(box.high, tables.caps[box.caps, level].high))
-    k, last = generator.first_segment, generator.end_segment - 1
+    k, last = box.first_segment, box.last_segment
     while k < last and (
         system.segments[k].end < low or (system.segments[k].end < high and system.segments[k].slope < price)
     ):
-        k += 1
+        k += np.uint64(1)
     segment = system.segments[k]
     slope = segment.slope - price
     wanted = (
@@ -40,14 +40,6 @@ def net_cost(
 def ceiling_at(tables: Tables, hour: int, unit: int, level: int) -> float:
     box = tables.boxes[hour, unit]
     return min(box.ceiling, tables.caps[box.caps, level].ceiling)
-
-
-@small_kernel
-def floor_at(tables: Tables, hour: int, unit: int, level: int) -> float:
-    """How much of its ceiling can never be reserve."""
-    if not tables.units[unit].gives_reserve:
-        return ceiling_at(tables, hour, unit, level)
-    return tables.boxes[hour, unit].low * (level > 0)
 
 
 @small_kernel

@@ -21,6 +21,7 @@ NEED = np.dtype(
         ("dear_price", "f8"),  # of a MW of reserve that one of the dear sources frees; 0 if there is none
         ("soft", "f8"),  # the reserve that may be missed
         ("soft_price", "f8"),
+        ("may_be_bought", "u8"),  # whether one of those two prices applies
         ("code", "u8"),
     ]
 )
@@ -39,6 +40,7 @@ def build_needs(problem: WorkingProblem) -> Records:
     markup = np.maximum(cheapest - needs["price"], _LEAST_MARKUP * cheapest)
     needs["dear_price"] = np.where(is_dear.any(axis=0), markup, 0.0)
     needs["soft_price"], needs["code"] = np.minimum(reserve.soft_price, markup), random_codes(hours, 3)
+    needs["may_be_bought"] = (needs["dear_price"] > 0) | (needs["soft"] > 0)
     return needs
 
 
@@ -53,7 +55,7 @@ def reserve_missing(need: np.recarray, ceiling: float, floor: float) -> float:
 def reserve_bias(need: np.recarray, ceiling: float, floor: float, price: float) -> float:
     """Missing reserve at this price, or at its own where that is lower. The hourly costs see none of it."""
     bias = price * reserve_missing(need, ceiling, floor)
-    if need.dear_price > 0 or need.soft > 0:
+    if need.may_be_bought:
         lacking = need.reserve + max(need.demand - need.cheap_sources, floor) - ceiling
         bias += min(price, need.dear_price) * min(max(lacking, 0.0), need.reserve)
         bias += min(price, need.soft_price) * min(max(lacking + need.soft, 0.0), need.soft)

@@ -10,7 +10,7 @@ from ucverify.ga.memetic.state import Scratch, Span
 from ucverify.ga.memetic.tables import Tables
 from ucverify.ga.switching import FIRST_START, RESTART
 from ucverify.jit.decorators import kernel, small_kernel
-from ucverify.model.arrays import Ints, Records
+from ucverify.model.arrays import Floats, Ints, Records
 
 _INITIAL = -1  # stands for the start or stop before hour 1
 
@@ -38,10 +38,8 @@ def _run_value(scratch: Scratch, level_of: Ints, reach: int, start: int, stop: i
 
 
 @small_kernel
-def _start_cost(tables: Tables, unit: int, stop: int, start: int) -> float:
-    costs = tables.start_costs
-    own = costs[unit, FIRST_START, start] if stop == _INITIAL else costs[unit, RESTART, start - stop]
-    return own + tables.gates[unit, start].dearer_start
+def _start_cost(costs: Floats, stop: int, start: int) -> float:
+    return costs[FIRST_START, start] if stop == _INITIAL else costs[RESTART, start - stop]
 
 
 @kernel
@@ -54,7 +52,7 @@ def best_row(
     returns the minimum and the switching cost of that row.
     """
     data, stages, hours = tables.units[unit], scratch.stages, len(scratch.choices)
-    level_of = tables.level_of[unit]
+    start_costs, level_of, gates = tables.start_costs[unit], tables.level_of[unit], tables.gates[unit]
     for hour in range(hours):
         stages[hour + 1].off_sum = stages[hour].off_sum + scratch.choices[hour, OFF].value
         stages[hour + 1].on_sum = stages[hour].on_sum + scratch.choices[hour, FULL].value
@@ -63,7 +61,7 @@ def best_row(
     stages[0].starts = stages[0].stops = _INITIAL
     for hour in range(hours + 1):
         stage, last = stages[hour], hour == hours
-        held, gate = hour < data.held, tables.gates[unit, min(hour, hours - 1)]
+        held, gate = hour < data.held, gates[min(hour, hours - 1)]
         is_free = last or free.first <= hour < free.end
         may_be_on = last or (
             not gate.is_out and (data.initially_on if held else is_free or current[hour].level > 0)
@@ -78,7 +76,6 @@ def best_row(
                 value = _run_value(scratch, level_of, data.reach, start, hour) + (
                     0.0 if start == _INITIAL else stages[start].start_value
                 )
-                value += 0.0 if last else switching_weight * gate.stop_cost
                 if value < stage.stop_value:
                     stage.stop_value, stage.stop_after = value, start
         for k in range(stops if may_be_on and (gate.can_start or last) else 0):
@@ -90,9 +87,12 @@ def best_row(
                     else stage.off_sum - stages[stop].off_sum + stages[stop].stop_value
                 )
                 if not last:
-                    value += switching_weight * _start_cost(tables, unit, stop, hour)
+                    value += switching_weight * _start_cost(start_costs, stop, hour)
                 if value < stage.start_value:
                     stage.start_value, stage.start_after = value, stop
+        if not last:
+            stage.stop_value += switching_weight * gate.stop_cost
+            stage.start_value += switching_weight * gate.dearer_start
         starts, stops = starts * may_be_on, stops * may_be_off
         if stage.start_value < np.inf and not last:
             stages[starts].starts = hour
@@ -115,6 +115,8 @@ def _trace_back(tables: Tables, stages: Records, unit: int) -> float:
         if end < hours and running:
             switching += tables.gates[unit, end].stop_cost
         elif end < hours:
-            switching += _start_cost(tables, unit, begin, end)
+            switching += (
+                _start_cost(tables.start_costs[unit], begin, end) + tables.gates[unit, end].dearer_start
+            )
         end, running = begin, not running
     return switching

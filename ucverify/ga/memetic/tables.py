@@ -24,7 +24,13 @@ UNIT = np.dtype(
     ],
     align=True,
 )
-BOX = np.dtype([("low", "f8"), ("high", "f8"), ("ceiling", "f8"), ("caps", "u8")])
+BOX = np.dtype(
+    [
+        *[(name, "f8") for name in ("low", "high", "ceiling")],
+        # Its row of `caps`, and its cost segments. Unsigned, which spares a test of each index.
+        *[(name, "u8") for name in ("caps", "first_segment", "last_segment")],
+    ]
+)
 
 
 class Tables(NamedTuple):
@@ -60,6 +66,7 @@ def build_tables(problem: WorkingProblem) -> Tables:
     boxes["low"] = np.vstack([timetable.low, problem.sources.low]).T
     boxes["high"] = np.vstack([timetable.high, problem.sources.high]).T
     boxes["ceiling"][:, :count], boxes["caps"] = timetable.ceiling.T, cap_rows
+    boxes["first_segment"], boxes["last_segment"] = periods["first_segment"], periods["end_segment"] - 1
     starts, gates = start_costs(case, problem.money), timetable.gates
     whole, usual = cost_scales(problem, starts.max() + gates["dearer_start"].max() + gates["stop_cost"].max())
     has_ramps = (
