@@ -30,11 +30,11 @@ def test_a_status_may_be_given_as_in_the_tables(given, meant):
     [
         (lambda: UnitSeries(status=["on", "maintenance"]), "'maintenance' is not 'on', 'out' or 'free'"),
         (lambda: UnitSeries(status=[0.5]), "0.5 is not"),
-        (lambda: unit(must_run="no"), "must_run: 'no' is text"),
+        (lambda: unit(must_run="maybe"), "must_run: 'maybe' is neither yes nor no"),
         (lambda: unit(by_period={"p_max": 50}), "by_period: must be a UnitSeries"),
         (
-            lambda: Storage(name="S", max_mwh=1, max_charge_mw=1, max_discharge_mw=1, cyclic="no"),
-            "cyclic: 'no' is text",
+            lambda: Storage(name="S", max_mwh=1, max_charge_mw=1, max_discharge_mw=1, cyclic="maybe"),
+            "cyclic: 'maybe' is neither yes nor no",
         ),
     ],
 )
@@ -69,3 +69,7 @@ def test_a_line_without_impedance_is_a_path():
     network = network_of({"a": 0, "b": 1}, ("a", "b", 0.1), ("a", "b", 0, {"r": 0.1}))
     case = case_of([unit(bus="a")], [50], network=replace(network, contingencies=["1", "2"]))
     assert "contingencies" in case.features
+
+
+def test_yes_and_no_are_read_as_such():
+    assert [unit(must_run=word).must_run for word in ("Yes", "1", "no", "0", "")] == [True] * 2 + [False] * 3

@@ -8,6 +8,7 @@ from typing import Any
 from ucverify.model.errors import refuse_faults
 
 _NAMES = ("name", "bus", "from_bus", "to_bus")
+_YES, _NO = ("yes", "y", "true", "t", "1", "1.0", "on", "x"), ("no", "n", "false", "f", "0", "0.0", "off", "")
 
 
 def make_plain(element: Any) -> None:
@@ -29,6 +30,9 @@ def as_names(given: Iterable[Any] | str | int) -> tuple[str, ...]:
 
 def as_switch(element: str, field: str, given: Any) -> bool:
     """Python takes any text as true, also "no"."""
-    if isinstance(given, str) and given:
-        refuse_faults(element, [(field, f"'{given}' is text; give True or False")])
-    return bool(given)
+    if not isinstance(given, str):
+        return bool(given)
+    word = given.strip().casefold()
+    if word not in (*_YES, *_NO):
+        refuse_faults(element, [(field, f"'{given}' is neither yes nor no; give True or False")])
+    return word in _YES
