@@ -26,6 +26,7 @@ class Schedule:
     notes: tuple[str, ...] = ()  # how the table was read
     stated: tuple[StatedSeries, ...] = ()
     may_idle: Bools | None = None  # read as off, though the unit could be running at what prints as 0
+    contradictions: tuple[str, ...] = ()  # other figures of its file that it cannot hold together with
 
 
 @dataclass(frozen=True)

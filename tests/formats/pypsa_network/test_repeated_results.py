@@ -37,19 +37,31 @@ def test_results_that_agree_pass_without_a_word(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("table", "name", "cause"),
+    ("table", "text"),
     [
-        ("storage_units__p", "bat", "contradicts itself"),
-        ("links__p", "dc", "contradicts itself"),
-        ("links__p1", "dc", "contradicts itself"),
-        ("lines__p1", "ac", "losses, .* are not modelled"),
+        ("storage_units__p", steady("bat", -4)),
+        ("links__p", steady("dc", -4)),
+        ("links__p1", steady("dc", -4)),
+        ("lines__p1", ",ac;0,-4;1,-5;2,-5"),
     ],
 )
-def test_a_second_figure_for_the_same_power_never_passes(tmp_path, table, name, cause):
+def test_a_second_figure_for_the_same_power_fails(tmp_path, table, text):
+    verdict = checked(tmp_path, **{table: text})
+    (failed,) = (each for each in verdict.checks if each.passed is False)
+    assert not verdict.passed
+    assert f"{table.replace('__', '-')}.csv, row 0, column {text[1:].partition(';')[0]}: -4" in failed.detail
+
+
+def test_a_contradiction_hides_no_violation(tmp_path):
+    verdict = checked(tmp_path, links__p0=steady("dc", 12))
+    assert "link" in {each.kind for each in verdict.violations}
+
+
+def test_losses_are_refused_by_name(tmp_path):
     with pytest.raises(
-        InputError, match=f"{table.replace('__', '-')}.csv, row 0, column {name}: -4 .*{cause}"
+        InputError, match=r"lines-p1\.csv, row 0, column ac: -4 .*losses, .* are not modelled"
     ):
-        checked(tmp_path, **{table: steady(name, -4)})
+        checked(tmp_path, lines__p1=steady("ac", -4))
 
 
 @pytest.mark.parametrize(

@@ -9,36 +9,61 @@ from ucverify.model.arrays import Bools, Floats
 from ucverify.model.case import Case
 
 _ROUNDING = 1e-4  # of the peak demand or of the figure: more than a rounded export can explain
-_LOSSES = ", and losses, as from transmission_losses or an AC power flow, are not modelled"
+_LOSSES = (
+    "{:g} differs from what p0 gives, and losses, as from transmission_losses or an AC power flow, "
+    "are not modelled"
+)
+_BRANCHES = ("lines", "transformers")
+
+
+def contradictions(parts: dict[str, Components], case: Case) -> Iterator[str]:
+    """Two different figures for the MW that reach a bus are no solution at all."""
+    _refuse_losses(parts, case)
+    for components, attribute, judged, words in _repeated_powers(parts, case):
+        stored = components.series(attribute)
+        cause = f"{{:g}} differs from {words}"
+        yield from components.problems(_contradict(stored, judged, case), attribute, cause, stored)
 
 
 def disagreements(parts: dict[str, Components], case: Case, running: Bools) -> Iterator[str]:
-    """Notes. Two different figures for the MW that reach a bus are no solution at all, and are refused."""
-    for components, attribute, judged, words, consequence in _repeated_powers(parts, case):
-        if (table := components.series_table(attribute)) and table.columns:
-            stored = components.series(attribute)
-            contradicts = ~np.isclose(stored, judged, _ROUNDING, _ROUNDING * case.scale.power)
-            components.refuse(contradicts, attribute, f"{{:g}} differs from {words}{consequence}", stored)
-            differs = ~np.isclose(stored, judged, 1e-6, case.scale.tolerance)
-            yield from components.problems(differs, attribute, f"differs from {words}, which is judged")[:1]
+    """Notes on what rounding or an earlier solve may explain."""
+    for components, attribute, judged, words in _repeated_powers(parts, case):
+        stored = components.series(attribute)
+        differs = ~np.isclose(stored, judged, 1e-6, case.scale.tolerance) & ~_contradict(stored, judged, case)
+        yield from components.problems(differs, attribute, f"differs from {words}, which is judged")[:1]
     yield from _left_from_another_solve(parts, case.scale.tolerance)
     yield from _other_switches(parts["generators"], case, running)
 
 
-def _repeated_powers(
-    parts: dict[str, Components], case: Case
-) -> Iterator[tuple[Components, str, Floats, str, str]]:
-    links, units, verdict = (
-        parts["links"],
-        parts["storage_units"],
-        ", so the stored solution contradicts itself",
-    )
+def _contradict(stored: Floats, judged: Floats, case: Case) -> Bools:
+    return ~np.isclose(stored, judged, _ROUNDING, _ROUNDING * case.scale.power)
+
+
+def _refuse_losses(parts: dict[str, Components], case: Case) -> None:
+    """Losses show wherever power flows, which tells them from a few wrong figures."""
+    ends = [each for each in _repeated_powers(parts, case) if each[0].kind in _BRANCHES]
+    losing = sum((each.series("p1") - judged > case.scale.tolerance).sum() for each, _, judged, _ in ends)
+    if 2 * losing > sum((np.abs(judged) > case.scale.tolerance).sum() for _, _, judged, _ in ends):
+        for branches, _, judged, _ in ends:
+            stored = branches.series("p1")
+            branches.refuse(_contradict(stored, judged, case), "p1", _LOSSES, stored)
+
+
+def _repeated_powers(parts: dict[str, Components], case: Case) -> list[tuple[Components, str, Floats, str]]:
+    """Each stored one, with what the judged results make of it."""
+    links, units = parts["links"], parts["storage_units"]
     charge, discharge = rates_of(units)
-    yield units, "p", discharge - charge, "p_dispatch less p_store", verdict
-    yield links, "p", links.series("p0"), "p0", verdict
-    yield links, "p1", -links.series("efficiency") * links.series("p0"), "what p0 gives", verdict
-    for branches in (parts["lines"], parts["transformers"]) if case.lines else ():
-        yield branches, "p1", -branches.series("p0"), "what p0 gives", _LOSSES
+    repeated = [
+        (units, "p", discharge - charge, "p_dispatch less p_store"),
+        (links, "p", links.series("p0"), "p0"),
+        (links, "p1", -links.series("efficiency") * links.series("p0"), "what p0 gives"),
+        *(
+            (parts[kind], "p1", -parts[kind].series("p0"), "what p0 gives")
+            for kind in _BRANCHES
+            if case.lines
+        ),
+    ]
+    return [each for each in repeated if (table := each[0].series_table(each[1])) and table.columns]
 
 
 def _left_from_another_solve(parts: dict[str, Components], tolerance: float) -> Iterator[str]:

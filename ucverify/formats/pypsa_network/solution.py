@@ -8,7 +8,7 @@ import numpy as np
 
 from ucverify.formats.pypsa_network.components import STORAGE_ROWS, Components
 from ucverify.formats.pypsa_network.reader import Translation
-from ucverify.formats.pypsa_network.repeated_results import disagreements, rates_of
+from ucverify.formats.pypsa_network.repeated_results import contradictions, disagreements, rates_of
 from ucverify.model.arrays import Bools, Floats
 from ucverify.model.case import Case
 from ucverify.model.errors import InputError
@@ -58,7 +58,13 @@ def stored_solution(network: Translation, case: Case) -> StoredSolution | None:
         return np.spacing(np.abs(mw).astype(np.float32)).astype(float) / 2 if is_single else None
 
     return StoredSolution(
-        Schedule(np.array([on[unit.name] for unit in case.units]), output, rounding(output), tuple(notes)),
+        Schedule(
+            np.array([on[unit.name] for unit in case.units]),
+            output,
+            rounding(output),
+            tuple(notes),
+            contradictions=tuple(contradictions(parts, case)),
+        ),
         None if flows is None else FlowTable(flows, rounding(flows)),
         objective if math.isfinite(objective) else None,
     )

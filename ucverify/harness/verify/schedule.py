@@ -17,7 +17,7 @@ from ucverify.harness.verify.schedule_notes import notes_on_schedule
 from ucverify.harness.verify.shortfall import loss_lines, missing_generation, shortfall_line
 from ucverify.harness.verify.slips import slips_of_a_bare_claim
 from ucverify.harness.verify.solve import AtHand, Proofs, require_auditable
-from ucverify.harness.verify.stated_series import check_stated_costs
+from ucverify.harness.verify.stated_series import check_contradictions, check_stated_costs
 from ucverify.model.case import Case
 from ucverify.model.schedule import FlowTable, Schedule
 from ucverify.results.bound import Bound
@@ -104,6 +104,7 @@ def check_schedule(
         *(loss_lines(examination, claimed_loss) if examination else ()),
         *([shortfall_line(missing, verdict)] if missing else ()),
         *(check_stated_costs(case, given, schedule) if given and schedule else ()),
+        *(check_contradictions(given) if given else ()),
     ]
     return replace(verdict, checks=tuple(checks_of(verdict, finding.doubt, further)))
 

@@ -57,6 +57,13 @@ def check_stated_costs(case: Case, given: Schedule, schedule: AuditedSchedule) -
         yield Check("hourly costs", True, f"{headers}: as audited in every hour, to within rounding")
 
 
+def check_contradictions(given: Schedule) -> Iterator[Check]:
+    if given.contradictions:
+        first, *others = given.contradictions
+        more = f" (and {len(others):,} more)" * bool(others)
+        yield Check("stored twice", False, f"the solution contradicts itself: {first}{more}")
+
+
 def _hours_that_differ(series: StatedSeries, audited: Floats, leeway: Floats | float) -> list[int]:
     """Papers cut their figures off as often as they round them, so a whole last digit is allowed below."""
     difference = series.values - audited
