@@ -49,4 +49,5 @@ def solve(case: ucverify.Case, seed: int = 0, time_limit: float = math.inf) -> u
     return ucverify.Answer(output=best, cost=cost[0]) if feasible[0] else None
 
 
-solve.ucverify_features = Evaluator.ucverify_features - {"unlimited-output"}
+# Its genes need finite limits, and it has none for the further rows of a schedule.
+solve.ucverify_features = Evaluator.ucverify_features - {"unlimited-output", "flexible-loads", "soft-balance"}
