@@ -258,3 +258,12 @@ def test_tangents_touch_their_constraints_and_stay_below_them(seed):
 def test_bad_data_is_refused(build, message):
     with pytest.raises(ucverify.InputError, match=message):
         build()
+
+
+@pytest.mark.parametrize(("digits", "broken"), [(1, []), (2, ["storage"])])
+def test_a_vast_level_may_be_off_by_its_last_digit_only(digits, broken):
+    full = 1.5 * 2.0**38  # where floats are 6e-5 apart
+    lake = Storage(name="lake", max_mwh=2 * full, initial_mwh=full, max_charge_mw=9, max_discharge_mw=9)
+    case = replace(case_of([unit()], [50]), storage=(lake,))
+    found = audited(case, [[50], [0], [0], [0], [full + digits * np.spacing(full)]])
+    assert [each.kind for each in found.violations] == broken

@@ -45,7 +45,9 @@ def _check_energy(ledger: Ledger, operation: Operation, storage: Storage, rows: 
         excess = level[hour] - follows[hour]
         return both_ways(excess, -excess, cells[slopes != 0], slopes[slopes != 0])
 
-    ledger.limit("storage", storage.name, np.abs(level - follows), describe, tangents)
+    # In a vast reservoir, two neighbouring floats can be further apart than the tolerance.
+    last_digit = np.spacing(np.maximum(np.abs(level), np.abs(before)))
+    ledger.limit("storage", storage.name, np.abs(level - follows) - last_digit, describe, tangents)
 
 
 def _check_modes(ledger: Ledger, storage: Storage, rows: Ints, rates: Floats) -> None:
