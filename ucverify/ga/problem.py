@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from ucverify.ga.layout.lines import LineLimits
-from ucverify.ga.layout.periods import POLYNOMIAL, in_period, lay_out_periods
+from ucverify.ga.layout.periods import lay_out_periods
 from ucverify.ga.layout.reserve import Reserve
 from ucverify.ga.layout.sources import Sources
 from ucverify.ga.layout.timetable import Timetable, timetable
+from ucverify.ipm.by_period import POLYNOMIAL, in_period
 from ucverify.ipm.compiled.arrays import PowerSystem, Workspace, most_over_d, new_workspace
 from ucverify.ipm.compiled.snapping import snapped
 from ucverify.ipm.fleet import Limits, limits_of

@@ -1,13 +1,18 @@
 """The units' figures as tables of unit by period, with the rules applied, in MW and dollars."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ucverify.model.arrays import Floats
+from ucverify.ipm.unit_data import curve_pieces
+from ucverify.model.arrays import Bools, Floats
 from ucverify.model.case import Case
+from ucverify.model.curves import convex_curve
 from ucverify.model.series import Series
+from ucverify.model.unit import Unit
+
+POLYNOMIAL = ("cost_fixed", "cost_linear", "cost_quadratic")
 
 
 class UnitLimits(NamedTuple):
@@ -41,6 +46,38 @@ def unit_figures(case: Case, field: str) -> Floats:
         (unit.by_period and getattr(unit.by_period, field)) or (getattr(unit, field),) for unit in case.units
     )
     return by_period(series, case.hours)
+
+
+def in_period(unit: Unit, field: str, period: int) -> Any:
+    series = getattr(unit.by_period, field, ())
+    return series[min(period, len(series) - 1)] if series else getattr(unit, field)
+
+
+def pieces_in_period(
+    unit: Unit, period: int, low: float, high: float, *, convex: bool
+) -> list[tuple[float, ...]]:
+    """Of its fuel cost between two outputs, as in `curve_pieces`. `convex` bridges the dents of a curve."""
+    if points := in_period(unit, "cost_points", period):
+        return curve_pieces(
+            unit, convex_curve(points, unit.p_min, unit.p_max) if convex else points, low, high
+        )
+    fixed, linear, quadratic = (in_period(unit, field, period) for field in POLYNOMIAL)
+    return [(low, high, fixed, linear, 2 * quadratic)]
+
+
+def dearer_starts(case: Case) -> Floats:
+    """What each period adds to the cost of a start by the unit's own fields."""
+    return unit_figures(case, "start_cost") - [[unit.start_cost] for unit in case.units]
+
+
+def fixed_status(case: Case) -> tuple[Bools, Bools]:
+    """Where each unit must run, and where it is out."""
+    must_run, is_out = np.zeros((2, len(case.units), case.hours), bool)
+    for at, unit in enumerate(case.units):
+        status = (unit.by_period and unit.by_period.status) or (None,)
+        must_run[at] = [unit.must_run or each is True for each in status]
+        is_out[at] = [each is False for each in status]
+    return must_run, is_out
 
 
 def limits_by_period(case: Case) -> UnitLimits:

@@ -1,20 +1,16 @@
 """Each generator's limits and cost segments, period by period. Where none changes, one row serves all."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ucverify.ga.layout.sources import Sources
-from ucverify.ipm.by_period import UnitLimits, limits_by_period
+from ucverify.ipm.by_period import POLYNOMIAL, UnitLimits, limits_by_period, pieces_in_period
 from ucverify.ipm.fleet import GENERATOR, SEGMENT, Fleet
-from ucverify.ipm.unit_data import curve_pieces
 from ucverify.model.arrays import Bools, Floats, Records
 from ucverify.model.case import Case
-from ucverify.model.curves import convex_curve
 from ucverify.model.series import in_periods
 from ucverify.model.unit import Unit
-
-POLYNOMIAL = ("cost_fixed", "cost_linear", "cost_quadratic")
 
 
 class Periods(NamedTuple):
@@ -96,8 +92,8 @@ def _unit_segments(case: Case, fleet: Fleet, period: int) -> Records:
         [
             (at, start / power, end / power, constant / money, slope * power / money, bend * power**2 / money)
             for at, (low, high) in zip(changing, ranges)
-            for start, end, constant, slope, bend in _pieces(
-                case.units[at], period, low * power, high * power
+            for start, end, constant, slope, bend in pieces_in_period(
+                case.units[at], period, low * power, high * power, convex=True
             )
         ],
         SEGMENT,
@@ -113,15 +109,3 @@ def _costs_change(unit: Unit) -> bool:
     return bool(unit.by_period) and any(
         getattr(unit.by_period, each) for each in (*POLYNOMIAL, "cost_points")
     )
-
-
-def in_period(unit: Unit, field: str, period: int) -> Any:
-    series = getattr(unit.by_period, field, ())
-    return series[min(period, len(series) - 1)] if series else getattr(unit, field)
-
-
-def _pieces(unit: Unit, period: int, low: float, high: float) -> list[tuple[float, ...]]:
-    if points := in_period(unit, "cost_points", period):
-        return curve_pieces(unit, convex_curve(points, unit.p_min, unit.p_max), low, high)
-    fixed, linear, quadratic = (in_period(unit, field, period) for field in POLYNOMIAL)
-    return [(low, high, fixed, linear, 2 * quadratic)]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ucverify.ga.switching import unit_times
-from ucverify.ipm.by_period import unit_figures
+from ucverify.ipm.by_period import dearer_starts, fixed_status, unit_figures
 from ucverify.ipm.working_units import WorkingUnits
 from ucverify.model.arrays import Bools, Floats, Ints, Records
 from ucverify.model.case import Case
@@ -53,14 +53,11 @@ def timetable(case: Case, by_period: Records, working: WorkingUnits, tolerance: 
     )
 
     gates = np.zeros(units.shape, GATE)
-    for row, unit in zip(gates, case.units):
-        status = np.array((unit.by_period and unit.by_period.status) or [None], dtype=float)
-        row["must_run"], row["is_out"] = unit.must_run | (status == 1), status == 0
+    gates["must_run"], gates["is_out"] = fixed_status(case)
     # An initial output may lie a little outside the limits.
     gates["is_out"] |= low > high + max(tolerance, case.scale.tolerance / working.power / 2)
     low = np.minimum(low, units["p_max"])
-    own_start = np.array([[unit.start_cost] for unit in case.units])
-    gates["dearer_start"] = (unit_figures(case, "start_cost") - own_start) / money
+    gates["dearer_start"] = dearer_starts(case) / money
     gates["stop_cost"] = unit_figures(case, "stop_cost") / money
     gates["can_start"] = units["p_min"] <= units["first_mw"] + tolerance
     gates["can_stop"] = can_stop(low) & ~(times["initially_on"][:, None] & (hours < held[:, None]))

@@ -1,24 +1,25 @@
 """What outputs cost as they stand, and what their starts and stops cost and break."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from ucverify.ga.fitness.outputs.plant import Plant
 from ucverify.ga.switching import FIRST_START, RESTART, start_costs
-from ucverify.ipm.by_period import by_period, unit_figures
+from ucverify.ipm.by_period import by_period, dearer_starts, pieces_in_period, unit_figures
 from ucverify.ipm.fleet import FAR
-from ucverify.ipm.unit_data import curve_pieces
 from ucverify.model.arrays import Bools, Floats
-from ucverify.model.unit import Unit
 
 
 class Costs:
     def __init__(self, plant: Plant) -> None:
         self._plant, case, units = plant, plant.case, plant.case.units
         periods = case.hours if "costs-by-period" in case.features else 1
-        curves = [_pieces(unit, period) for unit in units for period in range(periods)]
+        curves = [
+            pieces_in_period(unit, period, -math.inf, math.inf, convex=False)
+            for unit in units
+            for period in range(periods)
+        ]
         pieces = np.array([piece for curve in curves for piece in curve])
         self._constant, self._slope, self._square = pieces[:, 2], pieces[:, 3], pieces[:, 4] / 2
         self._first_piece = np.cumsum([0, *map(len, curves[:-1])]).reshape(-1, periods)
@@ -30,7 +31,7 @@ class Costs:
         valves = [(abs(units[at].valve_e), units[at].valve_f, units[at].p_min) for at in self._rippling]
         self._height, self._frequency, self._origin = np.reshape(valves, (-1, 3)).T[:, :, None]
         self._start_costs, self._stop_costs = start_costs(case, 1.0), unit_figures(case, "stop_cost")
-        self._dearer_starts = unit_figures(case, "start_cost") - [[unit.start_cost] for unit in units]
+        self._dearer_starts = dearer_starts(case)
         renewables = by_period((each.cost_linear for each in case.renewables), case.hours)
         self._prices = np.vstack([renewables, plant.bus_rows.price]) * plant.lengths  # of the other rows
         self._has_prices, self._has_outages = self._prices.any(), plant.is_out.any()
@@ -86,13 +87,3 @@ class Costs:
     def _without_ripple(self, mw: Floats) -> Floats:
         piece = sum((mw > knots for knots in self._knots), self._first_piece)
         return (self._square[piece] * mw + self._slope[piece]) * mw + self._constant[piece]
-
-
-def _pieces(unit: Unit, period: int) -> list[tuple[float, ...]]:
-    def stated(field: str) -> Any:
-        series = getattr(unit.by_period, field, ()) or (getattr(unit, field),)
-        return series[period % len(series)]
-
-    if unit.cost_points:
-        return curve_pieces(unit, stated("cost_points"), -math.inf, math.inf)
-    return [(-math.inf, math.inf, stated("cost_fixed"), stated("cost_linear"), 2 * stated("cost_quadratic"))]

@@ -6,7 +6,7 @@ import numpy as np
 
 from ucverify.ga.fitness.outputs.bus_rows import BusRows
 from ucverify.ga.switching import unit_times
-from ucverify.ipm.by_period import limits_by_period
+from ucverify.ipm.by_period import fixed_status, limits_by_period
 from ucverify.ipm.operations.flows import Flows
 from ucverify.ipm.unit_data import allowed_ranges
 from ucverify.model.arrays import Bools, Floats
@@ -60,10 +60,7 @@ class Plant:
 
     def _lay_out_status(self) -> None:
         self.must_run, self.is_out = np.ones(self.low.shape, bool), np.zeros(self.low.shape, bool)
-        for at, unit in enumerate(self.case.units):
-            status = (unit.by_period and unit.by_period.status) or (None,)
-            self.must_run[at] = [unit.must_run or each is True for each in status]
-            self.is_out[at] = [each is False for each in status]
+        self.must_run[: self.units], self.is_out[: self.units] = fixed_status(self.case)
         # A unit that may stop would read as off at 0 MW.
         self.least_running = np.where(self.must_run, self.low, np.clip(2 * self.allowed, self.low, self.high))
 
